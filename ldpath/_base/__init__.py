@@ -1,0 +1,1 @@
+"""What every layer uses: errors, validated input, limits and safe file output."""

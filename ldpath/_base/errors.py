@@ -1,0 +1,40 @@
+"""The two ways in which ldpath fails: bad input, and a computation that does not succeed."""
+
+import reprlib
+from typing import Any
+
+NO_VALUE: Any = ...
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 60
+
+
+class ProblemError(ValueError):
+    """Bad input. The message names the key, the value seen and the remedy."""
+
+    def __init__(self, reason: str, key: str = "", value: object = NO_VALUE) -> None:
+        self._reason, self._key, self._value = reason, key, value
+        subject = key
+        if value is not NO_VALUE:
+            shown = _SHORT.repr(_as_typed(value))
+            subject = f"{key} = {shown}" if key else shown
+        super().__init__(f"{subject}: {reason}" if subject else reason)
+
+
+class ComputationError(RuntimeError):
+    """The input is sound, but no trustworthy answer came of it."""
+
+
+def under(prefix: str, error: ProblemError) -> ProblemError:
+    """The same error as seen from the table that holds `prefix`."""
+    key = ".".join(part for part in (prefix, error._key) if part)
+    return ProblemError(error._reason, key, error._value)
+
+
+def _as_typed(value: object, depth: int = 4) -> object:
+    """Show sequences as the lists that a file would hold."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, tuple | list) and depth:
+        return [_as_typed(item, depth - 1) for item in value[:20]]
+    return value

@@ -1,0 +1,1 @@
+"""The models. Each states its regions, its Hamiltonian and its words."""

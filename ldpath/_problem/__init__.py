@@ -1,0 +1,1 @@
+"""A model with an event, and the files that hold them."""
