@@ -1,21 +1,48 @@
 """ldpath: how unlikely is it that a queueing system overflows, and how does it happen when it does?"""
 
-from ._base.errors import ComputationError, ProblemError
-from ._base.version import __version__
-from ._models.event import Event
-from ._models.jsq import JSQ
-from ._problem.problem import Problem
-from ._solving.result import Result, Segment, Status, Trajectory
+from importlib import import_module as _import_module
 
-__all__ = [
-    "JSQ",
-    "ComputationError",
-    "Event",
-    "Problem",
-    "ProblemError",
-    "Result",
-    "Segment",
-    "Status",
-    "Trajectory",
-    "__version__",
-]
+_EXPORTS = {
+    "._base.errors": ("ComputationError", "ProblemError"),
+    "._base.version": ("__version__",),
+    "._design.admission": ("admissible_copies",),
+    "._design.head_starts": ("head_starts_for",),
+    "._design.split": ("best_split",),
+    "._explore.refute": ("refute",),
+    "._explore.sweep": ("sweep",),
+    "._models.event": ("Event",),
+    "._models.jackson": ("Jackson",),
+    "._models.jsq": ("JSQ",),
+    "._models.network": ("Network",),
+    "._models.polling": ("Polling",),
+    "._models.priority": ("Priority",),
+    "._models.queue": ("Queue",),
+    "._models.resequencing": ("Resequencing",),
+    "._output.saved": ("load_result",),
+    "._probability.probability": ("probability",),
+    "._probability.size": ("size",),
+    "._problem.problem": ("Problem",),
+    "._problem.reader": ("load",),
+    "._solving.given_path": ("path_cost",),
+    "._solving.result": ("Result", "Segment", "Status", "Trajectory"),
+    "._solving.solve": ("candidates", "fluid", "solve"),
+    "._sources": (
+        "Constant",
+        "Cumulant",
+        "Discrete",
+        "Exponential",
+        "Gamma",
+        "Gaussian",
+        "Markov",
+        "MarkovFluid",
+        "Poisson",
+    ),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ldpath' has no attribute {name!r}")
+    return getattr(_import_module(_HOMES[name], __name__), name)

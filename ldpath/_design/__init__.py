@@ -1,0 +1,1 @@
+"""Design questions that are answered by solving many problems: admission, splitting, head starts."""
