@@ -1,0 +1,57 @@
+"""What a model's sampler gives the driver.
+
+A sampler's module has a function `sampler(problem, scale, paths) -> Sampler`, listed in `registry.py`.
+`paths` are the solver's trajectories, the cheapest first. They only steer: whatever they are, the samples
+must be unbiased. The function raises `ProblemError` for what cannot be simulated.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._engine.geometry import Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Independent, identically distributed samples whose mean is the probability."""
+
+    log_values: Vector
+    """The logarithm of each sample; −inf for one that missed the target."""
+    events: int
+    """The number of jumps, slots or jobs simulated. Budgets and the sizes of rounds are counted in these."""
+    lengths: Vector | None = None
+    """For a ratio of means, such as time in the target over the length of a cycle: one denominator for each
+    sample, not as a logarithm. The probability is then E[value] / E[length]."""
+
+
+@dataclass(frozen=True, eq=False)
+class SamplePath:
+    """One run of the real system that reached the target, with times and levels divided by the scale."""
+
+    times: Vector
+    states: Vector
+    """One row for each time, and one column for each coordinate. A state holds until the next time."""
+
+
+class Sampler:
+    """Draws batches. It is sent to other processes, so it holds only arrays, numbers and other plain data."""
+
+    def draw(self, generator: np.random.Generator) -> Batch:
+        """One batch, of about 10 to 50 ms of work, with no source of randomness but `generator`.
+
+        The amount of work must not depend on the clock, nor the number of samples on their values. A batch
+        may hold a single sample. Numba functions take the generator as an argument.
+        """
+        raise NotImplementedError
+
+    def enlarged(self) -> "Sampler | None":
+        """A sampler whose samples cost more and vary less, if there is one.
+
+        The driver moves on to it, and discards what it has, when trial samples are too uneven to average.
+        """
+        return None
+
+    def trace(self, generator: np.random.Generator) -> SamplePath | None:
+        """A path drawn from about the law of the system given the event; None if this attempt missed."""
+        raise NotImplementedError
