@@ -1,0 +1,206 @@
+"""Dotted keys such as `event.time` and `model.service_rates.2`. Positions in a list count from 1."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from .._base.errors import ProblemError, under
+from .._base.spec import Spec, suggest
+from .._models.event import TARGETS, Event
+from .._models.kinds import KINDS
+from .problem import Problem
+from .tables import (
+    MAX_NESTING,
+    OWN_WORDS,
+    TOP_KEYS,
+    Table,
+    build_model,
+    folded,
+    from_table,
+    given_keys,
+    plain,
+)
+
+Key = tuple[str, ...]
+
+_DEFAULT_ENTRIES = {
+    ("model", "weights"): 1.0,
+    ("model", "dedicated_rates"): 0.0,
+    ("event", "start"): 0.0,
+    ("event", "buffer"): math.inf,
+}
+"""Lists with an entry for each queue that may be left out, and what their entries then are."""
+
+_RIVALS = {
+    **{target: tuple(other for other in TARGETS if other != target) for target in TARGETS},
+    "time": ("deadline", "stationary"),
+    "deadline": ("time", "stationary"),
+    "start": ("stationary",),
+    "stationary": ("start", "time", "deadline"),
+}
+"""The keys of the event that each one replaces."""
+
+
+def with_values(problem: Problem, values: Mapping[str, Any]) -> Problem:
+    """A copy of `problem` with other values at some dotted keys. The value `None` removes a key.
+
+    A target replaces the problem's target, and a kind of time its kind of time.
+    """
+    return from_changed_table(_top(problem), values)
+
+
+def from_changed_table(table: Mapping[str, Any], values: Mapping[str, Any]) -> Problem:
+    """The problem of a file's tables after changes. Only the outcome has to be sound."""
+    top: Table = folded(table)
+    changes = [(split_key(key), value) for key, value in values.items()]
+    chosen = {key[1] for key, _ in changes if key[0] == "event" and len(key) > 1}
+    for key, value in changes:
+        _assign(top, key, folded(value, key))
+        if key[0] == "event" and len(key) > 1 and value is not None and value is not False:
+            for rival in set(_RIVALS.get(key[1], ())) - chosen:
+                top["event"].pop(rival, None)
+    return from_table({name: _closed(part, name) for name, part in top.items()})
+
+
+def value_at(problem: Problem, key: str) -> Any:
+    """The value at a dotted key, defaults included; `None` for a key that is valid but has no value."""
+    parts = split_key(key)
+    holder = _holder(_top(problem), parts)
+    if isinstance(holder, list):
+        return plain(holder[_position(holder, parts)])
+    if isinstance(holder, _Opened) and parts[-1] not in holder:
+        return plain(holder.default(parts))
+    return plain(holder.get(parts[-1]))
+
+
+def split_key(key: str) -> Key:
+    """The parts of a dotted key, in lower case but for the user's own names."""
+    if not isinstance(key, str):
+        raise ProblemError("is not a key; write one such as event.time", value=key)
+    parts: list[str] = []
+    for part in key.split(".", MAX_NESTING):
+        parts.append(part.strip() if parts and parts[-1] in OWN_WORDS else part.strip().lower())
+    if not all(parts) or len(parts) > MAX_NESTING:
+        raise ProblemError("is not a key; write one such as event.time or model.service_rates.2", value=key)
+    if "[" in key:
+        raise ProblemError("write positions with a dot, from 1, as in model.service_rates.2", key)
+    if parts[0] in TOP_KEYS:
+        return tuple(parts)
+    if len(parts) > 1 and not parts[1].isdecimal():
+        raise ProblemError(f"unknown table {parts[0]}; {suggest(parts[0], ('model', 'event'))}", key)
+    table = "event" if parts[0] in Event.model_fields else "model"
+    raise ProblemError(f"a key starts with model or event; did you mean {table}.{'.'.join(parts)}?", key)
+
+
+class _Opened(dict[str, Any]):
+    """The keys of a model, source or event while they are being changed. Its other parts stay as they are."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = type(spec)
+        self.kind = getattr(spec, "kind", None)
+        super().__init__(({"kind": self.kind} if self.kind else {}) | given_keys(spec))
+
+    def default(self, key: Key) -> Any:
+        if key[-1] not in self.spec.model_fields:
+            raise ProblemError(f"unknown key; {suggest(key[-1], self.spec.model_fields)}", ".".join(key))
+        field = self.spec.model_fields[key[-1]]
+        return None if field.is_required() else field.get_default(call_default_factory=True)
+
+
+def _top(problem: Problem) -> Table:
+    return {"title": problem.title, "model": problem.model, "event": problem.event}
+
+
+def _closed(value: Any, key: str) -> Any:
+    """Build again whatever was opened."""
+    if isinstance(value, list):
+        return [_closed(item, f"{key}.{i}") for i, item in enumerate(value, 1)]
+    if not isinstance(value, dict):
+        return value
+    keys = {name: _closed(item, f"{key}.{name}") for name, item in value.items()}
+    if not isinstance(value, _Opened) or keys.get("kind") != value.kind:
+        return keys
+    keys.pop("kind", None)
+    try:
+        return value.spec(**keys)
+    except ProblemError as error:
+        raise under(key, error) from None
+
+
+def _assign(top: Table, key: Key, value: Any) -> None:
+    holder = _holder(top, key)
+    if isinstance(holder, list):
+        position = _position(holder, key)
+        holder[position : position + 1] = [] if value is None else [value]
+    elif value is not None:
+        holder[key[-1]] = value
+    elif holder.pop(key[-1], None) is None:
+        _check_known(top, holder, key)
+
+
+def _check_known(top: Table, holder: Table, key: Key) -> None:
+    """Removing a key that is absent does nothing, but a misspelt one must not pass unnoticed."""
+    if isinstance(holder, _Opened):
+        holder.default(key)
+        return
+    known = [*holder, *(TOP_KEYS if holder is top else Event.model_fields if key[0] == "event" else ())]
+    if key[-1] not in known and key not in _DEFAULT_ENTRIES:
+        raise ProblemError(f"is not there to be removed; {suggest(key[-1], known)}", ".".join(key))
+
+
+def _holder(top: Table, key: Key) -> Any:
+    """The list or table that holds the last part of `key`, opened for change along with all above it."""
+    holder: Any = top
+    for depth in range(1, len(key)):
+        here = key[:depth]
+        place = _position(holder, here) if isinstance(holder, list) else here[-1]
+        inner = holder[place] if isinstance(holder, list) else holder.get(place)
+        if here in _DEFAULT_ENTRIES and (inner is None or (place == "buffer" and _is_single(inner))):
+            inner = [_DEFAULT_ENTRIES[here] if inner is None else inner] * _queue_count(top)
+        elif inner is None:
+            inner = _absent(holder, here, key)
+        holder[place] = inner = _opened(inner, here, key)
+        holder = inner
+    return holder
+
+
+def _absent(holder: Table, here: Key, key: Key) -> Any:
+    if len(here) == 1 and here[0] in ("model", "event"):
+        return {}
+    if isinstance(holder, _Opened) and (default := holder.default(here)) is not None:
+        return default
+    fix = f"give all of {'.'.join(here)} first"
+    if not isinstance(holder, _Opened) and here[-1] not in Event.model_fields and holder:
+        fix = suggest(here[-1], holder)
+    raise ProblemError(f"the problem has no {'.'.join(here)}; {fix}", ".".join(key))
+
+
+def _opened(value: Any, here: Key, key: Key) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Spec):
+        return _Opened(value)
+    if isinstance(value, Mapping):
+        return value if isinstance(value, _Opened) else dict(value)
+    if _is_single(value) or len(here) == 1:
+        raise ProblemError(f"{'.'.join(here)} has no parts; set it whole", ".".join(key))
+    return list(value)
+
+
+def _is_single(value: Any) -> bool:
+    return not isinstance(value, list | tuple) and not getattr(value, "ndim", 0)
+
+
+def _position(entries: list[Any], key: Key) -> int:
+    part = key[-1]
+    if not (part.isdecimal() and len(part) < 10 and 1 <= int(part) <= len(entries)):
+        reason = f"{'.'.join(key[:-1])} has {len(entries)} entries, counted from 1; give one of those numbers"
+        raise ProblemError(reason, ".".join(key))
+    return int(part) - 1
+
+
+def _queue_count(top: Table) -> int:
+    model = _closed(top.get("model", {}), "model")
+    if not isinstance(model, dict | Spec):
+        raise ProblemError(f"must be a table with a kind, one of {', '.join(KINDS)}", "model", model)
+    return len(build_model(model)._coordinates())  # type: ignore[arg-type]
