@@ -1,0 +1,149 @@
+"""Open Jackson networks.
+
+Queue i has Poisson arrivals at rate λ_i and one server of rate μ_i, after which a customer goes to queue j
+with probability p_ij, or leaves. A region is a set of empty queues, and
+
+    H(θ) = Σ λ_i(exp(θ_i) − 1) + Σ s_i,    s_i = μ_i(exp(−θ_i)(Σ_j p_ij exp(θ_j) + 1 − Σ_j p_ij) − 1),
+
+with the larger of s_i and 0 where queue i is empty: its server may idle for any share of the time.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+from typing import Annotated, ClassVar
+
+import networkx as nx
+import numpy as np
+from pydantic import Field
+
+from .._base.errors import ProblemError
+from .._base.spec import Listed, NonNegatives, Positives, Probabilities, require_length
+from .._engine.geometry import Polyhedron, Vector, at_least, equal_to
+from .._engine.regions import Flow, Parameter, Region, Stream, always, flow
+from .model import Model
+from .transitions import Transition
+
+MAX_QUEUES = 10
+"""K queues make 2^K regions."""
+
+_ROUNDING = 1e-12
+"""Shares and loads that are this close to 1 count as 1."""
+
+
+class Jackson(Model):
+    """Single-server queues with Poisson arrivals, between which customers move at random until they leave."""
+
+    kind: ClassVar[str] = "jackson"
+
+    arrival_rates: NonNegatives = Field(
+        description="the rate at which customers enter each queue from outside"
+    )
+    service_rates: Annotated[Positives, Field(min_length=1, max_length=MAX_QUEUES)] = Field(
+        description="each server's rate"
+    )
+    routing: Annotated[tuple[Probabilities, ...], Listed] = Field(
+        description="row i: the chance of going from queue i to each queue; what a row lacks of 1 leaves"
+    )
+
+    def _check(self) -> None:
+        count = len(self.service_rates)
+        require_length("arrival_rates", self.arrival_rates, count)
+        require_length("routing", self.routing, count)
+        for i, row in enumerate(self.routing, 1):
+            require_length(f"routing.{i}", row, count)
+            if math.fsum(row) > 1 + _ROUNDING:
+                reason = f"adds up to {math.fsum(row):.12g}; a row's chances may add up to 1 at most"
+                raise ProblemError(reason, f"routing.{i}", row)
+        if not any(self.arrival_rates):
+            reason = "leaves the network with no arrivals; make one of them positive"
+            raise ProblemError(reason, "arrival_rates", self.arrival_rates)
+        routes = nx.DiGraph((i, j) for i in range(count) for j, _ in self._routes(i))
+        routes.add_node(_OUTSIDE)
+        if trapped := sorted(set(range(count)) - nx.ancestors(routes, _OUTSIDE)):
+            reason = f"lets no customer of {_listed(trapped)} ever leave; make a row add up to less than 1"
+            raise ProblemError(reason, "routing", self.routing)
+
+    def _coordinates(self) -> tuple[str, ...]:
+        return tuple(f"queue {i + 1}" for i in range(len(self.service_rates)))
+
+    def _regions(self) -> list[Region]:
+        count = len(self.service_rates)
+        arrivals = self._arrivals()
+        busy = [self._service(i) for i in range(count)]
+        idle = [(flow(self._server(i, 1.0), {}),) for i in range(count)]
+        regions = []
+        for empty, name, shape, inside in _faces(count):
+            certain = always(*arrivals, *(one for i in range(count) if i not in empty for one in busy[i]))
+            regions.append(Region(name, shape, (certain, *((busy[i], idle[i]) for i in empty)), inside))
+        return regions
+
+    def _transitions(self) -> list[Transition]:
+        queues = range(len(self.service_rates))
+        flows = [*self._arrivals(), *(one for i in queues for one in self._service(i))]
+        return [
+            Transition(one.stream.name, one.stream.rate, tuple(int(dict(one.jump).get(i, 0)) for i in queues))
+            for one in flows
+            if one.jump
+        ]
+
+    def _instability(self) -> str | None:
+        routing = np.array(self.routing)
+        throughputs = np.linalg.solve(np.eye(len(routing)) - routing.T, self.arrival_rates)
+        for i, (throughput, rate) in enumerate(zip(throughputs, self.service_rates, strict=True), 1):
+            if throughput >= rate * (1 - _ROUNDING):
+                return (
+                    f"by the traffic equations queue {i} receives customers at rate {throughput:g}, "
+                    f"and its service rate is {rate:g}; serve it faster"
+                )
+        return None
+
+    def _routes(self, i: int) -> Iterator[tuple[int, float]]:
+        """Where a customer may go from queue i, and with what chance."""
+        yield from ((j, chance) for j, chance in enumerate(self.routing[i]) if chance)
+        if (leaving := 1 - math.fsum(self.routing[i])) > _ROUNDING:
+            yield _OUTSIDE, leaving
+
+    def _arrivals(self) -> list[Flow]:
+        flows = []
+        for i, rate in enumerate(self.arrival_rates):
+            if rate:
+                parameter = Parameter(f"model.arrival_rates.{i + 1}", rate)
+                flows.append(flow(Stream(f"arrivals {i + 1}", rate, parameters=(parameter,)), {i: 1}))
+        return flows
+
+    def _server(self, i: int, share: float) -> Stream:
+        rate = self.service_rates[i]
+        parameter = Parameter(f"model.service_rates.{i + 1}", rate)
+        return Stream(f"service {i + 1}", rate * share, parameters=(parameter,))
+
+    def _service(self, i: int) -> tuple[Flow, ...]:
+        """Server i's stream, thinned by where its customers go."""
+        routes = list(self._routes(i))
+        flows = []
+        for j, chance in routes:
+            jump = {i: -1} if j == _OUTSIDE else {} if j == i else {i: -1, j: 1}
+            label = f"{i + 1} to {'exit' if j == _OUTSIDE else j + 1}" if len(routes) > 1 else ""
+            flows.append(flow(self._server(i, chance), jump, label))
+        return tuple(flows)
+
+
+_OUTSIDE = -1
+
+
+@cache
+def _faces(count: int) -> list[tuple[tuple[int, ...], str, Polyhedron, Vector]]:
+    """The faces of the orthant: the empty queues, a name, the shape and a point inside."""
+    faces = []
+    for size in range(count + 1):
+        for empty in combinations(range(count), size):
+            name = "all busy" if not size else "empty" if size == count else f"{_listed(list(empty))} empty"
+            rows = [(equal_to if i in empty else at_least)({i: 1.0}) for i in range(count)]
+            inside = np.array([float(i not in empty) for i in range(count)])
+            faces.append((empty, name, Polyhedron(count, rows), inside))
+    return faces
+
+
+def _listed(queues: list[int]) -> str:
+    return ("queue " if len(queues) == 1 else "queues ") + ", ".join(str(i + 1) for i in queues)
