@@ -37,7 +37,7 @@ def _log_uniform(rng, low, high, size=None):
 
 
 def _model(rng, queues):
-    """Servers differ by a factor of up to 12. Half have weights, a fifth own streams; a tenth are unstable."""
+    """Servers differ up to 12-fold. Half have weights, a fifth own streams; a tenth are unstable."""
     service = _log_uniform(rng, 0.5, 6, queues).round(2)
     weights = _log_uniform(rng, 0.5, 3, queues).round(1) if rng.random() < 0.5 else None
     load = rng.uniform(1.05, 1.8) if rng.random() < 0.1 else rng.uniform(0.1, 0.95)
