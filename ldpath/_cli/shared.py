@@ -12,6 +12,7 @@ A command is put together like this, and lets `ProblemError` and `ComputationErr
 
 import math
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -34,6 +35,7 @@ __all__ = [
     "progress_bar",
     "read_problem",
     "time_limit_option",
+    "waiting",
     "warn",
 ]
 
@@ -123,3 +125,25 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
     finally:
         if bar is not None:
             bar.close()
+
+
+@contextmanager
+def waiting(label: str, time_limit: float) -> Iterator[None]:
+    """Show how much of the time limit has passed, during work that does not report on itself."""
+    with progress_bar(label) as progress:
+        if progress is None:
+            yield
+            return
+        began, done = time.monotonic(), threading.Event()
+
+        def tick() -> None:
+            while not done.wait(0.25):
+                progress((time.monotonic() - began) / time_limit, "share of the time limit")
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield
+        finally:
+            done.set()
+            clock.join()

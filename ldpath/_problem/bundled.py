@@ -4,6 +4,8 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
+SCHEMA_FILE = _PACKAGE / "problem.schema.json"
+
 
 def bundled_problems() -> dict[str, Path]:
     """Each problem's name and its file: inside an installed package, or in `problems/` of a checkout."""
