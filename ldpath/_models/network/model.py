@@ -1,0 +1,209 @@
+"""A continuous-time Markov chain on the lattice whose rates change across planes.
+
+Transition t moves the state by the jump a_t at rate r_t while its condition holds. A region's Hamiltonian is
+
+    H(θ) = max over the cells C around the region  Σ over the t active in C  r_t(exp(a_t·θ) − 1).
+
+That always bounds the true cost from below. It is too low where the chain cannot share its time between the
+cells as the maximum lets it, as on an interface that the dynamics on both sides point away from.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from ..._base.errors import ProblemError, under
+from ..._base.spec import Listed, Number
+from ..._engine.atlas import Atlas
+from ..._engine.geometry import Vector
+from ..._engine.graph import RegionGraph
+from ..._engine.path import Leg
+from ..._engine.regions import Parameter, Region, Stream, flow
+from ..conditions import Atom, ParsedCondition, check_name, parse
+from ..event import Event
+from ..model import Model
+from ..transitions import Comparison, Transition
+from .layout import Face, Layout, Rule, faces, lay_out
+from .names import jump_name
+from .recognition import recognise
+from .stability import Verdict, judge
+from .table import TransitionTable, table_such_as
+
+MAX_QUEUES = 10
+MAX_TRANSITIONS = 200
+MAX_CONSTANTS = 100
+MAX_BATCH_CASES = 64
+"""The product, over the queues, of the number of different amounts that jumps take from each."""
+
+_ALWAYS = ParsedCondition(((),))
+_Entry = Annotated[TransitionTable, table_such_as("{ rate = 1, jump = { a = 1 } }")]
+
+
+class Network(Model):
+    """Named queues, and transitions with a `rate`, a `jump` and perhaps a linear condition, `when`."""
+
+    kind: ClassVar[str] = "network"
+
+    queues: Annotated[tuple[str, ...], Field(min_length=1, max_length=MAX_QUEUES), Listed] = Field(
+        description='the names of the queues, such as ["a", "b"]'
+    )
+    transitions: Annotated[tuple[_Entry, ...], Field(min_length=1, max_length=MAX_TRANSITIONS), Listed] = (
+        Field(description="tables with a rate, a jump and an optional condition, when")
+    )
+    constants: (
+        Annotated[dict[str, Number], Field(max_length=MAX_CONSTANTS), table_such_as("{ limit = 0.5 }")] | None
+    ) = Field(None, description="named numbers for the conditions, so that a sweep can vary them")
+
+    @field_validator("constants")
+    @classmethod
+    def _in_lower_case(cls, constants: dict[str, float] | None) -> dict[str, float] | None:
+        """Dotted keys are read in lower case, and must find the constant."""
+        lowered = {name.lower(): value for name, value in (constants or {}).items()}
+        if len(lowered) < len(constants or {}):
+            raise ProblemError("has a name twice, in different letter case; keep one", value=constants)
+        return lowered or None
+
+    def __hash__(self) -> int:
+        return hash((self.queues, self.transitions))
+
+    def _check(self) -> None:
+        keys = [
+            *(f"queues.{i + 1}" for i in range(len(self.queues))),
+            *["constants"] * len(self.constants or ()),
+        ]
+        names = [*self.queues, *(self.constants or ())]
+        for i, (key, name) in enumerate(zip(keys, names, strict=True)):
+            check_name(name, key)
+            if name.lower() in map(str.lower, names[:i]):
+                raise ProblemError("is the name of another queue, letter case aside; rename one", key, name)
+        if not self._rates().any():
+            raise ProblemError("all have rate 0; make one positive", "transitions")
+        layout = self._layout()
+        if math.prod(len(set(steps[steps < 0])) or 1 for steps in layout.jumps.T) > MAX_BATCH_CASES:
+            reason = (
+                f"take from the queues in more than {MAX_BATCH_CASES} combinations of batch sizes; use fewer"
+            )
+            raise ProblemError(reason, "transitions")
+        for i, (table, active) in enumerate(zip(self.transitions, layout.active, strict=True), 1):
+            # A constant may switch a transition off for part of a sweep.
+            if not active.any() and not self.constants:
+                reason = (
+                    "holds in no state from which the jump can be made; correct it, or remove the transition"
+                )
+                raise ProblemError(reason, f"transitions.{i}.when", table.when)
+
+    def _coordinates(self) -> tuple[str, ...]:
+        return self.queues
+
+    def _regions(self) -> list[Region]:
+        return self._regions_from(None)
+
+    def _atlas(self, event: Event) -> Atlas:
+        return RegionGraph(self._regions_from(event.start))
+
+    def _transitions(self) -> list[Transition]:
+        return [
+            Transition(
+                name, table.rate, jump, tuple(tuple(map(_comparison, clause)) for clause in when.clauses)
+            )
+            for name, table, (jump, when) in zip(
+                self._names(), self.transitions, self._layout().rules, strict=True
+            )
+            if table.rate and when.clauses
+        ]
+
+    def _rate_function(self) -> str:
+        return "exact" if recognise(self._layout(), self._rates()) else "lower_bound"
+
+    def _instability(self) -> str | None:
+        if known := recognise(self._layout(), self._rates()):
+            return known._instability()
+        finding, queues = _verdict(self)
+        if finding == "unstable":
+            return f"the work in {' and '.join(queues)} does not fall when there is much of it; serve faster"
+        return None
+
+    def _check_event(self, event: Event) -> None:
+        super()._check_event(event)
+        if self._is_stationary(event) and (verdict := _verdict(self)).finding == "stays busy":
+            raise ProblemError(
+                f"needs a network that drains to empty, but the work in {' and '.join(verdict.queues)} "
+                "does not fall when there is little of it; serve faster, or remove stationary and give a start",
+                "event.stationary",
+                True,
+            )
+
+    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+        if self._is_stationary(event) and _verdict(self).finding == "unknown":
+            return [
+                "The network could not be shown to drain to empty from every state; unless it does, "
+                "this is the exponent of one busy period and not of the steady state."
+            ]
+        return []
+
+    def _regions_from(self, start: Sequence[float] | None) -> list[Region]:
+        flows = {}
+        for i, (name, table, rule) in enumerate(
+            zip(self._names(), self.transitions, self._layout().rules, strict=True)
+        ):
+            if table.rate:
+                stream = Stream(
+                    name, table.rate, parameters=(Parameter(f"model.transitions.{i + 1}.rate", table.rate),)
+                )
+                flows[i] = flow(stream, dict(enumerate(rule.jump)))
+        regions = []
+        for face in self._faces(start):
+            choices = [(face.certain,), *face.choices] if face.certain or not face.choices else face.choices
+            hamiltonian = tuple(
+                tuple(tuple(flows[i] for i in option) for option in choice) for choice in choices
+            )
+            regions.append(Region(face.name, face.shape, hamiltonian, face.inside))
+        return regions
+
+    def _faces(self, start: Sequence[float] | None) -> tuple[Face, ...]:
+        layout = self._layout()
+        cell = layout.arrangement.cell_of(np.zeros(len(self.queues)) if start is None else np.array(start))
+        return faces(layout, cell, tuple(table.rate > 0 for table in self.transitions))
+
+    def _layout(self) -> Layout:
+        rules = tuple(self._rule(i) for i in range(len(self.transitions)))
+        try:
+            return lay_out(self.queues, rules)
+        except ProblemError as error:
+            raise under("transitions", error) from None
+
+    def _rule(self, i: int) -> Rule:
+        table, key = self.transitions[i], f"transitions.{i + 1}"
+        try:
+            jump = table._steps(self.queues)
+            key += ".when"
+            constants = tuple((self.constants or {}).items())
+            return Rule(jump, _ALWAYS if table.when is None else parse(table.when, self.queues, constants))
+        except ProblemError as error:
+            raise under(key, error) from None
+
+    def _rates(self) -> Vector:
+        return np.array([table.rate for table in self.transitions])
+
+    def _names(self) -> list[str]:
+        return [table.name or jump_name(table._steps(self.queues), self.queues) for table in self.transitions]
+
+
+@lru_cache(maxsize=16)
+def _verdict(network: Network) -> Verdict:
+    if known := recognise(network._layout(), network._rates()):
+        return Verdict("unstable" if known._instability() else "drains")
+    return judge(network._layout(), network._faces(None), network._rates())
+
+
+def _comparison(atom: Atom) -> Comparison:
+    """In whole numbers where they are small, so that a state on the plane is on it exactly."""
+    (normal, level), sides = atom
+    row = [*(entry * level.denominator for entry in normal), level.numerator]
+    size = (1 if max(map(abs, row)) < 2**30 else max(map(abs, row[:-1]))) * (-1 if 1 in sides else 1)
+    terms = tuple((i, entry / size) for i, entry in enumerate(row[:-1]) if entry)
+    return Comparison(terms, "==" if sides == {0} else "<=" if 0 in sides else "<", row[-1] / size)

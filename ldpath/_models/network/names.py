@@ -1,0 +1,82 @@
+"""Short names for regions and transitions, in the user's own names for the queues."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from ..conditions import Plane, Wording
+
+_SMALL = 12
+"""Whole coefficients up to this are shown as they are: 2*a < 3*b, but 1.7*a < b."""
+
+
+def word_planes(
+    planes: Sequence[Plane], queues: Sequence[str], given: Mapping[Plane, Wording]
+) -> list[Wording]:
+    """Different words for each plane. The first planes, x_i = 0, keep theirs even if a constant is 0."""
+    for digits in (6, 12, 17):
+        wordings = [_worded(plane, queues, digits) for plane in planes]
+        for i in range(len(queues), len(planes)):
+            wordings[i] = given.get(planes[i], wordings[i])
+        if len(set(wordings)) == len(planes):
+            return wordings
+    return [_worded(plane, queues, None) for plane in planes]
+
+
+def region_name(walls: Iterable[tuple[int, int]], wordings: Sequence[Wording], dimension: int) -> str:
+    """Such as `a = 0, 1 < b < 2`. A queue is busy unless the name says otherwise."""
+    stated = [(plane, side) for plane, side in sorted(walls) if plane >= dimension or not side]
+    empty = [wordings[plane].left for plane, _ in stated if plane < dimension]
+    if len(empty) == dimension:
+        return "empty"
+    parts = [" = ".join([*empty, "0"])] if empty else []
+    bounds: dict[str, dict[int, str]] = {}
+    for plane, side in stated[len(empty) :]:
+        left, right = wordings[plane]
+        if side and bounds.get(left, {}).keys() == {-side}:
+            bounds[left][side] = right
+            parts[parts.index(_relation(left, -side, bounds[left][-side]))] = (
+                f"{bounds[left][1]} < {left} < {bounds[left][-1]}"
+            )
+        else:
+            bounds[left] = {side: right}
+            parts.append(_relation(left, side, right))
+    return ", ".join(parts) or "all busy"
+
+
+def jump_name(jump: Sequence[int], queues: Sequence[str]) -> str:
+    """Such as `arrivals to a`, `a to b` or `service at b`."""
+
+    def counted(sign: int) -> str:
+        sizes = [(sign * step, queue) for step, queue in zip(jump, queues, strict=True)]
+        return " + ".join(queue if size == 1 else f"{size} {queue}" for size, queue in sizes if size > 0)
+
+    gained, lost = counted(1), counted(-1)
+    return (
+        f"{lost} to {gained}"
+        if gained and lost
+        else f"arrivals to {gained}"
+        if gained
+        else f"service at {lost}"
+    )
+
+
+def _relation(left: str, side: int, right: str) -> str:
+    return f"{left} {'<=>'[side + 1]} {right}"
+
+
+def _worded(plane: Plane, queues: Sequence[str], digits: int | None) -> Wording:
+    """The plane with only positive coefficients, to so many digits or exactly."""
+    sizes = [abs(entry) for entry in plane.normal if entry]
+    unit = 1 if max(sizes) <= _SMALL else min(sizes)
+
+    def number(value: Fraction) -> str:
+        return str(value / unit) if digits is None else f"{float(value / unit):.{digits}g}"
+
+    def half(sign: int) -> str:
+        pairs = [(sign * entry, queue) for entry, queue in zip(plane.normal, queues, strict=True)]
+        terms = [queue if c == unit else f"{number(Fraction(c))}*{queue}" for c, queue in pairs if c > 0]
+        if sign * plane.level < 0:
+            terms.append(number(abs(plane.level)))
+        return " + ".join(terms) or "0"
+
+    return Wording(half(1), half(-1))
