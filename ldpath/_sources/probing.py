@@ -1,0 +1,194 @@
+"""What can be learnt of a cumulant from its values alone: its domain, its range of slopes and its derivatives.
+
+The function is sampled outwards from 0 until it stops being finite and convex. It may stop because it has a true
+limit, because its formula overflows, or because it is no cumulant; the samples tell which.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.errors import ProblemError
+from .._engine.geometry import Vector
+from .laws import Derivatives
+
+Function = Callable[[float], float]
+
+_GRID = np.concatenate([[0.0], 2.0 ** np.arange(-110, 110, 0.5)])
+_NOISE = 1e-9
+"""Errors of this size, absolute and relative, are put down to rounding in the user's formula."""
+_OVERFLOW = 500.0
+"""A formula that breaks down at a value beyond this has overflowed in exp."""
+_HALVINGS = 24
+
+
+def value_at(function: Function, tilt: float) -> float:
+    """The function's value; infinite where it has no real one."""
+    try:
+        with np.errstate(all="ignore"):
+            value = complex(function(tilt))
+    except (ArithmeticError, ValueError):
+        return math.inf
+    except TypeError as error:
+        raise ProblemError(f"must take one number, the tilt, and return one number ({error})") from error
+    return value.real if not value.imag and math.isfinite(value.real) else math.inf
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One side of 0, mirrored if need be so that its tilts are positive."""
+
+    reach: float
+    """The function is used below this tilt."""
+    slope: float = math.inf
+    """The limit of the slope. Where it is finite the function goes on as a straight line."""
+    is_limit: bool = False
+    """Whether the cumulant itself, and not merely its formula, ends at `reach`."""
+
+
+class Probed:
+    """A user's cumulant, checked and measured."""
+
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            self._check_origin()
+            self._right, self._left = _explore(self._value, 1), _explore(self._value, -1)
+            self._unit = self._find_unit()
+        if self._left.is_limit:
+            raise ProblemError(f"is infinite below tilt {-self._left.reach:.6g}; it must be finite below 0")
+        self.slopes = (min(0.0 - self._left.slope, self._right.slope), self._right.slope)
+        self.tilt_limit = self._right.reach if self._right.is_limit else math.inf
+        mean = self.derivatives(0.0)[1]
+        if mean * self._unit < -_NOISE:
+            raise ProblemError(f"has the negative mean {mean:.6g}; give log E exp(+tilt·amount)")
+
+    def _value(self, tilt: float) -> float:
+        # Formulas such as that of a uniform amount are 0/0 at 0.
+        return value_at(self._function, tilt) if tilt else 0.0
+
+    def _check_origin(self) -> None:
+        origin = value_at(self._function, 0.0)
+        if math.isfinite(origin) and abs(origin) > _NOISE:
+            hint = "; take the logarithm of the generating function" if abs(origin - 1) < _NOISE else ""
+            raise ProblemError(f"is {origin:.6g} at tilt 0, where every cumulant is 0{hint}")
+
+    def _find_unit(self) -> float:
+        """A tilt over which the function bends appreciably."""
+        tilts = _GRID[1::2][_GRID[1::2] < min(self._left.reach, self._right.reach)]
+        for tilt in tilts.tolist():
+            up, down = self._value(tilt), self._value(-tilt)
+            if math.inf > up + down > 0.1 or math.inf > abs(up) > 1e6:
+                return tilt
+        return float(tilts[-1])
+
+    def derivatives(self, tilt: float) -> Derivatives:
+        """Λ, Λ′ and Λ″."""
+        side, sign = (self._right, 1) if tilt > 0 else (self._left, -1)
+        if abs(tilt) >= side.reach:
+            if math.isinf(side.slope):
+                return math.inf, sign * math.inf, math.inf
+            beyond = (abs(tilt) - side.reach) * side.slope
+            return self._value(sign * side.reach) + beyond, sign * side.slope, 0.0
+        room = min(
+            math.inf if math.isfinite(self._right.slope) else self._right.reach - tilt,
+            math.inf if math.isfinite(self._left.slope) else self._left.reach + tilt,
+        )
+        step = min(max(self._unit, abs(tilt) / 8), room / 2)
+        value = self._value(tilt)
+        slope, curvature = _differentiate(self._value, tilt, value, step)
+        if abs(tilt) < 1e-5 * self._unit and tilt:
+            # Here rounding in a formula such as log(1 + ...) would swamp the value.
+            value = tilt * (slope - tilt * curvature / 2)
+        return value, min(max(slope, self.slopes[0]), self.slopes[1]), max(curvature, 0.0)
+
+
+def _explore(function: Function, sign: int) -> _Side:
+    def mirrored(tilt: float) -> float:
+        return function(sign * tilt)
+
+    tilts, values, broken = _convex_run(mirrored, _GRID)
+    if len(tilts) < 8:
+        if sign < 0:
+            raise ProblemError("is not finite at negative tilts; give log E exp(tilt·amount)")
+        raise ProblemError(
+            "is infinite at every positive tilt, so the amounts have no exponential tail and overflow has no "
+            "exponent; cut the tail off at a largest amount"
+        )
+    # The last samples may be spoilt by underflow.
+    chords = np.diff(values[-7:-2:2]) / np.diff(tilts[-7:-2:2])
+    typical = np.abs(values[1:] / tilts[1:])[np.abs(values[1:]) > 1e-3].max(initial=0.0)
+    far = not broken or abs(values[-1]) > _OVERFLOW / 10 or sign < 0
+    if far and abs(chords[1] - chords[0]) <= 1e-12 * typical:
+        slope = float(f"{chords[1]:.13g}") if abs(chords[1]) > 1e-12 * typical else 0.0
+        return _Side(float(tilts[-3]), slope)
+    if not broken or values[-1] > 1e100:
+        return _Side(float(tilts[-1]))
+    return _limit(mirrored, float(tilts[-2]), float(_GRID[len(tilts)]), sign)
+
+
+def _convex_run(function: Function, tilts: Vector) -> tuple[Vector, Vector, bool]:
+    """The leading tilts over which the function is finite and convex, its values, and whether it broke off."""
+    values: list[float] = []
+    for k, tilt in enumerate(tilts.tolist()):
+        value, floor = function(tilt), -math.inf
+        if k >= 2:
+            line = values[-1] + (values[-1] - values[-2]) * (tilt - tilts[k - 1]) / (
+                tilts[k - 1] - tilts[k - 2]
+            )
+            floor = line - _NOISE * (1 + abs(values[-1]))
+        if not floor <= value < 1e300:
+            break
+        values.append(value)
+    return tilts[: len(values)], np.array(values), len(values) < len(tilts)
+
+
+def _limit(function: Function, low: float, high: float, sign: int) -> _Side:
+    """Close in on where the function breaks off. Past a pole a formula may be finite, so bisection won't do."""
+    not_convex = ProblemError(f"is not convex near tilt {sign * low:.3g}, as every cumulant is; check it")
+    while high - low > 1e-13 * high:
+        grid = np.linspace(low, high, 17)
+        good = len(_convex_run(function, grid)[0])
+        if good == len(grid):
+            raise not_convex
+        low, high = float(grid[max(good - 2, 0)]), float(grid[good])
+    far, near = ((function(low * (1 - gap)) - function(low * (1 - 2 * gap))) / gap for gap in (1e-4, 1e-8))
+    if near > 1.5 * far > 0:
+        return _Side(low, is_limit=True)
+    if abs(function(low)) > _OVERFLOW:
+        return _Side(low)
+    if math.isfinite(function(high)):
+        raise not_convex
+    raise ProblemError(
+        f"ends at tilt {sign * low:.6g} with a finite slope, so its rate function does not give the cost of a "
+        "path; the slope must grow without bound towards the end of the domain"
+    )
+
+
+def _differentiate(function: Function, tilt: float, value: float, step: float) -> tuple[float, float]:
+    """The slope and the curvature, by central differences of halving steps with Richardson's extrapolation."""
+    best, errors = [math.nan, math.nan], [math.inf, math.inf]
+    rows: list[list[float]] = [[], []]
+    for _ in range(_HALVINGS):
+        step = (tilt + step) - tilt
+        if not step:
+            break
+        up, down = function(tilt + step), function(tilt - step)
+        rounding = 1e-16 * (abs(up) + abs(down)) / step
+        estimates = ((up - down) / (2 * step), (up - 2 * value + down) / step**2)
+        for which, noise in enumerate((rounding, 4 * rounding / step)):
+            row = [estimates[which]]
+            for order, coarse in enumerate(rows[which][:5], 1):
+                row.append(row[-1] + (row[-1] - coarse) / (4**order - 1))
+                error = abs(row[-1] - coarse) + noise
+                if error < errors[which]:
+                    best[which], errors[which] = row[-1], error
+            rows[which] = row
+        if errors[0] <= max(1e-12 * abs(best[0]), 4 * rounding):
+            break
+        step /= 2
+    return best[0], best[1]
