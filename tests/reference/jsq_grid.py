@@ -2,8 +2,8 @@
 
 A softmin of the levels shares out the arrivals, and a server fades out as its queue empties. The controls
 are the logarithms of the factors on the rates, constant on each step; states follow by the implicit
-Euler rule. IPOPT starts from the straight line. It finds a local optimum of an approximate problem, so
-its value is no bound of either kind.
+Euler rule. IPOPT starts from the straight line, tilted as a pooled queue would be.
+It finds a local optimum of an approximate problem, so its value is no bound of either kind.
 """
 
 import math
@@ -53,9 +53,19 @@ def _solve(data, half_space, steps, smoothing):
         program.subject_to(ca.dot(normal, states[:, -1]) >= level)
     program.subject_to(time == data.time if data.time else program.bounded(0, time, data.deadline or np.inf))
     program.set_initial(states, np.linspace(data.start, end, steps + 1).T)
-    program.set_initial(time, data.time or min(data.deadline or np.inf, 3))
+    duration, tilt = _pooled_guess(data, end.sum() - data.start.sum())
+    program.set_initial(time, duration)
+    program.set_initial(tilts, np.outer(np.repeat([tilt, tilt, -tilt], data.queues), np.ones(steps)))
     program.solver("ipopt", {"print_time": False, "expand": True, "detect_simple_bounds": True}, OPTIONS)
     try:
         return float(program.solve().value(program.f))
     except RuntimeError:
         return math.nan
+
+
+def _pooled_guess(data, rise):
+    """The duration and the tilt with which one pooled M/M/1 queue would make this rise."""
+    arrival, service = data.arrival + data.dedicated.sum(), data.service.sum()
+    duration = data.time or min(data.deadline or np.inf, max(abs(rise / (service - arrival)), 0.1))
+    speed = rise / duration
+    return duration, math.log((speed + math.sqrt(speed**2 + 4 * arrival * service)) / (2 * arrival))
