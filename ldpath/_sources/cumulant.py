@@ -16,8 +16,8 @@ from .source import Source
 class Cumulant(Source):
     """The user's own cumulant: `function(tilt)` is Λ(θ) per unit time, or log E exp(θX) for a job size X.
 
-    The function takes and returns one float. It must be convex and smooth, and 0 at 0. Beyond its domain it may
-    return `inf` or `nan`, or raise `ValueError` or `ArithmeticError`.
+    The function takes and returns one float. It must be convex and smooth, and 0 at 0. Beyond its domain it
+    may return `inf` or `nan`, or raise `ValueError` or `ArithmeticError`.
     """
 
     kind: ClassVar[str] = "cumulant"

@@ -30,9 +30,9 @@ class _OneOf:
     def convert(self, given: object) -> Source:
         if isinstance(given, Mapping):
             return self._from_table(given)
-        if isinstance(given, (*self.kinds.values(), Cumulant)):
-            return given
         if isinstance(given, Source):
+            if isinstance(given, (*self.kinds.values(), Cumulant)):
+                return given
             raise ProblemError(f"is not a {self.noun}; choose from {', '.join(self.kinds)}", value=given)
         if callable(given) and not isinstance(given, type):
             return Cumulant(given)

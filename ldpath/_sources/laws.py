@@ -37,6 +37,14 @@ def evaluate(law: Law, tilt: ArrayLike) -> Vector:
     return found
 
 
+def evaluate_at(law: Law, tilt: float) -> Derivatives:
+    """As `evaluate`, for one tilt and without the cost of arrays."""
+    if tilt >= law.tilt_limit:
+        return math.inf, math.inf, math.inf
+    value, slope, curvature = law.function(tilt)
+    return float(value), float(slope), float(curvature)
+
+
 class _Numerical(ca.Callback):
     """A Python function with the inputs and outputs of a law."""
 

@@ -1,8 +1,8 @@
 """The cumulant of a Markov source with any number of states, from the Perron root of its tilted matrix.
 
-The root comes from Noda's iteration: inverse iteration, shifted by the greatest row sum. Each step rescales the
-matrix by the new vector, so that it ends as the tilted chain. Λ′ and Λ″ are that chain's long-run mean and
-variance. A general eigenvalue routine would lose the root when the vector's entries span many decades.
+The root comes from Noda's iteration: inverse iteration, shifted by the greatest row sum. Each step rescales
+the matrix by the new vector, so that it ends as the tilted chain. Λ′ and Λ″ are that chain's long-run mean
+and variance. A general eigenvalue routine would lose the root when the vector's entries span many decades.
 """
 
 import math
@@ -73,7 +73,7 @@ class _Chain:
     def derivatives(self, tilt: float) -> Derivatives:
         if abs(tilt) * self.values.max() <= 1:
             tilted = _Tilted(self.transitions * np.exp(tilt * self.values))
-            # The stationary law π turns Mr = ρr into ρ − 1 = Σ π r (exp θv − 1) / Σ π r, which does not cancel.
+            # With the stationary law π, Mr = ρr gives ρ − 1 = Σ π r (exp θv − 1) / Σ π r: no cancellation.
             excess = np.average(np.expm1(tilt * self.values), weights=self.stationary * tilted.vector)
             cumulant = tilt * self.least + math.log1p(excess)
         else:

@@ -1,7 +1,7 @@
-"""What can be learnt of a cumulant from its values alone: its domain, its range of slopes and its derivatives.
+"""What a cumulant's values alone tell: its domain, its range of slopes and its derivatives.
 
-The function is sampled outwards from 0 until it stops being finite and convex. It may stop because it has a true
-limit, because its formula overflows, or because it is no cumulant; the samples tell which.
+The function is sampled outwards from 0 until it stops being finite and convex. It may stop because it has a
+true limit, because its formula overflows, or because it is no cumulant; the samples tell which.
 """
 
 import math
@@ -132,7 +132,7 @@ def _explore(function: Function, sign: int) -> _Side:
 
 
 def _convex_run(function: Function, tilts: Vector) -> tuple[Vector, Vector, bool]:
-    """The leading tilts over which the function is finite and convex, its values, and whether it broke off."""
+    """The leading tilts at which the function is finite and convex, its values, and whether it broke off."""
     values: list[float] = []
     for k, tilt in enumerate(tilts.tolist()):
         value, floor = function(tilt), -math.inf
@@ -148,7 +148,7 @@ def _convex_run(function: Function, tilts: Vector) -> tuple[Vector, Vector, bool
 
 
 def _limit(function: Function, low: float, high: float, sign: int) -> _Side:
-    """Close in on where the function breaks off. Past a pole a formula may be finite, so bisection won't do."""
+    """Close in on where the function breaks off. Bisection fails: past a pole a formula may be finite."""
     not_convex = ProblemError(f"is not convex near tilt {sign * low:.3g}, as every cumulant is; check it")
     while high - low > 1e-13 * high:
         grid = np.linspace(low, high, 17)
@@ -164,13 +164,13 @@ def _limit(function: Function, low: float, high: float, sign: int) -> _Side:
     if math.isfinite(function(high)):
         raise not_convex
     raise ProblemError(
-        f"ends at tilt {sign * low:.6g} with a finite slope, so its rate function does not give the cost of a "
-        "path; the slope must grow without bound towards the end of the domain"
+        f"ends at tilt {sign * low:.6g} with a finite slope, so its rate function does not give the cost "
+        "of a path; the slope must grow without bound towards the end of the domain"
     )
 
 
 def _differentiate(function: Function, tilt: float, value: float, step: float) -> tuple[float, float]:
-    """The slope and the curvature, by central differences of halving steps with Richardson's extrapolation."""
+    """The slope and the curvature, by central differences with Richardson's extrapolation."""
     best, errors = [math.nan, math.nan], [math.inf, math.inf]
     rows: list[list[float]] = [[], []]
     for _ in range(_HALVINGS):

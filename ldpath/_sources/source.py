@@ -26,7 +26,7 @@ class Source(Spec):
     model_config = ConfigDict(serialize_by_alias=True)
     kind: ClassVar[str]
 
-    copies: Count = Field(1, description="how many independent copies are summed")
+    copies: Count = Field(default=1, description="how many independent copies are summed")
 
     def __init__(self, /, **keys: Any) -> None:
         known = self._keys()
@@ -42,20 +42,20 @@ class Source(Spec):
 
     def cumulant(self, tilt: ArrayLike) -> Any:
         """Λ at each `tilt`: a float for a number, an array for an array. It is `inf` outside its domain."""
-        return _unwrap(self._derivatives(as_numbers(tilt, "tilt"))[0])
+        return unwrap(self._derivatives(as_numbers(tilt, "tilt"))[0])
 
     def effective_bandwidth(self, tilt: ArrayLike) -> Any:
         """Λ(θ)/θ at each `tilt`. It rises from the mean, at 0, towards the peak rate."""
         tilts = as_numbers(tilt, "tilt")
         values, slopes, _ = self._derivatives(tilts)
-        return _unwrap(np.divide(values, tilts, out=np.array(slopes), where=np.abs(tilts) > 1e-200))
+        return unwrap(np.divide(values, tilts, out=np.array(slopes), where=np.abs(tilts) > 1e-200))
 
     def rate_function(self, rate: ArrayLike) -> Any:
         """The cost per unit time of running at each `rate`; `inf` where the source cannot keep it up."""
         rates, weight = as_numbers(rate, "rate"), self._weight()
         if not weight:
-            return _unwrap(np.where(rates == 0, 0.0, math.inf))
-        return _unwrap(weight * self._legendre(rates / weight))
+            return unwrap(np.where(rates == 0, 0.0, math.inf))
+        return unwrap(weight * self._legendre(rates / weight))
 
     def _law(self) -> Law:
         """The cumulant is `_weight()` times this law. Equal sources give the same object."""
@@ -73,7 +73,7 @@ class Source(Spec):
         return (Stream(name, weight, self._law(), self._parameters(key)),) if weight else ()
 
     def _compound_law(self) -> Law:
-        """The law M(θ) − 1 of the work that jobs of this size bring, arriving as a Poisson stream of rate 1."""
+        """The law M(θ) − 1 of the work that a Poisson stream of such jobs brings at rate 1."""
         return compound_law(self._law(), self._weight())
 
     def _derivatives(self, tilt: ArrayLike) -> Vector:
@@ -113,7 +113,8 @@ def as_numbers(given: ArrayLike, key: str) -> Vector:
     return numbers
 
 
-def _unwrap(values: Vector) -> Any:
+def unwrap(values: Vector) -> Any:
+    """A float for an array of no dimension."""
     return values if np.ndim(values) else float(values)
 
 

@@ -1,0 +1,177 @@
+"""Two queues that share m servers on Bernoulli schedules (Feng).
+
+In each slot a server offers its capacity to the queue that it is at, and then stays there with that queue's
+probability or else moves to the other. It moves whatever the backlogs are, and what one queue does not need
+goes to the other in the same slot.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from .._base.errors import ProblemError, under
+from .._base.spec import Count, Listed, Positive, require_length, to_number
+from .._engine.atlas import Atlas
+from .._engine.graph import RegionGraph
+from .._engine.path import Leg
+from .._engine.regions import Region
+from .._sources import AnySource, Markov
+from .._sources.superposition import Superposition, exceeds
+from .event import Event
+from .model import Model
+from .polling_bounds import feng_roots
+from .polling_regions import polling_regions
+from .queue_story import movement, narrate
+
+MAX_SCHEDULES = 1000
+"""The most servers that can each have their own pair in `stay`."""
+
+Pair = tuple[float, float]
+
+
+class Polling(Model):
+    """Two queues in slotted time, and servers that move between them at random with no loss of service."""
+
+    kind: ClassVar[str] = "polling"
+    _stationary_by_default: ClassVar[bool] = True
+
+    servers: Count = Field(description="the number of servers")
+    capacity: Positive = Field(description="what one server can serve in a slot")
+    stay: Pair | tuple[Pair, ...] = Field(
+        description="[p1, p2], the chances that a server stays at queue 1 and at queue 2; or a pair for each"
+    )
+    arrivals: Annotated[tuple[AnySource, ...], Listed] = Field(
+        description="the source of each of the two queues"
+    )
+
+    @field_validator("stay", mode="before")
+    @classmethod
+    def _pairs(cls, given: object) -> object:
+        """Check the pairs here: a failure inside the union would be reported once for each of its arms."""
+        rows = given.tolist() if isinstance(given, np.ndarray) else given
+        if (
+            not isinstance(rows, list | tuple)
+            or not rows
+            or not isinstance(rows[0], list | tuple | np.ndarray)
+        ):
+            return _pair(rows, "")
+        if len(rows) > MAX_SCHEDULES:
+            raise ProblemError(f"may have at most {MAX_SCHEDULES} pairs", value=rows)
+        return tuple(_pair(row, str(k)) for k, row in enumerate(rows, 1))
+
+    def _check(self) -> None:
+        require_length("arrivals", self.arrivals, 2)
+        if isinstance(self.stay[0], tuple) and len(self.stay) != self.servers:
+            reason = (
+                f"has {len(self.stay)} pairs; give one for each server ({self.servers}), or [p1, p2] for all"
+            )
+            raise ProblemError(reason, "stay", self.stay)
+
+    def _coordinates(self) -> tuple[str, ...]:
+        return ("queue 1", "queue 2")
+
+    def _regions(self) -> list[Region]:
+        return polling_regions(self.arrivals, self._visits(0, 1.0), self.capacity, backward=True)
+
+    def _atlas(self, event: Event) -> Atlas:
+        """Both backlogs rise with the arrivals, so only a path to a point can gain from negative ones."""
+        backward = event.point is not None
+        return RegionGraph(
+            polling_regions(self.arrivals, self._visits(0, 1.0), self.capacity, backward=backward)
+        )
+
+    def _schedules(self) -> dict[Pair, int]:
+        """Each pair of `stay`, and the number of servers that follow it."""
+        stay: Any = self.stay
+        return Counter(stay) if isinstance(stay[0], tuple) else {stay: self.servers}
+
+    def _visits(self, queue: int, amount: float) -> tuple[Markov, ...]:
+        """Sources that give `amount` for each server at `queue`, counted from 0. Like servers are copies."""
+        values = (0.0, amount) if queue else (amount, 0.0)
+        return tuple(
+            Markov(values=values, transitions=((p1, 1 - p1), (1 - p2, p2)), copies=count)
+            for (p1, p2), count in self._schedules().items()
+        )
+
+    def _instability(self) -> str | None:
+        arrivals, capacity = Superposition(self.arrivals), self.servers * self.capacity
+        if self._has_slack() or not exceeds(arrivals.peak, capacity):
+            return None
+        return (
+            f"the arrivals average {arrivals.mean:g} a slot and the servers can serve only {capacity:g}; "
+            "add capacity, admit less, or give the event a time or a deadline"
+        )
+
+    def _bounds(self, queue: int) -> list[float]:
+        """The two roots of Theorem 3.1 for `queue`, counted from 0, in a system with slack."""
+        own, other = (Superposition([self.arrivals[i]]) for i in (queue, 1 - queue))
+        offered, capacity = (
+            Superposition(self._visits(1 - queue, self.capacity)),
+            self.servers * self.capacity,
+        )
+        return feng_roots(own, other, offered, capacity)
+
+    def _has_slack(self) -> bool:
+        """Feng's stability condition (9)."""
+        return exceeds(self.servers * self.capacity, Superposition(self.arrivals).mean)
+
+    def _bounded_queue(self, event: Event) -> int | None:
+        """The queue that the event watches, if it watches only one and Theorem 3.1 applies."""
+        if isinstance(event.buffer, tuple) and math.inf in event.buffer and self._has_slack():
+            return 1 - event.buffer.index(math.inf)
+        return None
+
+    def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
+        queue = self._bounded_queue(event)
+        return {} if queue is None else {"bounds": self._bounds(queue)}
+
+    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
+        peak, capacity = Superposition(self.arrivals).peak, self.servers * self.capacity
+        if not legs and not exceeds(peak, capacity):
+            return (
+                f"The total backlog cannot grow: the arrivals can keep up at most {peak:.4g} a slot, "
+                f"and the servers can serve {capacity:.4g}."
+            )
+        sentences = [narrate(legs, _happening)]
+        if legs and self._bounded_queue(event) is not None:
+            sentences.append("Feng's bounds are on the steady state's exponent per unit of level.")
+        return " ".join(sentences)
+
+
+def _pair(given: object, key: str) -> Pair:
+    chances = given.tolist() if isinstance(given, np.ndarray) else given
+    if not isinstance(chances, list | tuple) or len(chances) != 2:
+        raise ProblemError("must be [p1, p2], the chances of staying at queue 1 and at queue 2", key, given)
+    try:
+        return _chance(chances[0], 1), _chance(chances[1], 2)
+    except ProblemError as error:
+        raise under(key, error) from None
+
+
+def _chance(given: object, queue: int) -> float:
+    try:
+        chance = to_number(given)
+    except ProblemError as error:
+        raise under(str(queue), error) from None
+    if chance == 1:
+        reason = f"makes the server's chain reducible, since it never leaves queue {queue}; keep it below 1"
+        raise ProblemError(reason, str(queue), given)
+    if not 0 <= chance < 1:
+        raise ProblemError("is a probability; it must be at least 0 and less than 1", str(queue), given)
+    return chance
+
+
+def _happening(leg: Leg) -> str:
+    moves = [movement(leg, 0), movement(leg, 1)]
+    empty = [i for i in (0, 1) if moves[i] == "stays empty"]
+    if len(empty) != 1:
+        return "both queues stay empty" if empty else f"queue 1 {moves[0]} while queue 2 {moves[1]}"
+    idle, busy = empty[0], 1 - empty[0]
+    # Where the schedule moves nothing, the busy queue has the whole capacity.
+    spare = any(not usage.flow.jump and usage.share > 1e-4 for usage in leg.usages)
+    use = "hands over its spare service" if spare else "needs all its own service"
+    return f"queue {busy + 1} {moves[busy]} while queue {idle + 1} stays empty and {use}"

@@ -1,0 +1,35 @@
+"""Roots of the equations that cumulants give. Importing SciPy for them would take longer than a solve."""
+
+import math
+from collections.abc import Callable
+
+Tangent = Callable[[float], tuple[float, float]]
+"""A function's value and slope. Beyond the right end of its domain the value is `inf`."""
+
+
+def increasing_root(function: Tangent, low: float, high: float) -> float:
+    """Where an increasing function passes 0 between `low` and `high`: Newton's method, kept in a bracket."""
+    x, move = (low + high) / 2, high - low
+    while low < x < high:
+        value, slope = function(x)
+        low, high = (x, high) if value < 0 else (low, x)
+        step = -value / slope if 0 < slope < math.inf else math.inf
+        if not value or abs(step) <= 1e-14 * abs(x):
+            break
+        if not (low < x + step < high and abs(step) < move / 2):
+            step = (low + high) / 2 - x
+        x, move = x + step, abs(step)
+    return x
+
+
+def positive_root(function: Tangent, guess: float) -> float:
+    """The positive root of a convex function that is 0 at 0, falls at first, and has such a root."""
+
+    def chord(x: float) -> tuple[float, float]:
+        value, slope = function(x)
+        return value / x, (slope - value / x) / x
+
+    low, high = 0.0, guess
+    while function(high)[0] < 0:
+        low, high = high, 2 * high
+    return increasing_root(chord, low, high)

@@ -1,0 +1,34 @@
+"""A source that can run backwards, as one that never does plus one that only does.
+
+If Λ is least at the tilt z ≤ 0, then Λ(θ) = Λ(max(θ, z)) + [Λ(min(θ, z)) − Λ(z)]. Both terms are convex and
+0 at 0. The first has no negative slope, and the second no positive one.
+"""
+
+from functools import lru_cache
+
+from .._engine.regions import Law
+from .laws import CACHED_LAWS, Derivatives, evaluate_at, numerical_law
+from .roots import increasing_root
+
+
+@lru_cache(CACHED_LAWS)
+def signed_parts(law: Law) -> tuple[Law, Law]:
+    """The forward and the backward part of a law whose least rate is negative."""
+    mean, variance = law.moments
+    turn = 0.0
+    if mean > 0:
+        low = -mean / variance
+        while evaluate_at(law, low)[1] >= 0:
+            low *= 2
+        turn = increasing_root(lambda tilt: evaluate_at(law, tilt)[1:], low, 0.0)
+    floor = evaluate_at(law, turn)[0]
+
+    def forward(tilt: float) -> Derivatives:
+        return evaluate_at(law, tilt) if tilt >= turn else (floor, 0.0, 0.0)
+
+    def backward(tilt: float) -> Derivatives:
+        value, slope, curvature = evaluate_at(law, tilt) if tilt < turn else (floor, 0.0, 0.0)
+        return value - floor, slope, curvature
+
+    least, peak = law.slopes
+    return numerical_law(forward, (0.0, peak), law.tilt_limit), numerical_law(backward, (least, 0.0))

@@ -1,0 +1,55 @@
+"""The sum of independent sources."""
+
+import math
+from collections.abc import Iterable
+
+from .laws import Derivatives, evaluate_at
+from .roots import increasing_root, positive_root
+from .source import Source
+
+_ROUNDING = 1e-12
+
+
+class Superposition:
+    """The cumulant of the sum at single tilts, and the sum's mean, variance and range of long-run rates."""
+
+    def __init__(self, sources: Iterable[Source]) -> None:
+        self._sources = [source for source in sources if source._weight()]
+        self._terms = [(source._weight(), source._law()) for source in self._sources]
+        self.least = math.fsum(weight * law.slopes[0] for weight, law in self._terms)
+        self.peak = math.fsum(weight * law.slopes[1] for weight, law in self._terms)
+        self.mean = math.fsum(weight * law.moments[0] for weight, law in self._terms)
+        self.variance = math.fsum(weight * law.moments[1] for weight, law in self._terms)
+        self.tilt_limit = min((law.tilt_limit for _, law in self._terms), default=math.inf)
+
+    def at(self, tilt: float) -> Derivatives:
+        """Λ, Λ′ and Λ″."""
+        value = slope = curvature = 0.0
+        for weight, law in self._terms:
+            own = evaluate_at(law, tilt)
+            value += weight * own[0]
+            slope += weight * own[1]
+            curvature += weight * own[2]
+        return value, slope, curvature
+
+    def rate_function(self, rate: float) -> float:
+        """Λ* at a `rate` above the mean."""
+        if not exceeds(self.peak, rate):
+            at_peaks = (source.rate_function(source._slopes()[1]) for source in self._sources)
+            return math.inf if exceeds(rate, self.peak) else math.fsum(at_peaks)
+
+        def shortfall(tilt: float) -> tuple[float, float]:
+            value, slope, _ = self.at(tilt)
+            return value - tilt * rate, slope - rate
+
+        def excess_rate(tilt: float) -> tuple[float, float]:
+            _, slope, curvature = self.at(tilt)
+            return slope - rate, curvature
+
+        tilt = increasing_root(excess_rate, 0.0, positive_root(shortfall, (rate - self.mean) / self.variance))
+        return -shortfall(tilt)[0]
+
+
+def exceeds(rate: float, other: float) -> bool:
+    """Whether `rate` is the larger by more than rounding, so that three times 0.1 does not exceed 0.3."""
+    return rate > other and not math.isclose(rate, other, rel_tol=_ROUNDING)
