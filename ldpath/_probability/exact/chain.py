@@ -1,0 +1,121 @@
+"""A finite Markov chain as a list of weighted moves, whatever the model.
+
+The nodes are numbered: first the outcomes, then the states, and last the start, whose moves give the law at
+time 0. A weight is a rate or a probability. Outcomes have no moves of their own, and are of two sorts:
+
+- rewards, `TIME_IN_TARGET` and `TIME`, which a state earns per unit time without being left;
+- exits: `HIT`, `ENDED`, and one leak for each face at which the state space was cut.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..._engine.geometry import Vector
+from .wide import Indices
+
+TIME_IN_TARGET, TIME, HIT, ENDED, FIRST_LEAK = range(5)
+REWARDS = 2
+ONE = 0
+"""The code of the weight 1."""
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Move k leads from node `sources[k]` to node `targets[k]`, with the weight of its code.
+
+    Two nodes may be joined by several moves.
+    """
+
+    sources: Indices
+    targets: Indices
+    codes: Indices
+    log_weights: Vector
+    outcomes: int
+    places: Indices
+    """The queues' lengths in each state."""
+    staged: bool = False
+    """Whether a slot takes two moves. The states halfway through it then come before the others."""
+
+    @property
+    def start(self) -> int:
+        """The last node."""
+        return self.outcomes + len(self.places)
+
+    def total_weights(self) -> Vector:
+        """For each node, the weight of all that may happen in it."""
+        weights = np.where(self.targets >= REWARDS, np.exp(self.log_weights)[self.codes], 0.0)
+        return np.bincount(self.sources, weights, self.start + 1).astype(float)
+
+    def graph(self, moves: Mask | slice = slice(None)) -> Any:
+        """Where these moves lead, with no entry repeated and none 0: SciPy's graph routines need both."""
+        ends = self.sources[moves], self.targets[moves]
+        return sparse.coo_array((np.ones(len(ends[0]), np.float32), ends), (self.start + 1,) * 2).tocsr()
+
+    def reachable(self) -> "Chain":
+        """Without the states that the start does not lead to."""
+        return self._only(reached(self.graph(), self.start))
+
+    def leading_to(self, outcomes: Sequence[int]) -> Mask:
+        """Which nodes lead to one of these outcomes."""
+        merged = np.arange(self.start + 1, dtype=np.int32)
+        merged[outcomes] = outcomes[0]
+        return reached(replace(self, sources=merged[self.targets], targets=self.sources).graph(), outcomes[0])
+
+    def undecided(self) -> "Chain":
+        """With `ENDED` in place of the states that lead neither to the target nor out of the state space."""
+        return self._only(self.leading_to([TIME_IN_TARGET, HIT, *range(FIRST_LEAK, self.outcomes)]))
+
+    def _only(self, nodes: Mask) -> "Chain":
+        nodes[: self.outcomes] = nodes[self.start] = True
+        if nodes.all():
+            return self
+        number = np.where(nodes, np.cumsum(nodes) - 1, ENDED).astype(np.int32)
+        moves = nodes[self.sources]
+        return replace(
+            self,
+            sources=number[self.sources[moves]],
+            targets=number[self.targets[moves]],
+            codes=self.codes[moves],
+            places=self.places[nodes[self.outcomes : self.start]],
+        )
+
+
+class Moves:
+    """Collects a chain's moves."""
+
+    def __init__(self) -> None:
+        self._columns: tuple[list[Indices], ...] = ([], [], [])
+        self._log_weights = [np.zeros(1)]
+        self._count = 1
+
+    def codes(self, log_weights: ArrayLike) -> Indices:
+        """New codes for these weights."""
+        logs = np.atleast_1d(np.asarray(log_weights, float))
+        self._log_weights.append(logs)
+        self._count += len(logs)
+        return np.arange(self._count - len(logs), self._count, dtype=np.int32)
+
+    def add(self, sources: ArrayLike, targets: ArrayLike, codes: ArrayLike = ONE) -> None:
+        """Add moves. The arguments are broadcast against each other."""
+        for column, part in zip(self._columns, np.broadcast_arrays(sources, targets, codes), strict=True):
+            column.append(part.astype(np.int32).ravel())
+
+    def chain(self, outcomes: int, places: NDArray[np.integer], *, staged: bool = False) -> Chain:
+        sources, targets, codes = map(np.concatenate, self._columns)
+        log_weights = np.concatenate(self._log_weights)
+        return Chain(sources, targets, codes, log_weights, outcomes, places.astype(np.int32), staged)
+
+
+def reached(graph: Any, node: int) -> Mask:
+    """Which nodes of the graph this one leads to, itself included."""
+    found = np.zeros(graph.shape[0], bool)
+    found[csgraph.breadth_first_order(graph, node, return_predecessors=False)] = True
+    return found

@@ -1,0 +1,103 @@
+"""The probability of each kind of event in one chain, and how much of the chain leaks past its caps."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from ..._engine.geometry import Vector
+from ..scaled import Timing
+from .chain import ENDED, FIRST_LEAK, HIT, ONE, TIME, TIME_IN_TARGET, Chain, reached
+from .domain import stops_at_target
+from .elimination import Elimination
+from .iteration import iterate
+from .limits import Budget, OutOfReach
+from .space import Space
+from .sweeps import sweep_work
+from .timed import after_slots, after_time
+
+_SWEEPS_PER_LEVEL = 10
+"""Iteration is not worth trying with fewer sweeps than this for each length that a queue can have."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Logarithms that hold for the chain as it was cut."""
+
+    log_probability: float
+    log_leaks: Vector
+    """The chance of leaving by each face before the event is decided; if stationary, the chance per move."""
+    error: float = 0.0
+    """A bound on the relative error from stopping a series."""
+
+
+def answer(space: Space, chain: Chain, tolerance: float, budget: Budget) -> Answer:
+    """Solve a chain whose states can all be reached. If it misses the target, a leak counts as certain."""
+    event, wanted = space.event, HIT if stops_at_target(space.event) else TIME_IN_TARGET
+    entered = np.bincount(np.minimum(chain.targets, chain.outcomes), minlength=chain.outcomes + 1) > 0
+    if not entered[wanted]:
+        return Answer(-math.inf, np.where(entered[FIRST_LEAK:-1], 0.0, -np.inf))
+    if event.timing == Timing.STATIONARY:
+        return _stationary(space, chain, tolerance, budget)
+    chain = chain.undecided()
+    if event.timing == Timing.BUSY_PERIOD:
+        logs, error = _until_exit(chain, tolerance, budget)
+    elif space.slotted:
+        logs, error = after_slots(chain, int(event.time), budget), 0.0
+    else:
+        logs, error = after_time(chain, event.time, wanted, tolerance, budget)
+    return Answer(float(logs[wanted]), logs[FIRST_LEAK:], error)
+
+
+def _stationary(space: Space, chain: Chain, tolerance: float, budget: Budget) -> Answer:
+    """The mean time in the target during a cycle, over the cycle's mean length."""
+    shares, errors = [], []
+    for log_weight, cycle in _cycles(chain):
+        if not cycle.leading_to(list(range(ENDED, cycle.outcomes)))[cycle.outcomes :].all():
+            raise OutOfReach("the system can reach states from which it never empties")
+        logs, error = _until_exit(cycle, tolerance, budget)
+        shares.append(log_weight + logs - logs[TIME])
+        errors.append(error)
+    logs = np.logaddexp.reduce(shares)
+    return Answer(float(logs[TIME_IN_TARGET]), logs[FIRST_LEAK:] - math.log(space.rate), max(errors))
+
+
+def _cycles(chain: Chain) -> Iterator[tuple[float, Chain]]:
+    """The chain from an empty state until it returns there, with the logarithm of its weight.
+
+    There are several only if periodic sources can never fall into step with each other.
+    """
+    starts = chain.sources == chain.start
+    order = np.argsort(-chain.log_weights[chain.codes[starts]], kind="stable")
+    homes, log_weights = chain.targets[starts][order], chain.log_weights[chain.codes[starts]][order]
+    graph = chain.graph(~starts & (chain.targets >= chain.outcomes))
+    parts, classes = (csgraph.connected_components(graph, connection=kind)[1] for kind in ("weak", "strong"))
+    for part in np.unique(parts[homes]):
+        later = homes[parts[homes] == part]
+        # A home that leads to one which does not lead back would not be visited for ever.
+        while len(later):
+            home = later[0]
+            later = later[reached(graph, home)[later] & (classes[later] != classes[home])]
+        targets = np.where((chain.targets == home) & ~starts, ENDED, chain.targets)
+        cycle = replace(
+            chain,
+            sources=np.append(chain.sources[~starts], np.int32(chain.start)),
+            targets=np.append(targets[~starts], home),
+            codes=np.append(chain.codes[~starts], np.int32(ONE)),
+        )
+        yield np.logaddexp.reduce(log_weights[parts[homes] == part]), cycle.reachable()
+
+
+def _until_exit(chain: Chain, tolerance: float, budget: Budget) -> tuple[Vector, float]:
+    """Iteration gets as much work as elimination is known to need, so the choice costs at most double."""
+    elimination = Elimination(chain)
+    fits = elimination.work <= budget.left
+    allowed = min(elimination.work, budget.left - elimination.work) if fits else budget.left
+    needed = _SWEEPS_PER_LEVEL * (int(chain.places.max()) + 1) * sweep_work(chain)
+    if allowed > needed and (found := iterate(chain, tolerance, budget, allowed)):
+        return found
+    if not fits:
+        budget.require(math.inf)
+    return elimination.solve(budget), 0.0

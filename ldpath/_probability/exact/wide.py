@@ -1,0 +1,156 @@
+"""Non-negative numbers of any size, as mantissa × 2^power, and the compiled loops that add and multiply them.
+
+Nothing here subtracts, so every result keeps its relative accuracy, however small it is. A mantissa is 0 or
+at least 1/4, and is brought back to between 1/2 and 1 before it is used as a factor.
+"""
+
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._engine.geometry import Vector
+from ..jumps import Integers
+
+Indices = NDArray[np.int32]
+
+NOUGHT = -(2**50)
+"""The power of 0, below that of every other number."""
+_LOG_2 = math.log(2)
+_FRACTION_BITS = 2**52 - 1
+
+
+class Wide(NamedTuple):
+    """An array of such numbers."""
+
+    mantissas: Vector
+    powers: Integers
+
+    @classmethod
+    def zeros(cls, shape: int | tuple[int, int]) -> "Wide":
+        return cls(np.zeros(shape), np.full(shape, NOUGHT))
+
+    @classmethod
+    def from_logs(cls, logs: Vector) -> "Wide":
+        """The numbers with these finite logarithms."""
+        powers = np.floor(logs / _LOG_2) + 1
+        return cls(np.exp(logs - powers * _LOG_2), powers.astype(np.int64))
+
+    def logs(self) -> Vector:
+        with np.errstate(divide="ignore"):
+            return np.log(self.mantissas) + self.powers * _LOG_2
+
+
+@numba.njit(cache=True)
+def _halved(times: int) -> float:
+    """2^−times, for times ≥ 0. It stops at 2^−900, which is negligible beside any mantissa."""
+    return np.int64((1023 - min(times, 900)) << 52).view(np.float64)
+
+
+@numba.njit(cache=True)
+def _tidied(mantissa: float, power: int) -> tuple[float, int]:
+    if mantissa == 0.0 or power < NOUGHT // 2:
+        return 0.0, NOUGHT
+    bits = np.float64(mantissa).view(np.int64)
+    fraction = np.int64(bits & _FRACTION_BITS | 1022 << 52).view(np.float64)
+    return fraction, power + (bits >> 52) - 1022  # type: ignore[return-value]
+
+
+@numba.njit(cache=True)
+def _added(first: float, first_power: int, second: float, second_power: int) -> tuple[float, int]:
+    power = max(first_power, second_power)
+    return first * _halved(power - first_power) + second * _halved(power - second_power), power
+
+
+@numba.njit(cache=True, nogil=True)
+def sweep(
+    ends: Integers,
+    sources: NDArray[np.uint32],
+    codes: NDArray[np.uint32],
+    weights: Wide,
+    kept: Vector,
+    gains: Vector,
+    old: Wide,
+    new: Wide,
+    record: Wide,
+) -> None:
+    """For each row of `record`, set new_j = kept_j × old_j + gain_j × Σ weight × old_source for j = 0, 1, ...
+
+    Node j's moves end at `ends[j]`. After each sweep the first nodes go into the record, and `old` and `new`
+    change places. They may be the same array.
+    """
+    (before, before_powers), (after, after_powers) = old, new
+    for step in range(record.mantissas.shape[0]):
+        move = 0
+        for j in range(len(ends)):
+            total, power = 0.0, NOUGHT
+            while move < ends[j]:
+                i, code = sources[np.uint64(move)], codes[np.uint64(move)]
+                term, term_power = (
+                    before[i] * weights.mantissas[code],
+                    before_powers[i] + weights.powers[code],
+                )
+                total, power = _added(total, power, term, term_power)
+                move += 1
+            total *= gains[j]
+            if kept[j]:
+                total, power = _added(total, power, kept[j] * before[j], before_powers[j])
+            after[j], after_powers[j] = _tidied(total, power)
+        for j in range(record.mantissas.shape[1]):
+            record.mantissas[step, j], record.powers[step, j] = after[j], after_powers[j]
+        before, before_powers, after, after_powers = after, after_powers, before, before_powers
+
+
+@numba.njit(cache=True, nogil=True)
+def add_moves(
+    matrix: Wide, place: Indices, rows: Indices, columns: Indices, codes: Indices, weights: Wide
+) -> None:
+    """Add each move's weight to the matrix, in which node i has the row and the column `place[i]`."""
+    mantissas, powers = matrix
+    for move in range(len(rows)):
+        i, j, code = place[rows[move]], place[columns[move]], codes[move]
+        mantissas[i, j], powers[i, j] = _added(
+            mantissas[i, j], powers[i, j], weights.mantissas[code], weights.powers[code]
+        )
+
+
+@numba.njit(cache=True, nogil=True)
+def add_block(matrix: Wide, places: Indices, block: Wide) -> None:
+    """Add a square block to the matrix, at these rows and columns."""
+    mantissas, powers = matrix
+    for row in range(len(places)):
+        for column in range(len(places)):
+            i, j = places[row], places[column]
+            mantissas[i, j], powers[i, j] = _added(
+                mantissas[i, j], powers[i, j], block.mantissas[row, column], block.powers[row, column]
+            )
+
+
+@numba.njit(cache=True, nogil=True)
+def bypass(matrix: Wide, first: int, last: int, rewards: int) -> None:
+    """Remove the nodes from `first` up to `last`: whatever moved to one of them goes on where that one leads.
+
+    This is Grassmann, Taksar and Heyman's elimination, whose pivot is the sum of the weights to later nodes.
+    The last `rewards` columns are passed on likewise, but are not part of that sum.
+    """
+    size = matrix.mantissas.shape[0]
+    for i in range(first, size):
+        row, row_powers = matrix.mantissas[i], matrix.powers[i]
+        for k in range(first, min(i, last)):
+            if row[k]:
+                factor, factor_power = _tidied(row[k], row_powers[k])
+                # Loops over slices, counted from 0, are the ones that the compiler vectorises.
+                onward, onward_powers = matrix.mantissas[k][k + 1 :], matrix.powers[k][k + 1 :]
+                rest, rest_powers = row[k + 1 :], row_powers[k + 1 :]
+                for j in range(len(rest)):
+                    rest[j], rest_powers[j] = _added(
+                        rest[j], rest_powers[j], factor * onward[j], factor_power + onward_powers[j]
+                    )
+        if i < last:
+            pivot, power = 0.0, NOUGHT
+            for j in range(i + 1, size - rewards):
+                pivot, power = _added(pivot, power, row[j], row_powers[j])
+            for j in range(i + 1, size):
+                row[j], row_powers[j] = _tidied(row[j] / pivot, row_powers[j] - power)
