@@ -8,8 +8,9 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
@@ -24,6 +25,10 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+
+
+class WorkerDied(ComputationError):
+    """A process ended in the middle of a task. The local pool and a Dask cluster replace it."""
 
 
 class InProcess(Executor):
@@ -98,12 +103,24 @@ def as_finished(
             # On Windows only a wait with a timeout notices Ctrl-C.
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
-    except BrokenExecutor as error:
-        raise ComputationError("a worker process died, perhaps out of memory; try fewer workers") from error
+    except CancelledError as error:
+        raise ComputationError(
+            "the executor cancelled the work; check that its cluster still runs"
+        ) from error
+    except Exception as error:
+        # Dask's error is known by its name, since Dask need not be installed.
+        if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
+            raise WorkerDied("a worker process died, perhaps out of memory; try fewer workers") from error
+        raise
     finally:
         if not isinstance(executor, _LocalPool):
             for future in running:
                 future.cancel()
+
+
+def check_alive(executor: Executor) -> None:
+    """Raise `WorkerDied` unless the executor still runs tasks."""
+    list(as_finished(executor, abs, [0]))
 
 
 class _LocalPool(Executor):
@@ -115,13 +132,23 @@ class _LocalPool(Executor):
         import loky
 
         self._lifeline = Pipe(duplex=False)
-        self._pool = loky.ProcessPoolExecutor(
-            count, initializer=_start_worker, initargs=(self._lifeline[0],), env=_ONE_THREAD
+        self._new_pool = partial(
+            loky.ProcessPoolExecutor,
+            count,
+            initializer=_start_worker,
+            initargs=(self._lifeline[0],),
+            env=_ONE_THREAD,
         )
+        self._pool = self._new_pool()
 
     def submit(self, fn: Callable[..., Answer], /, *args: Any, **kwargs: Any) -> Future[Answer]:
         with _interrupts_held():
-            future: Future[Answer] = self._pool.submit(fn, *args, **kwargs)
+            try:
+                future: Future[Answer] = self._pool.submit(fn, *args, **kwargs)
+            except BrokenExecutor:
+                self._pool.shutdown(kill_workers=True)
+                self._pool = self._new_pool()
+                future = self._pool.submit(fn, *args, **kwargs)
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:

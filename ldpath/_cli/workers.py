@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from importlib.metadata import version
 from typing import Any, TypeVar
 
 import click
 
 from .._base.errors import ComputationError, ProblemError
+from .._base.version import __version__
 from .._base.workers import MAX_WORKERS
+from .console import warn
 
 CONNECT_SECONDS = 10
 
@@ -40,7 +43,21 @@ def cluster(scheduler: str | None, workers: int | None) -> Iterator[Executor | N
     if workers is not None:
         raise ProblemError("cannot stand beside --scheduler; keep one of the two", "--workers", workers)
     with _connect(scheduler) as client:
+        _check_cluster(client, scheduler)
+        # Left to itself, Dask would hash every task's arguments to look for repeats.
         yield client.get_executor(pure=False)
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    """Tasks name ldpath's functions and do not carry them, so every worker needs this same release."""
+    releases = client.run(version, "ldpath", on_error="return")
+    if not releases:
+        warn(f"the cluster at {address} has no workers yet; waiting for one")
+    for worker, release in releases.items():
+        if release != __version__:
+            has = f"ldpath {release}" if isinstance(release, str) else "no ldpath"
+            reason = f"its worker {worker} has {has}; install ldpath {__version__} on the whole cluster"
+            raise ProblemError(reason, "--scheduler", address)
 
 
 def _connect(address: str) -> Any:

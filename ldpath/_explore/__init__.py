@@ -1,0 +1,1 @@
+"""Many solves at once: sweeps, phase diagrams and the search for counterexamples."""

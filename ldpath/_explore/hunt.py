@@ -1,0 +1,143 @@
+"""The search for a counterexample: find one, widen its margin, and round its numbers.
+
+Cases are proposed in batches from a seeded generator, so the outcome does not depend on the workers.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._solving.result import Result
+from .family import Values
+from .ranges import Choices, Range
+from .rows import Topology
+
+_BATCH = 32
+_ENOUGH = 6
+"""The search stops looking for further counterexamples once it has this many good ones."""
+_WIDENING_STEPS = (0.2, 0.15, 0.1, 0.05)
+_KEPT_MARGIN = 0.6
+"""Rounding may narrow the margin to this share of the widest."""
+_REMEMBERED = 512
+"""Borders are looked for among this many of the latest cases."""
+
+Places = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Case:
+    """One problem, tried against the claim."""
+
+    values: Values
+    status: str
+    note: str = ""
+    topology: Topology = ()
+    counterexample: Result | None = None
+    margin: float | None = None
+    """Positive if the case breaks the claim, negative if it holds with room to spare; None if unknown."""
+    weakness: str = ""
+    """Why it is a poor counterexample, if it is one."""
+
+
+class Hunt:
+    """`judge` tries a batch of cases. Once a counterexample is found, some `tries` go to improving it."""
+
+    def __init__(
+        self, ranges: Sequence[Range], judge: Callable[[list[Values]], list[Case]], tries: int, seed: int
+    ) -> None:
+        self._ranges, self._judge, self._tries = ranges, judge, tries
+        self._random = np.random.default_rng(seed)
+        self.cases: dict[Values, Case] = {}
+
+    def best(self) -> Case | None:
+        """The counterexample to report, if there is any."""
+        self._look()
+        if not self._broken():
+            return None
+        for step in _WIDENING_STEPS:
+            self._try(self._around(self._widest(), step, _BATCH // 4), self._tries - self._tries // 8)
+        return self._rounded(self._widest())
+
+    def _look(self) -> None:
+        listed = [one.values for one in self._ranges if isinstance(one, Choices)]
+        if len(listed) == len(self._ranges) and math.prod(map(len, listed)) <= self._tries:
+            self._try(product(*listed), self._tries)
+            return
+        idle = 0
+        while idle < 10 and sum(not case.weakness for case in self._broken()) < _ENOUGH:
+            tried = len(self.cases)
+            self._try(
+                self._proposals(), self._tries - (self._tries // 4 if tried == 0 or self._broken() else 0)
+            )
+            idle = idle + 1 if len(self.cases) == tried else 0
+
+    def _proposals(self) -> Iterator[Values]:
+        """Cases where the topology changes, cases like the one nearest to failing, and random ones."""
+        solved = [case for case in self.cases.values() if case.status == "optimal"]
+        yield from self._on_borders(solved[-_REMEMBERED:], 3 * _BATCH // 8)
+        if near := [case for case in solved if case.margin is not None and case.margin < 0]:
+            closest = max(near, key=lambda case: case.margin or 0.0)
+            yield from self._around(closest, 0.3 * 10 ** -self._random.uniform(0, 1.5), _BATCH // 4)
+        yield from map(
+            self._values, self._random.random((_BATCH // 2 if solved else _BATCH, len(self._ranges)))
+        )
+
+    def _on_borders(self, cases: Sequence[Case], count: int) -> Iterator[Values]:
+        """A rare topology tends to lie between common ones: go halfway from a case to another topology."""
+        places = self._places(cases)
+        for i in self._random.permutation(len(cases))[:count]:
+            others = places[[case.topology != cases[i].topology for case in cases]]
+            if len(others):
+                yield self._values(
+                    (places[i] + others[np.linalg.norm(others - places[i], axis=1).argmin()]) / 2
+                )
+
+    def _around(self, case: Case, step: float, count: int) -> Iterator[Values]:
+        moves = step * self._random.standard_normal((count, len(self._ranges)))
+        return map(self._values, self._places([case]) + moves)
+
+    def _widest(self) -> Case:
+        """The counterexample with the widest margin or, lacking margins, furthest from any other case."""
+        broken = [case for case in self._broken() if not case.weakness] or self._broken()
+        if any(case.margin is not None for case in broken):
+            return max(broken, key=lambda case: case.margin or 0.0)
+        others = self._places([case for case in self.cases.values() if case.counterexample is None])
+        return max(
+            broken,
+            key=lambda case: np.linalg.norm(others - self._places([case]), axis=1).min(initial=math.inf),
+        )
+
+    def _rounded(self, case: Case) -> Case:
+        least = _KEPT_MARGIN * (case.margin or 0.0)
+        for i in 2 * list(range(len(self._ranges))):
+            for value in self._ranges[i].rounder(case.values[i]):
+                values = (*case.values[:i], value, *case.values[i + 1 :])
+                self._try([values], self._tries)
+                other = self.cases.get(values)
+                if not (other and other.counterexample) or (other.weakness and not case.weakness):
+                    continue
+                if (other.margin or 0.0) >= least:
+                    case = other
+                    break
+        return case
+
+    def _try(self, proposals: Iterable[Values], limit: int) -> None:
+        new = [values for values in dict.fromkeys(proposals) if values not in self.cases]
+        if new := new[: max(limit - len(self.cases), 0)]:
+            self.cases |= {case.values: case for case in self._judge(new)}
+
+    def _broken(self) -> list[Case]:
+        return [case for case in self.cases.values() if case.counterexample]
+
+    def _values(self, places: Places) -> Values:
+        return tuple(
+            one.value(place) for one, place in zip(self._ranges, places.clip(0, 1).tolist(), strict=True)
+        )
+
+    def _places(self, cases: Sequence[Case]) -> Places:
+        found = [[one.place(x) for one, x in zip(self._ranges, case.values, strict=True)] for case in cases]
+        return np.reshape(found, (len(cases), len(self._ranges)))

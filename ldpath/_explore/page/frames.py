@@ -1,0 +1,134 @@
+"""What the page shows at each position of its sliders. Rows keep no paths, so these are found again."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._engine.geometry import Vector
+from ..._output.landscape import outlines, window
+from ..._output.plot import choose_view
+from ..._output.words import number, question, state
+from ..._solving.result import Trajectory
+from ..family import Family
+from ..grid import is_logarithmic, spread
+from ..looks import OTHER, Look, looks, pieces
+from ..prober import Prober, as_cheap
+from ..report import sweep_notes, switch_place
+from ..rows import Row, Topology, in_words, position
+
+if TYPE_CHECKING:
+    from ..result import Sweep
+
+MOST_STOPS = {1: 400, 2: 50}
+"""A slider stops at no more values than this, by the number of keys."""
+_MOST_COORDINATES = 8
+_SECONDS = 10.0
+
+
+def page_data(sweep: "Sweep") -> dict[str, Any]:
+    curves = _curves(sweep)
+    known = looks(sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows)
+    prober = Prober(Family.of(sweep.problem, sweep.grid), _SECONDS)
+    paths = [[_path(prober, row) for row in rows] for rows in curves]
+    found = [path for some in paths for path in some if path]
+    is_plane = bool(found) and choose_view(sweep.problem, None) == "plane"
+    top = np.max([window(path) for path in found], axis=0) if is_plane else None
+    return {
+        "title": sweep.problem.title or "ldpath sweep",
+        "keys": list(sweep.grid),
+        "logarithmic": is_logarithmic(next(iter(sweep.grid.values()))),
+        "coordinates": sweep.problem.model._coordinates()[:_MOST_COORDINATES],
+        "top": top,
+        "legend": [{"name": in_words(topology), **look._asdict()} for topology, look in known.items()],
+        "switches": [{"at": switch.at, "label": switch_place(switch)} for switch in sweep.switches],
+        "rivals": [{"points": curve, **_look(one, known)} for one, curve in sweep.runners_up.items()],
+        "notes": list(sweep_notes(sweep)),
+        "curves": [
+            {
+                "pieces": [
+                    {"points": points, **_look(topology, known)}
+                    for topology, points in pieces(rows, sweep.switches)
+                ],
+                "frames": [_frame(row, path, top, known) for row, path in zip(rows, some, strict=True)],
+            }
+            for rows, some in zip(curves, paths, strict=True)
+        ],
+    }
+
+
+def _curves(sweep: "Sweep") -> list[list[Row]]:
+    """The rows along the first key, for each stop of the second key's slider."""
+    first, *second = (spread(len(values), MOST_STOPS[len(sweep.grid)]) for values in sweep.grid.values())
+    if not second:
+        return [sorted([*(sweep.rows[i] for i in first), *sweep.windows], key=position)]
+    width = sweep.exponents.shape[1]
+    return [[sweep.rows[i * width + j] for i in first] for j in second[0]]
+
+
+def _path(prober: Prober, row: Row) -> Trajectory | None:
+    """A path with the row's cost, if one can be found again."""
+    if not math.isfinite(row.exponent):
+        return None
+    values = tuple(row.values.values())
+    path = prober.path(values, row.topology)
+    if path and path.topology == row.topology and _agrees(path, row):
+        return path
+    result = prober.outcome(values)
+    return result if not isinstance(result, Row) and _agrees(result, row) else None
+
+
+def _agrees(path: Trajectory, row: Row) -> bool:
+    return as_cheap(max(path.cost, row.exponent), min(path.cost, row.exponent), 1e-5)
+
+
+def _look(topology: Topology, known: Mapping[Topology, Look]) -> dict[str, Any]:
+    return known.get(topology, Look(OTHER, False))._asdict()
+
+
+def _frame(
+    row: Row, path: Trajectory | None, top: Vector | None, known: Mapping[Topology, Look]
+) -> dict[str, Any]:
+    frame: dict[str, Any] = {
+        "x": position(row),
+        "values": [number(value, 7) for value in row.values.values()],
+        "exponent": row.exponent,
+        "verdict": _verdict(row),
+        "topology": in_words(row.topology) if math.isfinite(row.exponent) else "",
+        **_look(row.topology, known),
+    }
+    if path is None:
+        return frame
+    frame["event"] = question(path.problem)
+    frame["corners"] = _short(path.corners[:, :_MOST_COORDINATES])
+    frame["times"] = _short(np.cumsum([0.0, *(segment.duration for segment in path.segments)]))
+    frame["segments"] = [
+        [
+            s.region,
+            state(s.start),
+            state(s.end),
+            number(s.duration),
+            number(s.cost * (s.cost > 1e-9 * path.cost)),
+        ]
+        for s in path.segments
+    ]
+    if top is not None:
+        targets, edges = outlines(path.problem, top)
+        frame["targets"], frame["edges"] = _short(targets), _short(list(edges.values()))
+    return frame
+
+
+def _verdict(row: Row) -> str:
+    if math.isnan(row.exponent):
+        return f"{row.status}: {row.note}"
+    if row.status == "unreachable":
+        return "unreachable: no path leads to the target"
+    if row.status == "optimal":
+        return f"exponent {number(row.exponent, 7)}, proved optimal"
+    return f"exponent between {number(row.lower_bound, 7)} and {number(row.exponent, 7)}, not proved optimal"
+
+
+def _short(values: Sequence[Any] | Vector) -> list[Any]:
+    """Nested lists of numbers, to the few digits that a picture needs."""
+    return [_short(value) if np.ndim(value) else float(f"{value:.5g}") for value in values]

@@ -1,0 +1,100 @@
+"""Solves and prices the members of a family, one after another, each warm-started from those before."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from .._base.errors import ComputationError, ProblemError
+from .._solving.result import Result, Trajectory
+from .._solving.solve import Solver
+from .family import Family, Values
+from .rows import FAILED, INVALID, UNREACHABLE, Row, Topology
+
+TIE = 1e-7
+"""Costs that differ by less than this share count as equal: a tenth of what `optimal` allows."""
+
+_NOTHING = 1e-12
+"""Costs below this are rounding errors."""
+
+
+class Price(NamedTuple):
+    """The cheapest path through some regions. It may skip some of them, and so have another topology."""
+
+    cost: float
+    topology: Topology | None
+
+
+def as_cheap(cost: float, best: float, tolerance: float = TIE) -> bool:
+    return cost <= best * (1 + tolerance) + _NOTHING
+
+
+class Prober:
+    """A family with its solver. No method raises for a point that is invalid or fails."""
+
+    def __init__(self, family: Family, time_limit: float) -> None:
+        self.family, self._time_limit = family, time_limit
+        self._solver = Solver()
+        self._prices: dict[tuple[Values, Topology], Price] = {}
+
+    def outcome(self, values: Values) -> Result | Row:
+        """The result, or a row that says why there is none."""
+        try:
+            return self._solver.solve(self.family.at(values), time_limit=self._time_limit)
+        except ProblemError as error:
+            status, reason = INVALID, str(error)
+        except Exception as error:  # One point's fault must not cost the whole run.
+            status, reason = FAILED, str(error)
+            if not isinstance(error, ComputationError):
+                reason = f"{type(error).__name__}: {reason}"
+        self._solver = Solver() if status == FAILED else self._solver
+        return Row(self.family.named(values), status, note=_one_line(reason))
+
+    def row(self, values: Values) -> Row:
+        result = self.outcome(values)
+        if isinstance(result, Row):
+            return result
+        return Row(
+            self.family.named(values),
+            str(result.status),
+            float(result.exponent),
+            float(result.lower_bound),
+            result.topology,
+            result.rate_function,
+            _one_line(" ".join(result.notes)),
+        )
+
+    def path(self, values: Values, topology: Topology) -> Trajectory | None:
+        """The cheapest path through the regions of `topology`, if one is found."""
+        if topology in ((), UNREACHABLE):
+            return None
+        try:
+            return self._solver.follow(self.family.at(values), topology)
+        except (ProblemError, ComputationError):
+            return None
+
+    def price(self, values: Values, topology: Topology) -> Price:
+        if (values, topology) not in self._prices:
+            path = self.path(values, topology)
+            self._prices[values, topology] = (
+                Price(path.cost, path.topology) if path else Price(math.inf, None)
+            )
+        return self._prices[values, topology]
+
+    def ties(self, row: Row, topology: Topology) -> bool:
+        """Whether a path of exactly that topology is as cheap as the row's."""
+        if not math.isfinite(row.exponent):
+            return False
+        price = self.price(tuple(row.values.values()), topology)
+        return price.topology == topology and as_cheap(price.cost, row.exponent)
+
+    def preferring(self, row: Row, topologies: Iterable[Topology]) -> Row:
+        """The row, with the first of `topologies` that ties with its own."""
+        for topology in topologies:
+            if topology == row.topology or self.ties(row, topology):
+                return replace(row, topology=topology)
+        return row
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())

@@ -1,0 +1,74 @@
+"""The runners-up of a one-key sweep, and the windows between rows in which one of them wins."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from .._base.errors import ComputationError, ProblemError
+from .._solving.solve import candidates
+from .family import Family
+from .prober import Prober, as_cheap
+from .rows import Curve, Row, Topology, position
+
+_LISTING_SECONDS = 5.0
+
+
+def listed_rivals(family: Family, time_limit: float, count: int, row: Row) -> list[tuple[float, Topology]]:
+    """The `count` topologies that come after the row's, each with the ratio of its cost to the row's."""
+    try:
+        problem = family.at((position(row),))
+        paths = candidates(problem, count=count + 1, time_limit=min(time_limit, _LISTING_SECONDS))
+    except (ProblemError, ComputationError):
+        return []
+    return [
+        (path.cost / row.exponent, path.topology) for path in paths if not as_cheap(path.cost, row.exponent)
+    ]
+
+
+def follow_rival(
+    family: Family, time_limit: float, rows: Sequence[Row], between: bool, rival: Topology
+) -> tuple[Curve, list[Row]]:
+    """The rival's cost at each row and, if the key has values `between` them, a row in each window."""
+    prober = Prober(family, time_limit)
+    prices = [
+        (row.exponent, rival) if row.topology == rival else prober.price((position(row),), rival)
+        for row in rows
+    ]
+    curve = tuple(
+        (position(row), cost if topology == rival else math.inf)
+        for row, (cost, topology) in zip(rows, prices, strict=True)
+    )
+    if not between:
+        return curve, []
+    gaps = [math.inf, *(cost - row.exponent for row, (cost, _) in zip(rows, prices, strict=True)), math.inf]
+    closest = [gaps[i] <= min(gaps[i - 1], gaps[i + 1]) for i in range(1, len(rows) + 1)]
+    windows = [
+        _window(prober, left, right, rival)
+        for i, (left, right) in enumerate(pairwise(rows))
+        if left.topology == right.topology != rival and (closest[i] or closest[i + 1])
+    ]
+    return curve, [row for row in windows if row]
+
+
+def _window(prober: Prober, left: Row, right: Row, rival: Topology) -> Row | None:
+    """If the rival gains on the rows' topology from both sides, see whether it gets ahead in between."""
+    from scipy.optimize import minimize_scalar
+
+    def costs(x: float) -> tuple[float, float]:
+        return prober.price((float(x),), left.topology).cost, prober.price((float(x),), rival).cost
+
+    def gap(x: float) -> float:
+        own, other = costs(x)
+        return other - own if math.isfinite(own + other) else left.exponent + right.exponent
+
+    low, high = position(left), position(right)
+    step = 1e-3 * (high - low)
+    for x, inside in ((low, low + step), (high, high - step)):
+        own, other = costs(x)
+        if as_cheap(other, own) or not gap(inside) < gap(x):
+            return None
+    x = float(minimize_scalar(gap, bounds=(low, high), method="bounded", options={"xatol": step / 10}).x)
+    if as_cheap(*costs(x)):
+        return None
+    row = prober.preferring(prober.row((x,)), [rival])
+    return row if math.isfinite(row.exponent) else None

@@ -1,0 +1,58 @@
+"""The rows and switches of a sweep, and the words for a topology."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+Topology = tuple[str, ...]
+
+Curve = tuple[tuple[float, float], ...]
+"""Values of the key, each with the cost of a topology there: infinite where it has no path of its own."""
+
+UNREACHABLE: Topology = ("unreachable",)
+"""Stands for the topology where no path reaches the target."""
+
+INVALID, FAILED = "invalid", "failed"
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """What was found at one point of a sweep."""
+
+    values: Mapping[str, float]
+    status: str
+    """A result's status; or `invalid` where the values make no sound problem, or `failed`."""
+    exponent: float = math.nan
+    lower_bound: float = math.nan
+    topology: Topology = ()
+    rate_function: str = ""
+    note: str = ""
+    """Why the point is invalid or failed, or the result's warnings."""
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A value of the key at which the topology of the cheapest path changes."""
+
+    at: float
+    before: Topology
+    after: Topology
+    exponent: float
+    error: float
+    """An estimate of how far off `at` may be."""
+
+
+def phase(row: Row) -> Topology | None:
+    """What a phase diagram shows at the row: its topology, `UNREACHABLE`, or None if it is not known."""
+    if row.status == "unreachable":
+        return UNREACHABLE
+    return row.topology if math.isfinite(row.exponent) else None
+
+
+def position(row: Row) -> float:
+    """The value of the first key."""
+    return next(iter(row.values.values()))
+
+
+def in_words(topology: Topology, arrow: str = "→") -> str:
+    return f" {arrow} ".join(topology) or "starts in the target"

@@ -1,0 +1,147 @@
+"""`sweep`: solve a problem at every point of a grid."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from .._base.files import PathLike
+from .._base.progress import Progress
+from .._base.workers import WorkerDied, as_finished, check_alive, check_workers, worker_pool
+from .._problem.problem import Problem
+from .._problem.tables import python_part, to_table
+from .curve import Findings, Survey
+from .family import Family, Values
+from .grid import Grid, spread
+from .options import checked_count, checked_time_limit
+from .prober import Prober
+from .result import Sweep
+from .rows import FAILED, Row
+from .table_file import TableFile
+from .ties import without_flicker
+
+MAX_RUNNERS_UP = 20
+
+_SLICE_SECONDS = 2.0
+"""After this much CPU time a worker hands in the rows that it has, so that slow ones reach the file too."""
+
+Run = tuple[tuple[int, Values], ...]
+"""Neighbouring points with their values, to be solved in this order."""
+
+
+def sweep(
+    problem: Problem,
+    vary: Mapping[str, ArrayLike],
+    *,
+    out: PathLike | None = None,
+    restart: bool = False,
+    runners_up: int = 3,
+    time_limit: float = 60.0,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve `problem` for every combination of the values in `vary`, such as `{"event.time": [1, 2, 3]}`.
+
+    With one key, the switches of topology are located too, and the costs of the topologies that win
+    somewhere and of `runners_up` others are traced. A point that is invalid or fails is a marked row.
+
+    Rows reach the CSV file `out` as they finish. If it holds rows of this same sweep, only the missing ones
+    are solved; if it holds anything else, the sweep is refused unless `restart` is true.
+
+    `time_limit` is in seconds for each point. The work goes to `executor` if one is given, and otherwise to
+    `workers` local processes, by default one for each core.
+    """
+    family, grid = Family.of(problem, vary), Grid.of(vary)
+    time_limit = checked_time_limit(time_limit)
+    runners_up = checked_count(runners_up, "runners_up", 0, MAX_RUNNERS_UP)
+    check_workers(executor, workers)
+    whole = family.whole_keys(family.first_sound(grid.samples()))
+    report = progress or (lambda share, words: None)
+    is_curve = len(family.keys) == 1
+    share = 0.6 if is_curve else 1.0
+
+    axes = dict(zip(family.keys, grid.axes, strict=True))
+    file = None if out is None else TableFile(out, problem, axes)
+    known = {} if file is None or restart else _resumed(file, Prober(family, time_limit))
+    if file:
+        file.replace(known.values())
+    with worker_pool(executor, workers, tasks=len(grid)) as pool:
+        report(share * len(known) / len(grid), f"{len(known)} of {len(grid)} points")
+        for new in _solve_missing(family, grid, time_limit, set(known), pool):
+            known |= new
+            if file:
+                file.append(new.values())
+            report(share * len(known) / len(grid), f"{len(known)} of {len(grid)} points")
+        rows = without_flicker([known[point] for point in range(len(grid))], grid, Prober(family, time_limit))
+        if file:
+            file.replace(rows)
+        survey = Survey(
+            family, time_limit, whole[0], pool, lambda part, words: report(share + (1 - share) * part, words)
+        )
+        found = survey.findings(rows, runners_up) if is_curve else Findings()
+    report(1.0, "done")
+    return Sweep(problem, axes, tuple(rows), found.switches, found.runners_up, found.windows)
+
+
+def _resumed(file: TableFile, prober: Prober) -> dict[int, Row]:
+    """The file's rows. Its digest cannot see into Python code, so a few are solved again if there is any."""
+    known = file.read()
+    if python_part(to_table(prober.family.problem)):
+        proved = [row for row in known.values() if row.status == "optimal"]
+        for old in (proved[i] for i in spread(len(proved), 3)):
+            new = prober.row(tuple(old.values.values()))
+            if not (new.status == old.status and math.isclose(new.exponent, old.exponent, rel_tol=2e-6)):
+                raise file.refusal()
+    return known
+
+
+def _solve_missing(
+    family: Family, grid: Grid, time_limit: float, done: set[int], pool: Executor
+) -> Iterator[dict[int, Row]]:
+    """The rows that are not `done`, a few at a time.
+
+    A run that was left unfinished starts again from its first point. Each solve then has the same warm
+    start as in a sweep that was never interrupted, and gives the same digits.
+    """
+    solve = partial(_solve_run, family, time_limit)
+
+    def solved(runs: Sequence[Sequence[int]]) -> Iterator[dict[int, Row]]:
+        tasks = (tuple((point, grid.values(point)) for point in run) for run in runs)
+        with closing(as_finished(pool, solve, tasks)) as finished:
+            for _, rows in finished:
+                yield {point: row for point, row in rows.items() if point not in done}
+                done.update(rows)
+
+    def one_by_one(points: Sequence[int]) -> Iterator[dict[int, Row]]:
+        """Find out which of the points kill their worker, if any do."""
+        for point in points:
+            try:
+                yield from solved([[point]])
+            except WorkerDied as error:
+                check_alive(pool)
+                yield {point: Row(family.named(grid.values(point)), FAILED, note=str(error))}
+                done.add(point)
+
+    runs = [run for run in grid.runs() if not done.issuperset(run)]
+    while runs:
+        try:
+            yield from solved(runs)
+        except WorkerDied:
+            check_alive(pool)
+            suspect = next((run for run in runs if not done.issuperset(run)), [])
+            yield from one_by_one([point for point in suspect if point not in done])
+        runs = [rest for run in runs if (rest := [point for point in run if point not in done])]
+
+
+def _solve_run(family: Family, time_limit: float, run: Run) -> dict[int, Row]:
+    prober, began, rows = Prober(family, time_limit), time.thread_time(), {}
+    for point, values in run:
+        rows[point] = prober.row(values)
+        if time.thread_time() - began > _SLICE_SECONDS:
+            break
+    return rows
