@@ -9,7 +9,7 @@ with the larger of s_i and 0 where queue i is empty: its server may idle for any
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import combinations
 from typing import Annotated, ClassVar
@@ -21,12 +21,12 @@ from pydantic import Field
 from .._base.errors import ProblemError
 from .._base.spec import Listed, NonNegatives, Positives, Probabilities, require_length
 from .._engine.geometry import Polyhedron, Vector, at_least, equal_to
+from .._engine.path import Leg
 from .._engine.regions import Flow, Parameter, Region, Stream, always, flow
+from .event import Event
 from .model import Model
+from .network_limits import lingering_note, require_few_queues
 from .transitions import Transition
-
-MAX_QUEUES = 10
-"""K queues make 2^K regions."""
 
 _ROUNDING = 1e-12
 """Shares and loads that are this close to 1 count as 1."""
@@ -40,15 +40,14 @@ class Jackson(Model):
     arrival_rates: NonNegatives = Field(
         description="the rate at which customers enter each queue from outside"
     )
-    service_rates: Annotated[Positives, Field(min_length=1, max_length=MAX_QUEUES)] = Field(
-        description="each server's rate"
-    )
+    service_rates: Annotated[Positives, Field(min_length=1)] = Field(description="each server's rate")
     routing: Annotated[tuple[Probabilities, ...], Listed] = Field(
         description="row i: the chance of going from queue i to each queue; what a row lacks of 1 leaves"
     )
 
     def _check(self) -> None:
         count = len(self.service_rates)
+        require_few_queues("service_rates", self.service_rates)
         require_length("arrival_rates", self.arrival_rates, count)
         require_length("routing", self.routing, count)
         for i, row in enumerate(self.routing, 1):
@@ -98,6 +97,11 @@ class Jackson(Model):
                     f"and its service rate is {rate:g}; serve it faster"
                 )
         return None
+
+    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+        if event.buffer is None or not self._instability():
+            return []
+        return lingering_note("is unstable", event, legs)
 
     def _routes(self, i: int) -> Iterator[tuple[int, float]]:
         """Where a customer may go from queue i, and with what chance."""

@@ -18,9 +18,7 @@ from numpy.typing import NDArray
 from ..._base.errors import ProblemError
 from ..._engine.geometry import Constraint, Polyhedron, Vector
 from ..conditions import Plane
-
-MAX_REGIONS = 1024
-"""Cells of all dimensions. K queues make 2^K before any condition cuts them."""
+from ..network_limits import MAX_REGIONS
 
 _ON_PLANE = 1e-12
 """A state this close to a plane, relative to its size, lies on it."""
@@ -79,8 +77,8 @@ class Arrangement:
         sides = []
         for normal, level in self.planes:
             terms = [*(c * x for c, x in zip(normal, exact, strict=True)), -level]
-            excess = sum(terms)
-            sides.append(0 if abs(excess) <= Fraction(_ON_PLANE) * max(map(abs, terms)) else _sign(excess))
+            excess, size = sum(terms, Fraction(0)), max(abs(term) for term in terms)
+            sides.append(0 if abs(excess) <= Fraction(_ON_PLANE) * size else _sign(excess))
         return int(np.abs(self.sides - sides).sum(axis=1).argmin())
 
     def inside(self, cell: int) -> Vector:

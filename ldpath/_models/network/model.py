@@ -26,6 +26,7 @@ from ..._engine.regions import Parameter, Region, Stream, flow
 from ..conditions import Atom, ParsedCondition, check_name, parse
 from ..event import Event
 from ..model import Model
+from ..network_limits import lingering_note, require_few_queues
 from ..transitions import Comparison, Transition
 from .layout import Face, Layout, Rule, faces, lay_out
 from .names import jump_name
@@ -33,7 +34,6 @@ from .recognition import recognise
 from .stability import Verdict, judge
 from .table import TransitionTable, table_such_as
 
-MAX_QUEUES = 10
 MAX_TRANSITIONS = 200
 MAX_CONSTANTS = 100
 MAX_BATCH_CASES = 64
@@ -48,7 +48,7 @@ class Network(Model):
 
     kind: ClassVar[str] = "network"
 
-    queues: Annotated[tuple[str, ...], Field(min_length=1, max_length=MAX_QUEUES), Listed] = Field(
+    queues: Annotated[tuple[str, ...], Field(min_length=1), Listed] = Field(
         description='the names of the queues, such as ["a", "b"]'
     )
     transitions: Annotated[tuple[_Entry, ...], Field(min_length=1, max_length=MAX_TRANSITIONS), Listed] = (
@@ -71,6 +71,7 @@ class Network(Model):
         return hash((self.queues, self.transitions))
 
     def _check(self) -> None:
+        require_few_queues("queues", self.queues)
         keys = [
             *(f"queues.{i + 1}" for i in range(len(self.queues))),
             *["constants"] * len(self.constants or ()),
@@ -122,28 +123,31 @@ class Network(Model):
     def _instability(self) -> str | None:
         if known := recognise(self._layout(), self._rates()):
             return known._instability()
-        finding, queues = _verdict(self)
+        finding, queues = _verdict(self, None)
         if finding == "unstable":
             return f"the work in {' and '.join(queues)} does not fall when there is much of it; serve faster"
         return None
 
     def _check_event(self, event: Event) -> None:
         super()._check_event(event)
-        if self._is_stationary(event) and (verdict := _verdict(self)).finding == "stays busy":
+        if self._is_stationary(event) and (verdict := _verdict(self, None)).finding == "stays busy":
             raise ProblemError(
                 f"needs a network that drains to empty, but the work in {' and '.join(verdict.queues)} "
-                "does not fall when there is little of it; serve faster, or remove stationary and give a start",
+                "does not fall when there is little of it; serve faster, or give a deadline instead",
                 "event.stationary",
                 True,
             )
 
     def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
-        if self._is_stationary(event) and _verdict(self).finding == "unknown":
-            return [
-                "The network could not be shown to drain to empty from every state; unless it does, "
-                "this is the exponent of one busy period and not of the steady state."
-            ]
-        return []
+        if event.time is not None or event.deadline is not None or not legs:
+            return []
+        if event.buffer is None and recognise(self._layout(), self._rates()):
+            return []
+        finding = _verdict(self, event.start).finding
+        if finding == "drains":
+            return []
+        doubt = "could not be shown to drain to empty" if finding == "unknown" else "does not drain to empty"
+        return lingering_note(doubt, event, legs)
 
     def _regions_from(self, start: Sequence[float] | None) -> list[Region]:
         flows = {}
@@ -194,10 +198,10 @@ class Network(Model):
 
 
 @lru_cache(maxsize=16)
-def _verdict(network: Network) -> Verdict:
+def _verdict(network: Network, start: tuple[float, ...] | None) -> Verdict:
     if known := recognise(network._layout(), network._rates()):
         return Verdict("unstable" if known._instability() else "drains")
-    return judge(network._layout(), network._faces(None), network._rates())
+    return judge(network._layout(), network._faces(start), network._rates())
 
 
 def _comparison(atom: Atom) -> Comparison:

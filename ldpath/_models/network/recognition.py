@@ -47,7 +47,7 @@ def _jackson(moves: Rates, count: int) -> Jackson | None:
     if not service.all():
         return None
     routing = table[:count, :count] / service[:, None]
-    return Jackson(arrival_rates=table[count, :count], service_rates=service, routing=routing)
+    return Jackson(arrival_rates=tuple(table[count, :count]), service_rates=service, routing=routing)
 
 
 def _jsq(moves: Rates, arrangement: Arrangement) -> JSQ | None:
@@ -68,8 +68,8 @@ def _jsq(moves: Rates, arrangement: Arrangement) -> JSQ | None:
         return None
     return JSQ(
         arrival_rate=routed[:, 0].sum(),
-        service_rates=[moves[i, None][0] for i in queues],
-        weights=weights,
+        service_rates=tuple(moves[i, None][0] for i in queues),
+        weights=tuple(map(float, weights)),
         dedicated_rates=dedicated,
     )
 

@@ -1,4 +1,4 @@
-"""Whether a network's fluid drains to empty, which a stationary exponent takes for granted.
+"""Whether a network's fluid drains to empty, which an exponent in free time takes for granted.
 
 In a region the fluid's velocity is a mixture of the options' drifts that runs along the region. A function V
 that is linear on the region falls at rate c or more along all such velocities exactly when some covector that
@@ -17,6 +17,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..._engine.geometry import Vector
+from .arrangement import Mask
 from .layout import Face, Layout
 
 _STEEPEST = 1e7
@@ -34,7 +35,7 @@ class Verdict(NamedTuple):
 
 
 def judge(layout: Layout, faces: Sequence[Face], rates: Vector) -> Verdict:
-    """What can be proved of the network whose regions from an empty start are `faces`."""
+    """What can be proved of the network whose regions within reach of the start are `faces`."""
     if rates.max() > _WIDEST_RATES * rates[rates > 0].min():
         return Verdict("unknown")
     fluid = _Fluid(layout, faces, rates)
@@ -61,27 +62,28 @@ class _Fluid:
         everywhere = np.ones(len(self.faces), bool)
         return not self.faces or self._descent(everywhere, values, 1.0, (0.0, _STEEPEST)) is not None
 
-    def traps(self) -> Iterator[tuple[Literal["unstable", "stays busy"], np.ndarray, np.ndarray]]:
+    def traps(self) -> Iterator[tuple[Literal["unstable", "stays busy"], Mask, Mask]]:
         """Sets of queues to weigh, each with the regions in which their sum is very large, or very small."""
         count = self.points.shape[1]
         used = self.spans.any(axis=0)
-        for watched in [*np.eye(count, dtype=bool), np.ones(count, bool)]:
+        groups = np.vstack([np.eye(count, dtype=bool), np.ones(count, bool)])
+        for watched in groups:
             rays = used & ~self.is_vertex & self.points[:, watched].any(axis=1)
             if rays.any():
-                yield "unstable", watched & self.points[rays].any(axis=0), self.spans[:, rays].any(axis=1)
-        for watched in [*np.eye(count, dtype=bool), np.ones(count, bool)]:
+                yield "unstable", watched & self.points[rays].any(axis=0), self.spans @ rays
+        for watched in groups:
             is_busy = self.points[:, watched].any(axis=1)
-            near = self.spans[:, self.is_vertex & ~is_busy].any(axis=1) & self.spans[:, is_busy].any(axis=1)
+            near = (self.spans @ (self.is_vertex & ~is_busy)) & (self.spans @ is_busy)
             if near.any():
                 yield "stays busy", watched & self.points[used].any(axis=0), near
 
-    def holding_weights(self, watched: np.ndarray, near: np.ndarray) -> Vector | None:
+    def holding_weights(self, watched: Mask, near: Mask) -> Vector | None:
         """Positive weights for the `watched` queues, whose sum then cannot fall in the regions `near`."""
         return self._descent(
             near, -self.points, 0.0, [(1.0, _STEEPEST) if on else (0.0, 0.0) for on in watched]
         )
 
-    def _descent(self, chosen: np.ndarray, values: Vector, speed: float, bounds: object) -> Vector | None:
+    def _descent(self, chosen: Mask, values: Vector, speed: float, bounds: object) -> Vector | None:
         """A u for which V, equal to `values` @ u at the generators, falls at `speed` in `chosen` regions."""
         from scipy import sparse
         from scipy.optimize import linprog
