@@ -1,0 +1,76 @@
+"""The base class of users' models. Its public methods stand between them and the private ones."""
+
+from collections.abc import Iterable, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from ..._base.errors import ProblemError
+from ..._engine import regions as engine
+from ..._engine.path import Leg
+from .. import model
+from ..conditions import check_name
+from ..event import Event
+from ..network_limits import MAX_REGIONS, lingering_note, require_few_queues
+from .parts import Region
+from .tiling import tile
+
+
+class Model(model.Model):
+    """A queueing system. Annotated fields become its constructor's arguments, and are checked."""
+
+    kind: ClassVar[str] = "custom"
+    """What results call the model."""
+    exact: ClassVar[bool] = False
+    """Set this only if a theorem says that the regions' Hamiltonians give the true local costs."""
+
+    def coordinates(self) -> Sequence[str]:
+        """The names of the state's coordinates, as conditions and jumps use them."""
+        raise ProblemError("has no method coordinates(); add one that returns names", type(self).__name__)
+
+    def regions(self) -> Iterable[Region]:
+        """Regions that cover the states and do not overlap, and every face that two of them share."""
+        raise ProblemError("has no method regions(); add one that returns Regions", type(self).__name__)
+
+    def instability(self) -> str | None:
+        """Why the system does not drain to empty, or None if it does."""
+        return None
+
+    def _check(self) -> None:
+        names = self.coordinates()
+        if isinstance(names, str) or not names or not all(isinstance(name, str) for name in names):
+            raise ProblemError('must be a list of names, such as ["a", "b"]', "coordinates", names)
+        require_few_queues("coordinates", names)
+        for name in names:
+            check_name(name, "coordinates")
+        if len({name.lower() for name in names}) < len(names):
+            raise ProblemError("has a name twice, letter case aside; rename one", "coordinates", names)
+        self._regions()
+
+    def _coordinates(self) -> tuple[str, ...]:
+        return tuple(self.coordinates())
+
+    def _regions(self) -> list[engine.Region]:
+        regions = list(self.regions() or ())
+        if not regions or not all(isinstance(region, Region) for region in regions):
+            raise ProblemError("must be a list of ldpath.extend.Region", "regions", regions)
+        if len(regions) > MAX_REGIONS:
+            raise ProblemError(f"are {len(regions)}, and the limit is {MAX_REGIONS}; use fewer", "regions")
+        return tile(regions, self._coordinates())
+
+    def _instability(self) -> str | None:
+        return self.instability()
+
+    def _rate_function(self) -> str:
+        return "exact" if self.exact else "lower_bound"
+
+    def _check_event(self, event: Event) -> None:
+        super()._check_event(event)
+        start = np.array(event.start or [0.0] * len(self._coordinates()))
+        if not any(region.shape.holds(start) for region in self._regions()):
+            raise ProblemError("lies in none of the model's regions; start in one", "event.start", start)
+
+    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+        if type(self).instability is Model.instability:
+            return lingering_note("has no method instability() to say that it drains to empty", event, legs)
+        return lingering_note("is unstable", event, legs) if self.instability() else []

@@ -1,0 +1,128 @@
+"""A user's regions as the engine needs them, with the checks that its proofs take for granted.
+
+The planes of all the conditions cut the orthant into cells, and each region is a union of cells. So which
+regions meet, and which lies in which, is decided exactly.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ..._base.errors import ProblemError, under
+from ..._engine import regions as engine
+from ..._engine.geometry import Vector
+from ..._sources.laws import evaluate
+from ..conditions import Clause, parse
+from ..network.arrangement import Arrangement, Mask, arrange
+from .parts import Region, hamiltonian
+
+_PROBES = 64
+"""Directions of the tilt in which two Hamiltonians are compared, each at several lengths."""
+
+
+def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine.Region]:
+    """The engine's regions. Raises `ProblemError` unless they fit together."""
+    clauses = [_clause(region, coordinates) for region in regions]
+    try:
+        planes = dict.fromkeys(atom.plane for clause in clauses for atom in clause)
+        arrangement = arrange(len(coordinates), tuple(planes))
+    except ProblemError as error:
+        raise under("regions", error) from None
+    cells = np.array([_cells(arrangement, clause) for clause in clauses])
+    tiles = []
+    for region, own in zip(regions, cells, strict=True):
+        if not own.any():
+            raise ProblemError("holds no state; correct it", f"region {region.name!r}", region.where)
+        shape = arrangement.shape(_walls(arrangement, own))
+        # Cells are numbered from the highest dimension down, so the first is in the relative interior.
+        inside = arrangement.inside(int(own.argmax()))
+        tiles.append(engine.Region(region.name, shape, hamiltonian(region, coordinates), inside))
+    lies_in = ~(cells @ ~cells.T)
+    _check_faces(tiles, cells, lies_in, arrangement)
+    _check_hamiltonians(tiles, lies_in)
+    return tiles
+
+
+def _clause(region: Region, coordinates: tuple[str, ...]) -> Clause:
+    key = f"region {region.name!r}"
+    try:
+        clauses = ((),) if region.where is None else parse(region.where, coordinates).clauses
+    except ProblemError as error:
+        raise under(key, error) from None
+    if len(clauses) != 1:
+        reason = (
+            "is not convex; make a region of each alternative" if clauses else "holds no state; correct it"
+        )
+        raise ProblemError(reason, key, region.where)
+    return clauses[0]
+
+
+def _cells(arrangement: Arrangement, clause: Clause) -> Mask:
+    """The cells in the closure of the set where `clause` holds."""
+    holds = np.ones(len(arrangement.sides), bool)
+    for plane, sides in clause:
+        holds &= np.isin(arrangement.sides[:, arrangement.planes.index(plane)], list(sides))
+    return np.asarray(arrangement.is_face[:, holds].any(axis=1))
+
+
+def _walls(arrangement: Arrangement, cells: Mask) -> list[tuple[int, int]]:
+    """The equalities of a convex union of cells, and the facets of its largest cells that bound it."""
+    sides = arrangement.sides[cells]
+    largest = np.flatnonzero(cells & (arrangement.is_face[:, cells].sum(axis=1) == 1))
+    walls = {wall: None for cell in largest.tolist() for wall in arrangement.walls(cell)}
+    return [(plane, side) for plane, side in walls if (sides[:, plane] * side >= 0).all()]
+
+
+def _check_faces(tiles: list[engine.Region], cells: Mask, lies_in: Mask, arrangement: Arrangement) -> None:
+    for i, j in combinations(range(len(tiles)), 2):
+        pair = f"{tiles[i].name!r} and {tiles[j].name!r}"
+        if tiles[i].name == tiles[j].name:
+            raise ProblemError(f"has two called {tiles[i].name!r}; rename one", "regions")
+        shared = cells[i] & cells[j]
+        if not shared.any():
+            continue
+        first = int(shared.argmax())
+        freedom = arrangement.shape(arrangement.walls(first)).freedom
+        if freedom == max(tiles[i].shape.freedom, tiles[j].shape.freedom):
+            raise ProblemError(f"{pair} overlap; let them share only a face", "regions")
+        missing = shared & ~cells[lies_in[:, i] & lies_in[:, j]].any(axis=0)
+        if missing.any():
+            state = _shown(arrangement.inside(int(missing.argmax())))
+            reason = f"{pair} meet at {state}, but the face that they share is not a region; add it"
+            raise ProblemError(reason, "regions")
+
+
+def _check_hamiltonians(tiles: list[engine.Region], lies_in: Mask) -> None:
+    """A path can run as close to a face as it likes, so the face must allow whatever its neighbours do."""
+    directions = np.random.default_rng(0).normal(size=(_PROBES, tiles[0].shape.dimension))
+    tilts = np.concatenate([length * directions for length in 10.0 ** np.arange(-6, 2)])
+    with np.errstate(all="ignore"):
+        values = [_values(tile.hamiltonian, tilts) for tile in tiles]
+        for face, whole in np.argwhere(lies_in).tolist():
+            (low, low_size), (high, high_size) = values[face], values[whole]
+            if (short := high - low > 1e-9 * (low_size + high_size)).any():
+                raise ProblemError(
+                    f"lies in {tiles[whole].name!r} but has a smaller Hamiltonian at the tilt "
+                    f"{_shown(tilts[short][-1])}; with Either, let it also do what that region does",
+                    f"region {tiles[face].name!r}",
+                )
+
+
+def _values(choices: engine.Hamiltonian, tilts: Vector) -> tuple[Vector, Vector]:
+    """The Hamiltonian at each tilt, and the size of its terms, which sets the size of its rounding."""
+    total, size = np.zeros((2, len(tilts)))
+    for choice in choices:
+        sums = np.zeros((len(choice), len(tilts)))
+        for row, option in zip(sums, choice, strict=True):
+            for flow in option:
+                along = sum((step * tilts[:, i] for i, step in flow.jump), np.zeros(len(tilts)))
+                value, slope, _ = flow.stream.rate * evaluate(flow.stream.law, along)
+                row += value
+                size += np.abs(value) + np.abs(slope * along)
+        total += sums.max(axis=0)
+    return total, size
+
+
+def _shown(point: Vector) -> str:
+    return f"({', '.join(f'{x:.3g}' for x in point.tolist())})"
