@@ -4,6 +4,18 @@ import numpy as np
 
 import ldpath as ld
 
+PROBLEM_FILES = {
+    "tandem": "exact",
+    "tandem-feedback": "exact",
+    "tandem-slow-down": "lower_bound",
+    "serve-the-longest": "lower_bound",
+    "coupled-processors": "lower_bound",
+    "strict-priority": "lower_bound",
+    "foley-mcdonald-pooled": "exact",
+    "foley-mcdonald-unpooled": "exact",
+}
+"""The bundled networks, and what each result must say of its rate function."""
+
 
 def network(queues, *rows, **keys):
     """Each row is (rate, jump) or (rate, jump, when), with the jump as a vector."""
@@ -105,3 +117,11 @@ def hamiltonian(region, tilts):
 
     zero = np.zeros(len(tilts))
     return sum(np.max([sum(map(term, o), zero) for o in choice], axis=0) for choice in region.hamiltonian)
+
+
+def chain_slope(problem, scale):
+    """The exponent I in log p = −nI + α log n + c, from the exact chain at three scales."""
+    small, middle, large = (
+        ld.probability(problem, scale=k * scale, method="exact").log_probability for k in (1, 2, 4)
+    )
+    return (2 * middle - large - small) / scale
