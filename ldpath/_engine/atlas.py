@@ -1,5 +1,80 @@
-"""How a search covers every path of a model."""
+"""What a search needs to know of a model: how its paths are covered, split and named."""
+
+from collections.abc import Hashable, Iterable, Iterator
+
+from .dual import Solution
+from .drift import Drift, drift_among
+from .geometry import Vector
+from .goal import Goal
+from .path import Leg
+from .plan import Plan, Route
+from .regions import Region
+
+Node = Hashable
+"""A family of paths. It holds no rates, levels or times, so it serves every problem of the same `layout`."""
 
 
 class Atlas:
-    """The paths of a model, organised for branch and bound."""
+    """The paths to one goal, organised for branch and bound."""
+
+    goal: Goal
+    states_tell_regions = True
+    """False where a path has phases that its state does not show."""
+
+    def aim(self, goal: Goal) -> None:
+        """Called once, before anything else."""
+        self.goal = goal
+
+    def layout(self) -> Hashable:
+        """Equal for two atlases only if the nodes that cover all paths in one do so in the other."""
+        return object()
+
+    def roots(self) -> Iterable[Node]:
+        """Families that between them hold a cheapest path."""
+        raise NotImplementedError
+
+    def family(self, node: Node) -> Plan | Route:
+        """A relaxation of the node's paths, or a route if they are those of one topology."""
+        raise NotImplementedError
+
+    def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
+        """Families that between them hold a cheapest path of the node; None if it cannot be split."""
+        return None
+
+    def rounded(self, node: Node, relaxed: Solution) -> Iterable[Route]:
+        """Topologies that resemble the node's relaxed path."""
+        return ()
+
+    def guesses(self) -> Iterable[Route]:
+        """Topologies to try before the search starts, however little time there is."""
+        return ()
+
+    def routes(self) -> Iterator[Route]:
+        """Topologies to rank as candidates, the simple ones first."""
+        raise NotImplementedError
+
+    def completed(self, route: Route) -> Route | None:
+        """The topology to solve for the paths that spend their time in the regions of `route`."""
+        return route
+
+    def named(self, name: str) -> Region | None:
+        raise NotImplementedError
+
+    def around(self, x: Vector, slack: float) -> list[Region]:
+        """The regions within `slack` of `x`, the smallest first."""
+        raise NotImplementedError
+
+    def locate(self, x: Vector, slack: float) -> Region | None:
+        """The smallest region within `slack` of `x`."""
+        return next(iter(self.around(x, slack)), None)
+
+    def narrowed(self, leg: Leg, slack: float) -> Region:
+        """The smallest region that the leg may be said to run in."""
+        found = self.locate((leg.start + leg.end) / 2, slack)
+        if found and found is not leg.region and found.shape.holds(leg.start, slack):
+            return found if found.shape.holds(leg.end, slack) else leg.region
+        return leg.region
+
+    def drift(self, x: Vector, slack: float) -> Drift | None:
+        """How the system moves from `x` when every stream runs as usual."""
+        return drift_among(self.around(x, slack), x, slack)

@@ -1,9 +1,31 @@
 """Branch and bound on an explicit graph of regions."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
-from .atlas import Atlas
+import numpy as np
+
+from .._base.errors import ProblemError
+from .atlas import Atlas, Node
+from .bags import Bags, can_split, consistent, split_end, split_on
+from .dual import Solution
+from .geometry import ROUNDING, Polyhedron, Vector
+from .goal import Goal
+from .incidence import Mask, incidence, members
+from .plan import Plan, Route
 from .regions import Region
+
+_USED = 1e-4
+"""A piece with less than this share of a relaxed path's time and motion is not part of it."""
+_LONGEST_WALK = 7
+
+
+class _Visit(NamedTuple):
+    """A region that a relaxed path uses, and how far from it the path then is."""
+
+    region: int
+    miss: float
 
 
 class RegionGraph(Atlas):
@@ -11,3 +33,162 @@ class RegionGraph(Atlas):
 
     def __init__(self, regions: Sequence[Region]) -> None:
         self.regions = tuple(regions)
+        insides = tuple([None if r.inside is None else tuple(r.inside.tolist()) for r in regions])
+        self._graph = incidence(tuple([region.shape for region in regions]), insides)
+        self._visited: tuple[Solution, list[list[_Visit]]] | None = None
+
+    def aim(self, goal: Goal) -> None:
+        super().aim(goal)
+        self._start = self._smallest(goal.start)
+        if not self._start:
+            raise ProblemError("is not a state of the model; give one that is", "event.start", goal.start)
+        self._ends = tuple([self._meeting(target) for target in goal.targets])
+
+    def layout(self) -> Hashable:
+        return self._graph, self._start, self._ends, self.goal.may_stop
+
+    def roots(self) -> Iterator[Node]:
+        for target, end in enumerate(self._ends):
+            for bag in self._graph.components(self._graph.all):
+                yield from consistent(self._graph, (bag,), (self._start, end), target)
+
+    def family(self, node: Node) -> Plan | Route:
+        assert isinstance(node, Bags)
+        if all(bag.bit_count() == 1 for bag in node.bags):
+            return self._route([bag.bit_length() - 1 for bag in node.bags], node.target)
+        stages = tuple(
+            tuple(
+                [
+                    r.piece if bag.bit_count() == 1 else r.parallel_piece
+                    for r in map(self.regions.__getitem__, self._moving(bag))
+                ]
+            )
+            for bag in node.bags
+        )
+        *shapes, end = map(self._shape, node.junctions[1:])
+        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])))
+
+    def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
+        assert isinstance(node, Bags)
+        graph, may_stop = self._graph, self.goal.may_stop
+        if graph.envelope(node.junctions[-1]) is None:
+            end, slack = relaxed.points[-1], _USED * relaxed.program.level_unit
+            if not any(self.regions[i].shape.holds(end, slack) for i in graph.maximal(node.junctions[-1])):
+                return split_end(graph, node)
+
+        def blame(choice: tuple[int, int]) -> tuple[float, int]:
+            """The relaxation errs most through small regions that it uses far from where they are."""
+            k, face = choice
+            above = [visit for visit in visits[k] if graph.cofaces[face] >> visit.region & 1]
+            weights = [(v.miss + _USED) / 4.0 ** graph.dimensions[v.region] for v in above]
+            return sum(weights), -graph.dimensions[face]
+
+        visits = self._visits(node, relaxed) if relaxed.solved else [[] for _ in node.bags]
+        choices = [
+            (k, face)
+            for k, bag in enumerate(node.bags)
+            if bag.bit_count() > 1
+            for face in graph.minimal(bag)
+            if can_split(graph, node, k, face, may_stop)
+        ]
+        return split_on(graph, node, *max(choices, key=blame), may_stop)
+
+    def rounded(self, node: Node, relaxed: Solution) -> Iterator[Route]:
+        assert isinstance(node, Bags)
+        graph, walk = self._graph, []
+        ends = [graph.envelope(junction) for junction in node.junctions]
+        if not self.goal.targets[node.target].is_point:
+            end = relaxed.points[-1]
+            ends[-1] = min(
+                members(node.junctions[-1]),
+                key=lambda i: (self._distance(i, end, relaxed), -graph.dimensions[i]),
+            )
+        for k, (bag, visits) in enumerate(zip(node.bags, self._visits(node, relaxed), strict=True)):
+            stops = [ends[k], *(visit.region for visit in visits), ends[k + 1]]
+            for here, there in pairwise(stops):
+                walk += [here, *graph.way(bag, here, there)]
+        walk.append(ends[-1])
+        walk = [region for region, _ in groupby(walk)]
+        used = {visit.region for visits in self._visits(node, relaxed) for visit in visits}
+        for place, beside in ((0, 1), (-1, -2)):
+            if len(walk) > 1 and walk[place] not in used and graph.faces[walk[beside]] >> walk[place] & 1:
+                del walk[place]
+        yield self._route(walk, node.target)
+
+    def routes(self) -> Iterator[Route]:
+        """Walks on the graph. None leaves a region only to come back through a larger one, or passes a point twice."""
+        graph = self._graph
+        walks = [(i,) for i in members(graph.cofaces[self._start.bit_length() - 1])]
+        for _ in range(_LONGEST_WALK):
+            for walk in walks:
+                yield from (
+                    self._route(walk, t) for t, end in enumerate(self._ends) if graph.faces[walk[-1]] & end
+                )
+            walks = [
+                (*walk, step)
+                for walk in walks
+                for step in graph.graph[walk[-1]]
+                if not (walk[-2:-1] == (step,) and graph.faces[walk[-1]] >> step & 1)
+                and walk.count(step) < (2 if graph.dimensions[step] else 1)
+            ]
+
+    def named(self, name: str) -> Region | None:
+        return next((region for region in self.regions if region.name == name), None)
+
+    def around(self, x: Vector, slack: float) -> list[Region]:
+        return [self.regions[i] for i in self._around(x, slack)]
+
+    def _around(self, x: Vector, slack: float) -> list[int]:
+        return self._graph.around(x, slack + ROUNDING * max(map(abs, x.tolist())))
+
+    def _smallest(self, x: Vector) -> Mask:
+        return sum(1 << i for i in self._around(x, 0.0)[:1])
+
+    def _meeting(self, target: Polyhedron) -> Mask:
+        """The regions whose relative interior may hold a point of the target."""
+        if target.is_point:
+            return self._smallest(target.position)
+        shapes = [region.shape for region in self.regions]
+        return sum(
+            1 << i for i, s in enumerate(shapes) if self._graph.dimensions[i] or target.holds(s.position)
+        )
+
+    def _moving(self, bag: Mask) -> list[int]:
+        """The regions of a bag that are worth spending time in."""
+        return [i for i in members(bag) if self._graph.dimensions[i] or not self.goal.may_stop]
+
+    def _shape(self, junction: Mask) -> Polyhedron:
+        region = self._graph.envelope(junction)
+        return Polyhedron(len(self.goal.start), ()) if region is None else self.regions[region].shape
+
+    def _route(self, walk: Iterable[int], target: int) -> Route:
+        return Route(tuple([self.regions[i] for i, _ in groupby(walk)]), target)
+
+    def _distance(self, region: int, x: Vector, relaxed: Solution) -> float:
+        return max(self.regions[region].shape.violation(x) / relaxed.program.level_unit - _USED, 0.0)
+
+    def _visits(self, node: Bags, relaxed: Solution) -> list[list[_Visit]]:
+        """The regions that each stage uses, put greedily in the order in which they fit best."""
+        if self._visited and self._visited[0] is relaxed:
+            return self._visited[1]
+        unit, total = relaxed.program.level_unit, sum(map(sum, relaxed.times))
+        found = []
+        for k, bag in enumerate(node.bags):
+            pieces = zip(self._moving(bag), relaxed.times[k], relaxed.moves(k), strict=True)
+            waiting = {
+                i: move
+                for i, time, move in pieces
+                if time > _USED * total or np.abs(move).max() > _USED * unit
+            }
+            x, visits = relaxed.points[k], []
+            while waiting:
+                here = self._graph.violations(x)
+                misses = {
+                    i: here[i] + self.regions[i].shape.violation(x + move) for i, move in waiting.items()
+                }
+                region = min(misses, key=misses.__getitem__)
+                visits.append(_Visit(region, float(misses[region]) / unit))
+                x = x + waiting.pop(region)
+            found.append(visits)
+        self._visited = relaxed, found
+        return found

@@ -1,13 +1,15 @@
 """A piecewise-linear path with the rates that drive it."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 from .geometry import Vector
-from .regions import Flow, Region
+from .regions import Flow, Hamiltonian, Region
 
 
-@dataclass(frozen=True)
-class Usage:
+class Usage(NamedTuple):
     """One flow along a leg: its share of the time, and the tilt, cumulant and rate that it then has."""
 
     flow: Flow
@@ -29,7 +31,47 @@ class Leg:
     tilt: Vector
     usages: tuple[Usage, ...]
 
-    @property
+    @cached_property
     def cost(self) -> float:
         """Each flow pays its rate function, which at the rate Λ′(θ) is θΛ′(θ) − Λ(θ)."""
-        return self.duration * sum(u.share * max(u.tilt * u.rate - u.cumulant, 0.0) for u in self.usages)
+        return self.duration * sum([u.share * max(u.tilt * u.rate - u.cumulant, 0.0) for u in self.usages])
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Legs that follow one another from a goal's start into its target number `target`."""
+
+    legs: tuple[Leg, ...]
+    target: int
+    nothing: float = 0.0
+    """The cost that cannot be told from 0."""
+
+    @cached_property
+    def cost(self) -> float:
+        return float(sum([leg.cost for leg in self.legs]))
+
+
+Shares = Sequence[Sequence[float]]
+"""For each choice of a Hamiltonian, the share of the time that each option has."""
+
+
+def usages(
+    hamiltonian: Hamiltonian, shares: Shares, tilted: Iterator[Iterable[float]] | None = None
+) -> tuple[Usage, ...]:
+    """`tilted` gives the tilt, Λ and Λ′ of each flow that has a jump. Without it all run as usual."""
+    found = []
+    for choice, own in zip(hamiltonian, shares, strict=True):
+        for option, share in zip(choice, own, strict=True):
+            for one in option:
+                rate, mean = one.stream.rate, one.stream.law.moments[0]
+                tilt, cumulant, slope = next(tilted) if tilted and one.jump else (0.0, 0.0, mean)
+                found.append(Usage(one, share, tilt, rate * cumulant, rate * slope, rate * mean))
+    return tuple(found)
+
+
+def velocity(used: Iterable[Usage], dimension: int) -> list[float]:
+    total = [0.0] * dimension
+    for usage in used:
+        for i, size in usage.flow.jump:
+            total[i] += usage.share * usage.rate * size
+    return total

@@ -9,9 +9,11 @@ A stream has a cumulant Λ per unit time. A flow sends its amounts along a jump 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import casadi as ca
+import numpy as np
 
 from .geometry import Polyhedron, Terms, Vector
 
@@ -26,6 +28,12 @@ class Law:
     """The least and the greatest long-run rate: the limits of Λ′."""
     tilt_limit: float = math.inf
     """Λ is finite below this tilt, and its slope grows without bound towards it."""
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance per unit time."""
+        _, mean, variance = self.function(0.0)
+        return float(mean), max(float(variance), 0.0)
 
     @classmethod
     def of(
@@ -97,6 +105,53 @@ def either(*flows: Flow) -> Choice:
     return tuple((one,) for one in flows)
 
 
+class Pace(NamedTuple):
+    """The sizes of some flows, from which a program takes its units."""
+
+    fastest: float
+    slowest: float
+    speed: float
+    """The summed speeds of the flows that are random."""
+    spread: float
+    """Their summed variances."""
+
+
+PieceForm = tuple[tuple[tuple[tuple[tuple[Terms, Law], ...], ...], ...], tuple[Terms, ...]]
+
+
+class Piece:
+    """Motion under one Hamiltonian, at right angles to each of `normals`."""
+
+    def __init__(self, hamiltonian: Hamiltonian, normals: tuple[Terms, ...] = ()) -> None:
+        self.hamiltonian = hamiltonian
+        choices = tuple(
+            tuple([tuple([(f.jump, f.stream.law) for f in option if f.jump]) for option in choice])
+            for choice in hamiltonian
+        )
+        self.form: PieceForm = (choices, normals)
+        """All but the rates."""
+        self.flows = [f for choice in hamiltonian for option in choice for f in option if f.jump]
+        self.rates = [f.stream.rate for f in self.flows]
+        speeds, speed, spread = [], 0.0, 0.0
+        for one in self.flows:
+            mean, variance = one.stream.law.moments
+            size = abs(one.jump[0][1])
+            if own := one.stream.rate * size * (abs(mean) or math.sqrt(variance)):
+                speeds.append(own)
+            if variance:
+                speed += own
+                spread += one.stream.rate * size * size * variance
+        self.pace = Pace(max(speeds, default=0.0), min(speeds, default=math.inf), speed, spread)
+
+    def moved(self, amounts: list[float], dimension: int) -> Vector:
+        """The displacement when each of `flows` brings its amount."""
+        total = [0.0] * dimension
+        for one, amount in zip(self.flows, amounts, strict=True):
+            for i, size in one.jump:
+                total[i] += amount * size
+        return np.array(total)
+
+
 @dataclass(frozen=True, eq=False)
 class Region:
     """A closed convex polyhedron, and the Hamiltonian of motion inside it. Its name is unique."""
@@ -106,3 +161,14 @@ class Region:
     hamiltonian: Hamiltonian = field(repr=False)
     inside: Vector | None = field(default=None, repr=False)
     """A point of the relative interior. It is found by a linear program if left out."""
+
+    @cached_property
+    def piece(self) -> Piece:
+        """Motion between two points that are known to lie in the region."""
+        return Piece(self.hamiltonian)
+
+    @cached_property
+    def parallel_piece(self) -> Piece:
+        """Motion parallel to the region, anywhere."""
+        normals = tuple(c.terms for c in self.shape.constraints if c.equal)
+        return Piece(self.hamiltonian, normals) if normals else self.piece

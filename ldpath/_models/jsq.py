@@ -6,6 +6,8 @@ from pydantic import Field
 
 from .._base.errors import ProblemError
 from .._base.spec import NonNegative, NonNegatives, Positives, require_length
+from .._engine.regions import Region
+from .jsq_regions import Layout, layout_of
 from .model import Model
 from .transitions import Comparison, Transition
 
@@ -32,6 +34,14 @@ class JSQ(Model):
 
     def _coordinates(self) -> tuple[str, ...]:
         return tuple(f"queue {i + 1}" for i in range(len(self.service_rates)))
+
+    def _layout(self) -> Layout:
+        count = len(self.service_rates)
+        own = self.dedicated_rates or (0.0,) * count
+        return layout_of(self.arrival_rate, self.service_rates, self.weights or (1.0,) * count, own)
+
+    def _regions(self) -> list[Region]:
+        return self._layout().regions()
 
     def _instability(self) -> str | None:
         own = self.dedicated_rates or (0.0,) * len(self.service_rates)

@@ -3,13 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from os import PathLike
 from types import SimpleNamespace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import ProblemError
 from .._problem.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Status(StrEnum):
@@ -82,6 +87,34 @@ class Trajectory:
             )
         knots = np.cumsum([0.0, *(segment.duration for segment in self.segments)])
         return np.stack([np.interp(when, knots, column) for column in self.corners.T], axis=-1)
+
+    def plot(self, ax: "Axes | None" = None, *, view: str | None = None) -> "Axes":
+        """Draw the path on `ax`, or on a new figure. `view` is "plane", "time" or "rates"."""
+        from .._output.plot import plot
+
+        return plot(self, ax, view=view)
+
+    def to_json(self) -> str:
+        """The text that `save` writes."""
+        from .._output.saved import to_json
+
+        return to_json(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write strict JSON. `ldpath.load_result` reads a saved result back."""
+        from .._output.saved import save
+
+        save(self, path)
+
+    def __str__(self) -> str:
+        from .._output.text import describe
+
+        return describe(self)
+
+    def _repr_html_(self) -> str:
+        from .._output.html import to_html
+
+        return to_html(self)
 
 
 @dataclass(frozen=True)

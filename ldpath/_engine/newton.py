@@ -1,0 +1,188 @@
+"""A primal-dual interior-point method whose whole iteration is one CasADi function.
+
+The programs are small and a search solves thousands, so the overhead of a general solver would dominate.
+One step here is Mehrotra's predictor and corrector on the regularised, quasi-definite KKT system. Nothing
+rests on its convergence: bounds and paths are both checked afterwards, and IPOPT takes over if it stalls.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from .cache import SizedCache
+from .expressions import Expressions, offsets
+from .geometry import Vector
+from .regions import POISSON, Law
+from .structure import Shape
+
+import os
+
+_LINSOL = os.environ.get("LINSOL", "ldl")
+_TO_BOUNDARY = 0.995
+
+
+class Iterate(NamedTuple):
+    """A point, with the multipliers of the inequalities and equalities, and the flows' values there."""
+
+    z: Vector
+    times: Vector
+    points: Vector
+    inequalities: Vector
+    equalities: Vector
+    tilts: Vector
+    cumulants: Vector
+    slopes: Vector
+
+
+class Errors(NamedTuple):
+    """How far an iterate is from optimal."""
+
+    objective: float
+    gap: float
+    infeasibility: float
+    stationarity: float
+
+
+class Kernel:
+    """The iteration for one shape of program. Its buffers make it unfit for two threads at once."""
+
+    def __init__(self, shape: Shape) -> None:
+        variables, rows, balances = shape.variables, shape.linear.rows, shape.balance.rows
+        flows = len(shape.laws)
+        form = Expressions(shape)
+        self._parts = offsets([variables, rows, balances, rows])
+        self.size = 200 + self._parts[-1]
+        state, damping = ca.MX.sym("state", self._parts[-1]), ca.MX.sym("damping", 2)
+        z, times, points, slacks = ca.vertsplit(state, self._parts)
+        form.at(z)
+        values = ca.vertcat(form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes)
+        self._function = ca.Function(
+            "step",
+            [state, form.numbers, damping],
+            [*_step(shape, form, damping, z, times, points, slacks), ca.densify(values)],
+        )
+        self._state, self._next = np.zeros((2, self._parts[-1]))
+        self._numbers, self._errors, self._values = (
+            np.zeros(form.numbers.numel()),
+            np.zeros(4),
+            np.zeros(values.numel()),
+        )
+        self._damping = np.zeros(2)
+        self._buffer, self._run = self._function.buffer()
+        for i, array in enumerate((self._state, self._numbers, self._damping)):
+            self._buffer.set_arg(i, memoryview(array))
+        for i, array in enumerate((self._next, self._errors, self._values)):
+            self._buffer.set_res(i, memoryview(array))
+        self._outputs = offsets([rows, balances, flows, flows, flows])
+
+    def iterate(self, numbers: Vector, state: Vector, damping: tuple[float, float]) -> Iterator[Errors]:
+        """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
+        self._numbers[:] = numbers
+        self._state[:] = state
+        self._damping[:] = damping
+        while True:
+            self._run()
+            yield Errors(*self._errors.tolist())
+            self._state[:] = self._next
+
+    def current(self) -> Iterate:
+        """The iterate whose errors were yielded last."""
+        state, values, a, b = self._state.copy(), self._values.copy(), self._parts, self._outputs
+        return Iterate(
+            *(state[a[i] : a[i + 1]] for i in range(3)), *(values[b[i] : b[i + 1]] for i in range(5))
+        )
+
+
+kernel = SizedCache(Kernel, lambda made: made.size, limit=150_000)
+
+
+def _step(
+    shape: Shape, form: Expressions, damping: ca.MX, z: ca.MX, times: ca.MX, points: ca.MX, slacks: ca.MX
+) -> list[ca.MX]:
+    """The next state, and the errors of this one."""
+    variables, rows, balances = z.numel(), times.numel(), points.numel()
+    prepare, correct, advance = _vector_steps(rows)
+    slacks, residual, diagonal = prepare(slacks, times, form.inequalities)
+    constraints_t = ca.horzcat(form.jacobian_t(), form.balance_t)
+    stationarity = form.gains - ca.mtimes(constraints_t, ca.vertcat(times, points))
+    primal, dual = ca.vertsplit(damping)
+    diagonal = ca.vertcat(ca.DM.ones(variables) * primal, diagonal - dual, ca.DM.ones(balances) * -dual)
+    kkt = ca.blockcat(
+        form.hessian(times), constraints_t, constraints_t.T, ca.MX(rows + balances, rows + balances)
+    )
+    kkt += ca.diag(diagonal)
+    solver = ca.Linsol("kkt", _LINSOL, kkt.sparsity())
+
+    def direction(middle: ca.MX) -> list[ca.MX]:
+        right = ca.vertcat(stationarity, middle, -form.equalities)
+        return list(ca.vertsplit(solver.solve(kkt, right), offsets([variables, rows, balances])))
+
+    ups, downs = _trust(shape.laws, form.tilts)
+
+    def room(dz: ca.MX) -> tuple[ca.MX, ca.MX]:
+        change = ca.mtimes(form.jumps, dz)
+        return change, ca.norm_inf(ca.fmax(change / ups, -change / downs))
+
+    dz, dtimes, _ = direction(-form.inequalities)
+    change, strain = room(dz)
+    middle, target = correct(
+        slacks, times, dtimes, residual, strain, form.by_row(form.curvatures * change * change)
+    )
+    dz, dtimes, dpoints = direction(middle)
+    length, new_times, new_slacks = advance(slacks, times, dtimes, target, room(dz)[1])
+    errors = [
+        ca.dot(form.gains, z),
+        ca.dot(slacks, times),
+        ca.fmax(ca.mmax(form.inequalities), ca.norm_inf(form.equalities)),
+        ca.norm_inf(stationarity / (1 + ca.fabs(form.gains))),
+    ]
+    return [
+        ca.vertcat(z + length * dz, new_times, points + length * dpoints, new_slacks),
+        ca.vertcat(*errors),
+    ]
+
+
+def _trust(laws: tuple[Law, ...], tilts: ca.MX) -> tuple[ca.MX, ca.MX]:
+    """How far each flow's tilt may rise and fall in one step, before its quadratic model is worthless."""
+    below = ca.fmax(-tilts, 0)
+    if all(law is POISSON for law in laws):
+        return 2 + below, 10 + below
+    moments = [law.moments for law in laws]
+    units = ca.DM(
+        [(abs(mean) + math.sqrt(variance)) / variance if variance else 1e30 for mean, variance in moments]
+    )
+    growth = ca.DM([float(law is not POISSON) for law in laws])
+    limits = ca.DM([min(law.tilt_limit, 1e60) for law in laws])
+    return ca.fmin(units + below + growth * ca.fmax(tilts, 0), 0.7 * (limits - tilts)), 2 * units + ca.fabs(
+        tilts
+    )
+
+
+@lru_cache(maxsize=1024)
+def _vector_steps(rows: int) -> tuple[ca.Function, ca.Function, ca.Function]:
+    """The parts of a step that depend on the number of inequalities alone, so that shapes share them."""
+    slacks, times, dtimes, values, target, bend = (ca.MX.sym(name, rows) for name in "stdvcb")
+    strain = ca.MX.sym("strain")
+
+    widened = ca.fmax(slacks, -values)
+    prepare = ca.Function("prepare", [slacks, times, values], [widened, values + widened, -widened / times])
+
+    def longest(dslacks: ca.MX, keep: float) -> ca.MX:
+        return 1 / ca.fmax(ca.fmax(ca.mmax(ca.fmax(-dslacks / slacks, -dtimes / times)) / keep, strain), 1)
+
+    dslacks = -slacks - slacks * dtimes / times
+    length = longest(dslacks, 1.0)
+    gap = ca.dot(slacks, times)
+    centring = ca.fmax((ca.dot(slacks + length * dslacks, times + length * dtimes) / gap) ** 3, 1e-4)
+    wanted = slacks * times - centring * gap / rows + length * dslacks * dtimes
+    middle = wanted / times - values - 0.5 * length * bend
+    correct = ca.Function("correct", [slacks, times, dtimes, values, strain, bend], [middle, wanted])
+
+    dslacks = -(target + slacks * dtimes) / times
+    length = longest(dslacks, _TO_BOUNDARY)
+    outputs = [length, times + length * dtimes, slacks + length * dslacks]
+    return prepare, correct, ca.Function("advance", [slacks, times, dtimes, target, strain], outputs)

@@ -1,0 +1,56 @@
+"""The dual program of a plan for one goal: its structure, and its numbers in units that bring them near 1."""
+
+import math
+
+import numpy as np
+
+from .cache import SizedCache
+from .geometry import Vector
+from .goal import Goal
+from .plan import Plan
+from .structure import ENERGY, Structure
+
+_structures = SizedCache(Structure, lambda structure: 50 + structure.shape.variables, limit=60_000)
+
+
+class Program:
+    """For Poisson streams with unit jumps, the unit of tilt is 1 and that of rate is the fastest stream's."""
+
+    def __init__(self, plan: Plan, goal: Goal) -> None:
+        self.plan, self.goal = plan, goal
+        bounds = [c.bound for junction in plan.junctions for c in junction.constraints]
+        priced = tuple([i for i, bound in enumerate(bounds) if bound])
+        self.structure = structure = _structures(
+            len(goal.start),
+            tuple([tuple([piece.form for piece in stage]) for stage in plan.stages]),
+            tuple([junction.form for junction in plan.junctions]),
+            priced,
+            goal.may_stop,
+        )
+        pieces = [piece for stage in plan.stages for piece in stage]
+        levels = [bounds[i] / length for i, length in zip(priced, structure.lengths, strict=True)]
+
+        fastest = max([piece.pace.fastest for piece in pieces], default=0.0) or 1.0
+        spread = sum([piece.pace.spread for piece in pieces])
+        self.level_unit = goal.size or fastest * (goal.time or goal.deadline or 1.0)
+        self.tilt_unit = sum([p.pace.speed for p in pieces]) / spread if spread else 1 / self.level_unit
+        self.rate_unit = fastest * self.tilt_unit
+        self.cost_unit = self.level_unit * self.tilt_unit
+        self.time_unit = self.level_unit / fastest
+        self.slowness = fastest / min([piece.pace.slowest for piece in pieces], default=math.inf)
+        """How long the slowest flow takes to move by one unit of level."""
+
+        self.gains: Vector = np.array([0.0, *goal.start.tolist(), *levels]) / -self.level_unit
+        """c on the capped variables, without the time in the place of the energy."""
+        self.weights: Vector = np.array([rate for piece in pieces for rate in piece.rates]) / self.rate_unit
+
+    def numbers(self, horizon: float, cap: float) -> Vector:
+        """c, d, and the entries of A, B, E and W, for a scaled time `horizon` and a scaled `cap`."""
+        structure, gains = self.structure, self.gains.copy()
+        gains[ENERGY] = -horizon
+        variables = structure.shape.variables
+        vectors = np.zeros(variables + structure.shape.linear.rows)
+        vectors[structure.capped] = gains
+        vectors[variables] = 1.0
+        jumps, linear = structure.jumps * self.tilt_unit, structure.linear[len(gains) :]
+        return np.concatenate([vectors, jumps, gains / cap, linear, structure.balance, self.weights])

@@ -1,0 +1,75 @@
+"""Reads a path from the multipliers of a topology's program, and checks it without the solver."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .dual import NOTHING, Solution
+from .goal import Goal
+from .path import Leg, Path, usages, velocity
+from .plan import Route
+
+TOLERANCE = 1e-7
+"""How far a path may miss a region, the target or the time, and its two costs differ, relative to each."""
+
+_STILL = 1e-9
+"""A leg whose tilts are all smaller than this, in the program's unit, runs at the usual rates."""
+
+
+def read_path(route: Route, solution: Solution) -> Path:
+    """One leg for each stage that has a piece, however short."""
+    program, iterate, points = solution.program, solution.iterate, solution.points
+    structure, times = program.structure, iterate.times.tolist()
+    tilted = list(
+        zip(iterate.tilts.tolist(), iterate.cumulants.tolist(), iterate.slopes.tolist(), strict=True)
+    )
+    legs = []
+    for k, (region, stage) in enumerate(zip(route.regions, structure.pieces, strict=True)):
+        for piece in stage:
+            shares = [_normalised(times[rows.start : rows.stop]) for rows in piece.options]
+            flows = tilted[piece.flows]
+            tilt = iterate.z[structure.tilt_of(k) : structure.tilt_of(k + 1)] * program.tilt_unit
+            if still := all(abs(flow[0]) < _STILL * program.tilt_unit for flow in flows):
+                tilt = np.zeros_like(tilt)
+            used = usages(region.hamiltonian, shares, None if still else iter(flows))
+            legs.append(
+                Leg(region, points[k], points[k + 1], times[piece.row] * program.time_unit, tilt, used)
+            )
+    return Path(tuple(legs), route.target, NOTHING * program.cost_unit)
+
+
+def is_sound(path: Path, goal: Goal) -> bool:
+    """Whether each leg lies in its region and is driven by its rates, and the path ends in the target on time.
+
+    A leg's cost comes from its rates, so the cost of a sound path is one that the system can achieve.
+    """
+    slack = TOLERANCE * extent(path.legs, goal)
+    here, error = goal.start, 0.0
+    for leg in path.legs:
+        missed = np.array(velocity(leg.usages, len(here))) * leg.duration - (leg.end - here)
+        shape = leg.region.shape
+        if not max(np.abs(missed).max(), shape.violation(here), shape.violation(leg.end)) <= slack:
+            return False
+        error += abs(float(leg.tilt @ missed))
+        here = leg.end
+    duration = sum(leg.duration for leg in path.legs)
+    if goal.time is not None and not abs(duration - goal.time) <= TOLERANCE * goal.time:
+        return False
+    if goal.deadline is not None and not duration <= goal.deadline * (1 + TOLERANCE):
+        return False
+    return (
+        goal.targets[path.target].violation(here) <= slack and error <= TOLERANCE * path.cost + path.nothing
+    )
+
+
+def extent(legs: Sequence[Leg], goal: Goal) -> float:
+    """The size of a path: its largest level or, if the goal has none, what its streams could move."""
+    size = max([goal.size, *(max(map(abs, leg.end.tolist())) for leg in legs)])
+    if goal.size:
+        return size
+    return max([size, *(leg.duration * leg.region.piece.pace.fastest for leg in legs)])
+
+
+def _normalised(times: list[float]) -> list[float]:
+    total = sum(times)
+    return [time / total for time in times]

@@ -1,0 +1,200 @@
+"""The dual program of a plan, as sparse matrices.
+
+With a covector θ_k for each stage, an energy h, and multipliers u_k on the rows N_k x ≤ b_k of junction k:
+
+    maximise    − θ_1·start − Σ b_k·u_k − hT
+    subject to  H(θ_k + normals·ν) ≤ h        for each piece of stage k
+                θ_k − θ_k+1 + N_kᵀ u_k = 0     (θ is 0 after the last stage), u_k ≥ 0 on inequalities
+
+and h ≥ 0 if the path may stop early. Each maximum in H becomes an epigraph variable. With all the
+variables in z, every program has the same form:
+
+    maximise c·z   subject to   B z + W Λ(A z) ≤ d,   E z = 0
+
+The rows of A are the flows. Row 0 of B caps the objective, since an impossible plan has an unbounded dual.
+Rates, levels and times enter only c, W and that row, so problems that differ in them share a structure.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .geometry import Form, Terms, Vector
+from .regions import Law, PieceForm
+
+ENERGY = 0
+"""The position of h in z."""
+
+
+class Pattern(NamedTuple):
+    """Where a matrix has entries, row by row. Row i has the columns `columns[starts[i]:starts[i + 1]]`."""
+
+    starts: tuple[int, ...]
+    columns: tuple[int, ...]
+
+    @property
+    def rows(self) -> int:
+        return len(self.starts) - 1
+
+
+class Shape(NamedTuple):
+    """A structure without the entries of its matrices. Programs of one shape share their CasADi functions."""
+
+    variables: int
+    jumps: Pattern
+    linear: Pattern
+    balance: Pattern
+    flow_rows: tuple[int, ...]
+    laws: tuple[Law, ...]
+
+
+class PieceRows(NamedTuple):
+    """Where to find a piece in the program. The multiplier of a row is the time spent on it."""
+
+    row: int
+    options: list[range]
+    """The rows of each choice's options. A choice of one option has the piece's own row."""
+    flows: slice
+
+
+class _Matrix:
+    def __init__(self) -> None:
+        self.starts = [0]
+        self.columns: list[int] = []
+        self.values: list[float] = []
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def add_row(self, entries: list[tuple[int, float]]) -> None:
+        """Append a row whose entries are in the order of their columns."""
+        for column, value in entries:
+            self.columns.append(column)
+            self.values.append(value)
+        self.starts.append(len(self.columns))
+
+    def pattern(self) -> Pattern:
+        return Pattern(tuple(self.starts), tuple(self.columns))
+
+
+class Structure:
+    """A, B and E. The variables are h, the covectors, the junctions' multipliers, and then the pieces' own."""
+
+    def __init__(
+        self,
+        dimension: int,
+        stages: tuple[tuple[PieceForm, ...], ...],
+        junctions: tuple[Form, ...],
+        priced: tuple[int, ...],
+        may_stop: bool,
+    ) -> None:
+        """`priced` are the rows, counted through all the junctions, whose bound is not 0."""
+        self.dimension = dimension
+        self._jumps, self._linear, self._balance = _Matrix(), _Matrix(), _Matrix()
+        self._laws: list[Law] = []
+        self._flow_rows: list[int] = []
+        self._variables = first_multiplier = self.tilt_of(len(stages))
+        self._signed: list[int] = []
+        self._lengths: list[float] = []
+        for k, junction in enumerate(junctions):
+            self._add_junction(k, junction, last=k + 1 == len(stages))
+
+        capped = [ENERGY, *range(1, 1 + dimension), *(first_multiplier + i for i in priced)]
+        self._linear.add_row([(i, 0.0) for i in capped])
+        self.pieces = [[self._add_piece(k, piece) for piece in stage] for k, stage in enumerate(stages)]
+        self.signs = slice(len(self._linear), len(self._linear) + len(self._signed))
+        """The rows u ≥ 0. The row h ≥ 0, if there is one, comes after them."""
+        for variable in self._signed + [ENERGY] * may_stop:
+            self._linear.add_row([(variable, -1.0)])
+
+        self.capped = np.array(capped)
+        """The variables in the objective."""
+        self.lengths = [self._lengths[i] for i in priced]
+        """What each priced row was divided by."""
+        self.jumps, self.linear, self.balance = (
+            np.array(matrix.values) for matrix in (self._jumps, self._linear, self._balance)
+        )
+        patterns = self._jumps.pattern(), self._linear.pattern(), self._balance.pattern()
+        self.shape = Shape(self._variables, *patterns, tuple(self._flow_rows), tuple(self._laws))
+        self.flow_rows: NDArray[np.intp] = np.array(self._flow_rows, dtype=np.intp)
+        del self._jumps, self._linear, self._balance, self._laws, self._flow_rows
+
+    def tilt_of(self, stage: int) -> int:
+        """The position in z at which a stage's covector starts."""
+        return 1 + stage * self.dimension
+
+    def excess(self, inequalities: Vector) -> float:
+        """By how much the largest Hamiltonian exceeds h, with each maximum taken exactly."""
+        choices, pieces = self._groups
+        if not len(pieces):
+            return -np.inf
+        maxima = np.maximum.reduceat(inequalities[: self.signs.start], choices)
+        return float(np.add.reduceat(maxima, pieces).max())
+
+    @cached_property
+    def _groups(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The first row of each piece and of each of its true choices, and where the pieces are among those."""
+        choices: list[int] = []
+        pieces = []
+        for piece in (piece for stage in self.pieces for piece in stage):
+            pieces.append(len(choices))
+            choices += [piece.row, *(rows.start for rows in piece.options if len(rows) > 1)]
+        return np.array(choices, dtype=np.intp), np.array(pieces, dtype=np.intp)
+
+    def _variable(self) -> int:
+        self._variables += 1
+        return self._variables - 1
+
+    def _add_junction(self, k: int, junction: Form, last: bool) -> None:
+        here, after = self.tilt_of(k), self.tilt_of(k + 1)
+        rows = [[(here + i, 1.0), (after + i, -1.0)][: 2 - last] for i in range(self.dimension)]
+        for terms, equal in junction:
+            length, multiplier = max(abs(c) for _, c in terms), self._variable()
+            self._lengths.append(length)
+            for i, coefficient in terms:
+                rows[i].append((multiplier, coefficient / length))
+            if not equal:
+                self._signed.append(multiplier)
+        for row in rows:
+            self._balance.add_row(row)
+
+    def _add_piece(self, k: int, piece: PieceForm) -> PieceRows:
+        choices, normals = piece
+        across: dict[int, list[tuple[int, float]]] = {}
+        for normal in normals:
+            length, variable = max(abs(c) for _, c in normal), self._variable()
+            for i, coefficient in normal:
+                across.setdefault(i, []).append((variable, coefficient / length))
+        maxima = [self._variable() for choice in choices if len(choice) > 1]
+        row, first_flow, options = len(self._linear), len(self._laws), []
+        self._linear.add_row([(ENERGY, -1.0), *((maximum, 1.0) for maximum in maxima)])
+        unused = iter(maxima)
+        for choice in choices:
+            first = len(self._linear) if len(choice) > 1 else row
+            options.append(range(first, first + len(choice)))
+            if len(choice) > 1:
+                entries = [(next(unused), -1.0)]
+                for _ in choice:
+                    self._linear.add_row(entries)
+            for option_row, option in enumerate(choice, first):
+                for jump, law in option:
+                    self._jumps.add_row(_tilt_terms(jump, self.tilt_of(k), across))
+                    self._laws.append(law)
+                    self._flow_rows.append(option_row)
+        return PieceRows(row, options, slice(first_flow, len(self._laws)))
+
+
+def _tilt_terms(
+    jump: Terms, tilt: int, across: dict[int, list[tuple[int, float]]]
+) -> list[tuple[int, float]]:
+    """jump · (θ + normals·ν), as a row of A."""
+    entries = [(tilt + i, amount) for i, amount in jump]
+    if across:
+        shifts: dict[int, float] = {}
+        for i, amount in jump:
+            for variable, coefficient in across.get(i, ()):
+                shifts[variable] = shifts.get(variable, 0.0) + amount * coefficient
+        entries += sorted(item for item in shifts.items() if item[1])
+    return entries

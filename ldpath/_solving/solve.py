@@ -1,0 +1,154 @@
+"""The questions that the engine answers about a problem: `solve`, `candidates` and `fluid`."""
+
+import math
+import time as clock
+from collections.abc import Hashable, Sequence
+from types import SimpleNamespace
+
+from .._base.errors import ComputationError, ProblemError
+from .._base.progress import Progress
+from .._engine.atlas import Atlas
+from .._engine.fluid import fluid_legs
+from .._engine.path import Leg, Path
+from .._engine.plan import Route
+from .._engine.polish import polish
+from .._engine.ranking import rank
+from .._engine.search import OPTIMAL_GAP, Leaves, Search, solve_route
+from .._problem.problem import Problem
+from .arguments import positive, whole
+from .result import Result, Status, Trajectory
+from .segments import JOINER, segments_of, sensitivities_of
+
+
+def solve(problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None) -> Result:
+    """The exponent of the problem's event, the cheapest path to it, and a lower bound over all paths.
+
+    After `time_limit` seconds the best path so far comes back as `best_found`. `progress` is called now
+    and then with the share of that time which is used, and a few words on the state of the search.
+    """
+    return Solver().solve(problem, time_limit=time_limit, progress=progress)
+
+
+def candidates(problem: Problem, *, count: int = 5, time_limit: float = 60.0) -> list[Trajectory]:
+    """The cheapest paths of up to `count` distinct topologies, in order of cost.
+
+    The first is the path that `solve` finds. The others are the best among the short topologies, with no
+    proof that none lies between them.
+    """
+    count, seconds = whole("count", count), positive("time_limit", time_limit, infinite=True)
+    started = clock.monotonic()
+    search = Search(_atlas(problem), started + 0.7 * seconds)
+    search.run()
+    _require_an_answer(search)
+    ranked = [_trajectory(problem, path.legs) for path in rank(search, count, started + seconds)]
+    return list({path.topology: path for path in reversed(ranked)}.values())[::-1]
+
+
+def fluid(problem: Problem, *, time: float | None = None) -> Trajectory:
+    """The most likely behaviour from the event's start, for `time`, or else the event's time or deadline.
+
+    With no time at all, the path runs until it comes to rest or has no more turns to make.
+    """
+    atlas = _atlas(problem)
+    time = problem.event.time or problem.event.deadline if time is None else positive("time", time)
+    if not atlas.states_tell_regions:
+        reason = "has paths that run through phases, and no fluid path; ask for the overflow path instead"
+        raise ProblemError(reason, "model.kind", problem.model.kind)
+    return _trajectory(problem, fluid_legs(atlas, time))
+
+
+class Solver:
+    """Solves one problem after another, and starts each from the path and the proof of the one before."""
+
+    def __init__(self) -> None:
+        self._layout: Hashable = None
+        self._route: tuple[Sequence[str], int] = ((), 0)
+        self._leaves: Leaves = {}
+        self._allowance = 0
+        """How many leaves to carry over. They only multiply, so a fresh search is due now and then."""
+
+    def solve(
+        self, problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None
+    ) -> Result:
+        seconds, started = positive("time_limit", time_limit, infinite=True), clock.monotonic()
+        atlas = _atlas(problem)
+        search = Search(atlas, started + seconds)
+
+        def report(_: Search) -> None:
+            assert progress is not None
+            cost = f"{search.best.cost:.7g}" if search.best else "none yet"
+            progress(
+                min((clock.monotonic() - started) / seconds, 1.0), f"best {cost}, bound {search.bound:.7g}"
+            )
+
+        layout = atlas.layout()
+        warm = layout == self._layout and len(self._leaves) <= self._allowance
+        if layout == self._layout and (route := _named_route(atlas, *self._route)):
+            search.offer(route)
+        search.run(self._leaves if warm else None, report if progress else None)
+        _require_an_answer(search)
+        path = search.best and polish(search.best, atlas, search.follow)
+
+        self._layout, self._leaves = layout, search.leaves
+        self._route = ([leg.region.name for leg in path.legs], path.target) if path else ((), 0)
+        self._allowance = self._allowance if warm else 4 + 2 * len(search.leaves)
+        return _result(problem, path, search.bound)
+
+    def follow(self, problem: Problem, topology: Sequence[str]) -> Trajectory | None:
+        """The cheapest path through the regions of `topology`, which may skip some; None if there is none."""
+        atlas = _atlas(problem)
+        names = [part for name in topology for part in ([name] if atlas.named(name) else name.split(JOINER))]
+        routes = (_named_route(atlas, names, target) for target in range(len(atlas.goal.targets)))
+        paths = (solve_route(atlas, route, prove=False)[1] for route in routes if route)
+        best = min(filter(None, paths), key=lambda path: path.cost, default=None)
+        if best is None:
+            return None
+        return _trajectory(problem, polish(best, atlas, lambda r: solve_route(atlas, r, prove=False)[1]).legs)
+
+
+def _atlas(problem: Problem) -> Atlas:
+    if not isinstance(problem, Problem):
+        raise ProblemError(
+            "must be an ldpath.Problem, made from a model and an event or loaded", "problem", problem
+        )
+    atlas = problem.model._atlas(problem.event)
+    atlas.aim(problem.model._goal(problem.event))
+    return atlas
+
+
+def _named_route(atlas: Atlas, names: Sequence[str], target: int) -> Route | None:
+    regions = tuple(filter(None, map(atlas.named, names)))
+    return atlas.completed(Route(regions, target)) if regions and len(regions) == len(names) else None
+
+
+def _require_an_answer(search: Search) -> None:
+    if search.best is None and search.bound < math.inf:
+        raise ComputationError(
+            f"no path to the target was found, nor shown to be impossible; the exponent is at least "
+            f"{search.bound:.6g}. Allow more time, or bring the rates and levels closer in size"
+        )
+
+
+def _trajectory(problem: Problem, legs: Sequence[Leg]) -> Trajectory:
+    return Trajectory(problem, segments_of(legs, len(problem.model._coordinates())))
+
+
+def _result(problem: Problem, path: Path | None, bound: float) -> Result:
+    model, event, legs = problem.model, problem.event, path.legs if path else ()
+    status, cost = Status.UNREACHABLE, math.inf
+    if path:
+        cost = path.cost if path.cost > path.nothing else 0.0
+        bound = min(bound, cost)
+        status = Status.OPTIMAL if cost - bound <= OPTIMAL_GAP * cost else Status.BEST_FOUND
+    return Result(
+        problem,
+        _trajectory(problem, legs).segments,
+        status,
+        cost,
+        bound,
+        model._rate_function(),
+        SimpleNamespace(**model._details(event, legs)),
+        sensitivities_of(legs, event),
+        model._story(event, legs),
+        tuple(model._notes(event, legs)),
+    )
