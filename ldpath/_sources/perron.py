@@ -65,7 +65,7 @@ class _Chain:
     def __init__(self, values: Vector, transitions: Vector) -> None:
         self.least = float(values.min())
         self.values, self.transitions = values - self.least, transitions
-        self.stationary = _stationary(transitions)
+        self.stationary = stationary_law(transitions)
         greatest, self.upward = _heaviest_cycle(values, transitions > 0)
         least, self.downward = _heaviest_cycle(-values, transitions > 0)
         self.slopes = (min(0.0 - least, greatest), greatest)
@@ -91,7 +91,7 @@ class _Fluid:
     def __init__(self, values: Vector, generator: Vector) -> None:
         self.least = float(values.min())
         self.values = values - self.least
-        self.stationary = _stationary(generator)
+        self.stationary = stationary_law(generator)
         self.generator = generator - np.diag(generator.sum(axis=1))
         self.farthest = _FARTHEST * np.abs(generator).max() / self.values.max()
 
@@ -138,7 +138,7 @@ class _Tilted:
         return mean, float(weighted @ centred), float(weighted @ np.linalg.solve(self.shifted, centred))
 
 
-def _stationary(matrix: Vector) -> Vector:
+def stationary_law(matrix: Vector) -> Vector:
     """The stationary law from the entries off the diagonal, by elimination with no subtraction (GTH)."""
     rates = matrix.copy()
     for last in range(len(rates) - 1, 0, -1):

@@ -57,7 +57,8 @@ class Probed:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             self._check_origin()
-            self._right, self._left = _explore(self._value, 1), _explore(self._value, -1)
+            self._noise = self._find_noise()
+            self._right, self._left = (_explore(self._value, sign, self._noise) for sign in (1, -1))
             self._unit = self._find_unit()
         if self._left.is_limit:
             raise ProblemError(f"is infinite below tilt {-self._left.reach:.6g}; it must be finite below 0")
@@ -77,12 +78,18 @@ class Probed:
             hint = "; take the logarithm of the generating function" if abs(origin - 1) < _NOISE else ""
             raise ProblemError(f"is {origin:.6g} at tilt 0, where every cumulant is 0{hint}")
 
+    def _find_noise(self) -> float:
+        """The absolute rounding error. In a formula such as λ(exp θ − 1) its size shows as the least value."""
+        values = (abs(self._value(-tilt)) for tilt in _GRID[1::2].tolist())
+        return max(_NOISE, 100 * next((value for value in values if 0 < value < math.inf), 0.0))
+
     def _find_unit(self) -> float:
         """A tilt over which the function bends appreciably."""
         tilts = _GRID[1::2][_GRID[1::2] < min(self._left.reach, self._right.reach)]
         for tilt in tilts.tolist():
             up, down = self._value(tilt), self._value(-tilt)
-            if math.inf > up + down > 0.1 or math.inf > abs(up) > 1e6:
+            enough = min(max((abs(up) + abs(down)) / 4, self._noise), 1e8 * self._noise)
+            if math.inf > up + down > enough or math.inf > abs(up) > 1e15 * self._noise:
                 return tilt
         return float(tilts[-1])
 
@@ -107,11 +114,11 @@ class Probed:
         return value, min(max(slope, self.slopes[0]), self.slopes[1]), max(curvature, 0.0)
 
 
-def _explore(function: Function, sign: int) -> _Side:
+def _explore(function: Function, sign: int, noise: float) -> _Side:
     def mirrored(tilt: float) -> float:
         return function(sign * tilt)
 
-    tilts, values, broken = _convex_run(mirrored, _GRID)
+    tilts, values, broken = _convex_run(mirrored, _GRID, noise)
     if len(tilts) < 8:
         if sign < 0:
             raise ProblemError("is not finite at negative tilts; give log E exp(tilt·amount)")
@@ -119,19 +126,23 @@ def _explore(function: Function, sign: int) -> _Side:
             "is infinite at every positive tilt, so the amounts have no exponential tail and overflow has no "
             "exponent; cut the tail off at a largest amount"
         )
+    if broken and np.abs(values).max() < 100 * noise and math.isfinite(mirrored(float(_GRID[len(tilts)]))):
+        raise _not_convex(sign * tilts[-1])
     # The last samples may be spoilt by underflow.
     chords = np.diff(values[-7:-2:2]) / np.diff(tilts[-7:-2:2])
-    typical = np.abs(values[1:] / tilts[1:])[np.abs(values[1:]) > 1e-3].max(initial=0.0)
-    far = not broken or abs(values[-1]) > _OVERFLOW / 10 or sign < 0
+    sizes = np.abs(values[1:-2])
+    typical = (sizes / tilts[1:-2])[sizes >= 1e-3 * min(sizes.max(), 1.0)].max()
+    has_bent = not math.isclose(chords[1], values[-3] / tilts[-3], rel_tol=1e-6)
+    far = not broken or has_bent or abs(values[-1]) > _OVERFLOW / 10 or sign < 0
     if far and abs(chords[1] - chords[0]) <= 1e-12 * typical:
         slope = float(f"{chords[1]:.13g}") if abs(chords[1]) > 1e-12 * typical else 0.0
         return _Side(float(tilts[-3]), slope)
     if not broken or values[-1] > 1e100:
         return _Side(float(tilts[-1]))
-    return _limit(mirrored, float(tilts[-2]), float(_GRID[len(tilts)]), sign)
+    return _limit(mirrored, float(tilts[-2]), float(_GRID[len(tilts)]), sign, noise)
 
 
-def _convex_run(function: Function, tilts: Vector) -> tuple[Vector, Vector, bool]:
+def _convex_run(function: Function, tilts: Vector, noise: float) -> tuple[Vector, Vector, bool]:
     """The leading tilts at which the function is finite and convex, its values, and whether it broke off."""
     values: list[float] = []
     for k, tilt in enumerate(tilts.tolist()):
@@ -140,21 +151,20 @@ def _convex_run(function: Function, tilts: Vector) -> tuple[Vector, Vector, bool
             line = values[-1] + (values[-1] - values[-2]) * (tilt - tilts[k - 1]) / (
                 tilts[k - 1] - tilts[k - 2]
             )
-            floor = line - _NOISE * (1 + abs(values[-1]))
+            floor = line - noise - _NOISE * abs(values[-1])
         if not floor <= value < 1e300:
             break
         values.append(value)
     return tilts[: len(values)], np.array(values), len(values) < len(tilts)
 
 
-def _limit(function: Function, low: float, high: float, sign: int) -> _Side:
+def _limit(function: Function, low: float, high: float, sign: int, noise: float) -> _Side:
     """Close in on where the function breaks off. Bisection fails: past a pole a formula may be finite."""
-    not_convex = ProblemError(f"is not convex near tilt {sign * low:.3g}, as every cumulant is; check it")
     while high - low > 1e-13 * high:
         grid = np.linspace(low, high, 17)
-        good = len(_convex_run(function, grid)[0])
+        good = len(_convex_run(function, grid, noise)[0])
         if good == len(grid):
-            raise not_convex
+            raise _not_convex(sign * low)
         low, high = float(grid[max(good - 2, 0)]), float(grid[good])
     far, near = ((function(low * (1 - gap)) - function(low * (1 - 2 * gap))) / gap for gap in (1e-4, 1e-8))
     if near > 1.5 * far > 0:
@@ -162,10 +172,16 @@ def _limit(function: Function, low: float, high: float, sign: int) -> _Side:
     if abs(function(low)) > _OVERFLOW:
         return _Side(low)
     if math.isfinite(function(high)):
-        raise not_convex
+        raise _not_convex(sign * low)
     raise ProblemError(
         f"ends at tilt {sign * low:.6g} with a finite slope, so its rate function does not give the cost "
         "of a path; the slope must grow without bound towards the end of the domain"
+    )
+
+
+def _not_convex(tilt: float) -> ProblemError:
+    return ProblemError(
+        f"is not convex near tilt {tilt:.3g}, as every cumulant is; check it and its rounding"
     )
 
 
