@@ -3,7 +3,7 @@
 import re
 
 _LONGEST = 500
-"""Only so many characters of a line are searched."""
+"""Only so many characters of a line are searched, so the end of a longer one is never seen."""
 
 _HINTS = (
     (r"[“”„‘’«»″]", 'has curly quotes; use straight ones, as in kind = "jsq"'),
@@ -54,7 +54,8 @@ def hint_for(code: str, cause: str) -> str | None:
             if re.search(pattern, cause):
                 return hint
     for pattern, hint in _HINTS:
-        if found := re.search(pattern, code[:_LONGEST]):
+        is_blind = len(code) > _LONGEST and "$" in pattern
+        if not is_blind and (found := re.search(pattern, code[:_LONGEST])):
             return found.expand(hint)
     return "lacks a comma before it, or inside it; add it" if cause == "Unclosed array" else None
 

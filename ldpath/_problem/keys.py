@@ -101,9 +101,10 @@ class _Opened(dict[str, Any]):
         super().__init__(({"kind": self.kind} if self.kind else {}) | given_keys(spec))
 
     def default(self, key: Key) -> Any:
-        if key[-1] not in self.spec.model_fields:
-            raise ProblemError(f"unknown key; {suggest(key[-1], self.spec.model_fields)}", ".".join(key))
-        field = self.spec.model_fields[key[-1]]
+        fields = {field.alias or name: field for name, field in self.spec.model_fields.items()}
+        if key[-1] not in fields:
+            raise ProblemError(f"unknown key; {suggest(key[-1], fields)}", ".".join(key))
+        field = fields[key[-1]]
         return None if field.is_required() else field.get_default(call_default_factory=True)
 
 
@@ -153,7 +154,7 @@ def _holder(top: Table, key: Key) -> Any:
     holder: Any = top
     for depth in range(1, len(key)):
         here = key[:depth]
-        place = _position(holder, here) if isinstance(holder, list) else here[-1]
+        place: Any = _position(holder, here) if isinstance(holder, list) else here[-1]
         inner = holder[place] if isinstance(holder, list) else holder.get(place)
         if here in _DEFAULT_ENTRIES and (inner is None or (place == "buffer" and _is_single(inner))):
             inner = [_DEFAULT_ENTRIES[here] if inner is None else inner] * _queue_count(top)

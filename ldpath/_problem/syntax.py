@@ -11,6 +11,10 @@ from .tables import MAX_NESTING, Table
 
 MAX_WORD = 400
 """The most characters in a number or an unquoted key."""
+MAX_STRING = 10_000
+"""The most characters in one line of a quoted string."""
+MAX_PIECES = 100_000
+"""The most values, lists, tables and lines in all. `tomllib` reads so many in well under a second."""
 
 # An unclosed string runs to the end of its line, or of the text, so that no text is scanned twice.
 _STRING_OR_COMMENT = re.compile(
@@ -31,6 +35,8 @@ class Source:
 
     def __init__(self, text: str, name: str) -> None:
         self.name = name
+        if sum(map(text.count, ",]}\n")) > MAX_PIECES:
+            raise ProblemError(f"has more than {MAX_PIECES:,} values and lines; is it the right file?", name)
         kept, blanked, position = [], [], 0
         for match in _STRING_OR_COMMENT.finditer(text):
             between = text[position : match.start()].translate(_LOOK_ALIKES)
@@ -94,6 +100,9 @@ class Source:
         if word := re.search(rf"(?<!\w)\w{{{MAX_WORD + 1}}}", self.code):
             reason = f"has a word or number of more than {MAX_WORD} characters; shorten it"
             raise self._error(self._line_at(word.start()), reason)
+        if string := re.search(f'(?<!")"{{{MAX_STRING + 3}}}', self.code):
+            reason = f"has more than {MAX_STRING:,} characters in quotes; shorten the text"
+            raise self._error(self._line_at(string.start()), reason)
 
     def _explain(self, report: str) -> ProblemError:
         found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", report, re.DOTALL)

@@ -4,6 +4,7 @@ What only Python can hold, a user's own cumulant function or class of model, is 
 `python` with its name. Such a table describes its problem, but cannot be turned back into it.
 """
 
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,6 +20,9 @@ FORMAT = 1
 
 MAX_NESTING = 16
 """How deep lists and tables may lie inside each other."""
+
+MAX_ENTRIES = 10_000
+"""The longest list or table. Models have tighter limits of their own."""
 
 OWN_WORDS = frozenset({"jump"})
 """Tables whose keys are names that the user chose, and so keep their letter case."""
@@ -40,10 +44,10 @@ def to_table(problem: Problem) -> Table:
 
 
 def given_keys(spec: Spec) -> Table:
-    """The arguments that would build `spec` again."""
+    """The arguments that would build `spec` again, the required ones first."""
     return {
-        name: getattr(spec, name)
-        for name, field in type(spec).model_fields.items()
+        field.alias or name: getattr(spec, name)
+        for name, field in sorted(type(spec).model_fields.items(), key=lambda item: not item[1].is_required())
         if getattr(spec, name) is not None
         and (name in spec.model_fields_set or getattr(spec, name) != field.default)
     }
@@ -123,11 +127,15 @@ def folded(value: Any, path: tuple[str, ...] = ()) -> Any:
     """A copy of `value`, which stands at the dotted key `path`, with its keys and kinds in lower case."""
     if len(path) > MAX_NESTING:
         raise ProblemError(f"is nested more than {MAX_NESTING} deep; flatten it", ".".join(path[:3]))
+    if isinstance(value, list | tuple | Mapping) and len(value) > MAX_ENTRIES:
+        raise ProblemError(
+            f"has {len(value):,} entries; nothing may have more than {MAX_ENTRIES:,}", ".".join(path)
+        )
     if isinstance(value, list | tuple):
         return [folded(item, (*path, str(i))) for i, item in enumerate(value, 1)]
     if not isinstance(value, Mapping):
         is_kind = isinstance(value, str) and path[-1:] == ("kind",)
-        return value.strip().lower() if is_kind else value
+        return unicodedata.normalize("NFKC", value).strip().lower() if is_kind else value
     table: Table = {}
     for key, item in value.items():
         name = str(key) if path and path[-1] in OWN_WORDS else str(key).strip().lower()

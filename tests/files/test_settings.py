@@ -1,0 +1,82 @@
+"""`--set KEY=VALUE`, and the dotted keys that sweeps share with it."""
+
+import math
+import re
+
+import pytest
+
+import ldpath as ld
+from ldpath._problem.keys import value_at, with_values
+from ldpath._problem.reader import load_changed
+from ldpath._problem.settings import parse_settings
+
+VOICE = ld.Problem(
+    ld.Queue(arrivals=[ld.Gaussian(mean=1, variance=2)], service=ld.Constant(value=5)), ld.Event(buffer=1)
+)
+
+
+def changed(*settings):
+    return load_changed("jsq-theorem-4", parse_settings(settings))
+
+
+@pytest.mark.parametrize(
+    ("setting", "key", "value"),
+    [
+        ("event.time=2", "event.time", 2),
+        (" Event.Time = 1/4 ", "event.time", 0.25),
+        ("model.service_rates.2=5", "model.service_rates", [1.2, 5]),
+        ("model.service_rates=[1/2, 3]", "model.service_rates", [0.5, 3]),
+        ("model.weights.2=3", "model.weights", [1, 3]),
+        ("event.buffer.1=2", "event.buffer", [2, math.inf]),
+        ("event.time=", "event.time", None),
+        ("title=Run #2, a = b", "title", "Run #2, a = b"),
+    ],
+)
+def test_sets_a_key(setting, key, value):
+    assert value_at(changed(setting), key) == value
+
+
+def test_a_target_or_a_kind_of_time_replaces_the_files():
+    assert changed("event.total=3", "event.deadline=2").event == ld.Event(start=[1, 1], total=3, deadline=2)
+    assert changed("event.stationary=true").event == ld.Event(point=[1.2, 1.2], stationary=True)
+
+
+def test_only_the_outcome_has_to_be_sound():
+    problem = changed("model.service_rates=[1, 2, 3]", "event.start=", "event.point=[1, 1, 1]")
+    assert problem.model.service_rates == (1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "fix"),
+    [
+        (["event.time"], "must be KEY=VALUE"),
+        (["time=2"], "did you mean event.time?"),
+        (["event.tme=2"], "did you mean time?"),
+        (["event.tme="], "did you mean time?"),
+        (["evnt.time=2"], "did you mean event?"),
+        (["event.time=1,5"], "write 1.5"),
+        (["event.time=1", "Event.time=2"], "set twice"),
+        (["event.time=1", "event.deadline=2"], "keep one"),
+        (["event.time.1=2"], "has no parts"),
+        (["event.time=1\nformat=2"], "must be a number"),
+        (["model.service_rates.0=2"], "counted from 1"),
+        (["model.service_rates.3=2"], "has 2 entries"),
+        (["model.service_rates[1]=2"], "as in model.service_rates.2"),
+        (["model.service_rates=[1, 2"], "never closed"),
+        (["model.service_rates=1,2"], "square brackets"),
+    ],
+)
+def test_a_bad_setting_gets_its_fix_and_blames_no_line_of_the_file(settings, fix):
+    with pytest.raises(ld.ProblemError, match=re.escape(fix)) as caught:
+        changed(*settings)
+    assert ", line " not in str(caught.value)
+
+
+def test_keys_reach_into_sources():
+    assert value_at(VOICE, "model.arrivals.1.mean") == 1
+    assert value_at(VOICE, "model.arrivals.1.copies") == 1
+    other = with_values(VOICE, {"model.arrivals.1.mean": 1.5, "model.arrivals.1.copies": 2})
+    assert other.model.arrivals == (ld.Gaussian(mean=1.5, variance=2, copies=2),)
+    assert VOICE.model.arrivals[0].mean == 1
+    with pytest.raises(ld.ProblemError, match=r"model\.arrivals\.1\.maen.*did you mean mean\?"):
+        value_at(VOICE, "model.arrivals.1.maen")
