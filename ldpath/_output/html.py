@@ -1,6 +1,6 @@
 """Results as HTML, for a notebook. Every piece of text is escaped."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 
 from .._solving.result import Trajectory
@@ -11,8 +11,13 @@ _SIDES = {"<": "left", ">": "right"}
 
 def to_html(path: Trajectory) -> str:
     """The story of a result or a path, as a fragment with no script and no style sheet of its own."""
+    return marked_up(report(path))
+
+
+def marked_up(blocks: Iterable[Block]) -> str:
+    """Blocks as one element."""
     # These classes stop MathJax from reading a dollar sign in a user's title as the start of a formula.
-    body = "\n".join(map(_block, report(path)))
+    body = "\n".join(map(_block, blocks))
     return f'<div class="ldpath tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
 
 

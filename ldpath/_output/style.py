@@ -47,11 +47,23 @@ def styled(ax: "Axes") -> "Axes":
     return ax
 
 
+def add_legend(ax: "Axes", *, below: bool = False) -> None:
+    """A legend outside the axes, where it hides nothing; inside only if the figure would cut it off."""
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
+    if below:
+        place |= {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12), "ncols": 3}
+    if ax.figure.figure.get_layout_engine() is None:
+        place = {"loc": "best"}
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize=9, **place)
+
+
 def literal(text: str, width: int = 80) -> str:
     """A user's words as a label: wrapped, cut to three lines, and never read as a formula."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[: 4 * width])
     lines = textwrap.wrap(shown, width, max_lines=3, placeholder=" ...")
-    return "\n".join(lines).replace("$", r"\$")
+    # Matplotlib leaves out of a legend any label that starts with an underscore.
+    return ("\u200b" * shown.startswith("_") + "\n".join(lines)).replace("$", r"\$")
 
 
 def save_figure(figure: Any, path: PathLike) -> None:

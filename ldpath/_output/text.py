@@ -11,12 +11,12 @@ _WIDTH = 100
 
 def describe(path: Trajectory, *, notes: bool = True) -> str:
     """The story of a result or a path. With `notes=False` its warnings are left to the caller."""
-    return _laid_out(report(path, notes=notes))
+    return laid_out(report(path, notes=notes))
 
 
 def describe_candidates(paths: Sequence[Trajectory]) -> str:
     """A table of candidates, the cheapest first, with the amount by which each loses."""
-    return _laid_out(ranking(paths))
+    return laid_out(ranking(paths))
 
 
 def printable(text: str) -> str:
@@ -24,7 +24,8 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _laid_out(blocks: Iterable[Block]) -> str:
+def laid_out(blocks: Iterable[Block]) -> str:
+    """Blocks as text, with an empty line between them."""
     return "\n\n".join(map(_block, blocks))
 
 

@@ -81,6 +81,11 @@ def watched_levels(problem: Problem) -> dict[int, float]:
     return levels
 
 
+def subject(path: Trajectory) -> str:
+    """The event that a result answers. A path alone need not lead to it, and has none."""
+    return question(path.problem) if isinstance(path, Result) else ""
+
+
 def verdict(path: Trajectory) -> str:
     """The cost of a path, or the exponent of a result with what is known of it, in a few words."""
     if not isinstance(path, Result):
