@@ -15,7 +15,8 @@ from .._solving.result import Trajectory
 from .words import watched_levels
 
 _MARGIN = 1.25
-_ARROWS_ABREAST = 7
+_ARROW_SPACING = 2 / 15
+"""As a share of the window."""
 _MOST_LINES_WITH_DRIFTS = 12
 
 
@@ -103,7 +104,7 @@ def _cut(polygon: list[Vector], normal: Vector, bound: float) -> list[Vector]:
 
 def _open_drifts(regions: list[Region], top: Vector) -> Iterator[tuple[Vector, Vector]]:
     """The gradient of the Hamiltonian at 0, on a grid, in the open regions that leave no choice."""
-    steps = (np.arange(_ARROWS_ABREAST) + 0.5) / _ARROWS_ABREAST
+    steps = np.arange(_ARROW_SPACING, 1, _ARROW_SPACING)
     for region in regions:
         if region.shape.freedom < 2 or any(len(choice) > 1 for choice in region.hamiltonian):
             continue
@@ -124,8 +125,9 @@ def _sliding_drifts(problem: Problem, line: Region, ends: Vector, top: Vector) -
     if not fluid or fluid.topology[:1] != (line.name,):
         return []
     velocity = np.diff(fluid.corners[:2], axis=0)[0] / fluid.segments[0].duration
-    count = max(round(_ARROWS_ABREAST * float(np.abs((ends[1] - ends[0]) / top).max())), 1)
-    return [(ends[0] + (ends[1] - ends[0]) * (i + 0.5) / count, velocity) for i in range(count)]
+    near, far = sorted(ends, key=sum)
+    step = _ARROW_SPACING / np.abs((far - near) / top).max()
+    return [(near + share * (far - near), velocity) for share in np.arange(step, 1 - step / 4, step)]
 
 
 def _fluid(problem: Problem, start: Vector) -> Trajectory | None:

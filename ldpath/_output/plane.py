@@ -1,5 +1,7 @@
 """A path in the plane of two coordinates, among the regions, the drifts and the target."""
 
+from itertools import pairwise
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -15,8 +17,11 @@ _ARROW = 0.06
 """The length of a drift's arrow, as a share of the window."""
 
 
-def draw_plane(ax: Axes, path: Trajectory, *, legend_below: bool = False) -> None:
-    """The path with its segments numbered as in the text, over its landscape."""
+def draw_plane(ax: Axes, path: Trajectory, *, legend_below: bool) -> None:
+    """The path with its segments numbered as in the text, over its landscape.
+
+    `legend_below` puts the legend at the foot of the figure, for which the figure must be ours.
+    """
     land = survey(path)
     _draw_path(ax, path, land.top)
     _draw_targets(ax, land)
@@ -25,14 +30,19 @@ def draw_plane(ax: Axes, path: Trajectory, *, legend_below: bool = False) -> Non
     for i, (name, ends) in enumerate(land.edges.items()):
         label = literal(name, 24) if len(land.edges) == 1 else "" if i else "edges of regions"
         ax.plot(*ends.T, color=MUTED, linestyle=(0, (5, 3)), linewidth=0.9, zorder=1, label=label)
-    _draw_drifts(ax, land)
+    _draw_drifts(ax, land, path)
 
     ax.set_xlim(-0.04 * land.top[0], land.top[0])
     ax.set_ylim(-0.04 * land.top[1], land.top[1])
     ax.set_box_aspect(1)
     ax.set_xlabel(f"{literal(path.coordinates[0], 40)} (scaled)")
     ax.set_ylabel(f"{literal(path.coordinates[1], 40)} (scaled)")
-    add_legend(ax, below=legend_below)
+    if legend_below:
+        handles, labels = ax.get_legend_handles_labels()
+        columns = len(handles) if len(ax.figure.axes) > 1 else 3
+        ax.figure.legend(handles, labels, loc="outside lower left", ncols=columns, frameon=False, fontsize=9)
+    else:
+        add_legend(ax)
 
 
 def _draw_path(ax: Axes, path: Trajectory, top: Vector) -> None:
@@ -43,35 +53,42 @@ def _draw_path(ax: Axes, path: Trajectory, top: Vector) -> None:
             label = "most likely path" if path.status == Status.OPTIMAL else "best path found"
         ax.plot(*corners.T, color=_PATH, linewidth=2.4, marker="o", markersize=4, zorder=3, label=label)
     ax.plot(*corners[0], "o", color=INK, markerfacecolor="white", markersize=8, zorder=6, label="start")
-    taken: list[Vector] = []
-    for number, segment in enumerate(path.segments, 1):
-        start, end = np.array(segment.start) / top, np.array(segment.end) / top
-        middle, length = (start + end) / 2, float(np.linalg.norm(end - start))
-        heading = (end - start) / length if length > 1e-9 else np.array([1.0, 0.0])
+    trace, marks = _trace(corners / top), list(corners / top)
+    for number, (start, end) in enumerate(pairwise(corners / top), 1):
+        length = float(np.linalg.norm(end - start))
+        along = (end - start) / length if length > 1e-9 else np.array([1.0, 0.0])
+        middle = _clearest(
+            [start + share * (end - start) for share in (0.5, 0.3, 0.7)], np.array(marks), 0.06
+        )
         if length > 0.06:
             head = {"arrowstyle": "-|>", "color": _PATH, "mutation_scale": 17, "shrinkA": 0, "shrinkB": 0}
-            tip = middle + 0.02 * heading
-            ax.annotate("", tuple(tip * top), tuple(middle * top), arrowprops=head, zorder=3)
+            ax.annotate(
+                "", tuple((middle + 0.02 * along) * top), tuple(middle * top), arrowprops=head, zorder=3
+            )
         if len(path.segments) > 1:
-            taken.append(_free_place(middle, heading, taken, path, top))
+            across = np.array([-along[1], along[0]])
+            beside = [
+                middle + 0.04 * (side * across + slide * along) for slide in (0, 1, -1, 2) for side in (1, -1)
+            ]
+            place = _clearest([at for at in beside if at.min() > -0.01], np.vstack([trace, *marks]), 0.035)
             halo = [withStroke(linewidth=3, foreground="white")]
-            x, y = taken[-1] * top
+            x, y = place * top
             ax.text(x, y, str(number), color=_PATH, ha="center", va="center", path_effects=halo, zorder=7)
+            marks += [middle, place]
 
 
-def _free_place(
-    middle: Vector, heading: Vector, taken: list[Vector], path: Trajectory, top: Vector
-) -> Vector:
-    """The place beside a segment, inside the window, that is furthest from the path and other numbers."""
-    corners = path.corners / top
-    line = np.linspace(corners[:-1], corners[1:], 30).reshape(-1, 2)
-    obstacles = np.vstack([line, *taken])
-    across = np.array([-heading[1], heading[0]])
-    places = [
-        middle + 0.04 * side * across + 0.04 * slide * heading for slide in (0, 1, -1) for side in (1, -1)
-    ]
-    inside = [place for place in places if place.min() > -0.01] or places
-    return max(inside, key=lambda place: min(np.linalg.norm(obstacles - place, axis=1).min(), 0.035))
+def _trace(corners: Vector) -> Vector:
+    """Points all along a broken line."""
+    return np.vstack([corners, np.linspace(corners[:-1], corners[1:], 60).reshape(-1, 2)])
+
+
+def _room(place: Vector, obstacles: Vector) -> float:
+    return float(np.linalg.norm(obstacles - place, axis=1).min())
+
+
+def _clearest(places: list[Vector], obstacles: Vector, enough: float) -> Vector:
+    """The first place with enough room, or else the one with the most."""
+    return max(places, key=lambda place: min(_room(place, obstacles), enough))
 
 
 def _draw_targets(ax: Axes, land: Landscape) -> None:
@@ -86,9 +103,16 @@ def _draw_targets(ax: Axes, land: Landscape) -> None:
             ax.fill(*corners.T, facecolor="none", edgecolor=_TARGET, linewidth=2, zorder=0.5)
 
 
-def _draw_drifts(ax: Axes, land: Landscape) -> None:
-    """Arrows of one length, which show the direction alone."""
-    moving = [(place, velocity) for place, velocity in land.drifts if velocity.any()]
+def _draw_drifts(ax: Axes, land: Landscape, path: Trajectory) -> None:
+    """Arrows of one length, which show the direction alone, and keep clear of the paths."""
+    drawn = np.vstack(
+        [_trace(corners / land.top) for corners in (path.corners, land.fluid) if corners is not None]
+    )
+    moving = [
+        (at, velocity)
+        for at, velocity in land.drifts
+        if velocity.any() and _room(at / land.top, drawn) > 0.04
+    ]
     if not moving:
         return
     places, velocities = (np.array(column) for column in zip(*moving, strict=True))

@@ -55,32 +55,34 @@ def choose_view(problem: Problem, view: str | None) -> str:
 def _compose(made: "Figure", path: Trajectory, view: str | None) -> "Axes":
     main = choose_view(path.problem, view)
     if view is not None or not path.segments:
-        layout, size = [[main]], ((6.4, 4.8) if main == "plane" else (7.0, 3.9))
+        layout, size = [[main]], ((5.6, 6.2) if main == "plane" else (7.0, 3.9))
     elif main == "plane":
-        layout, size = [["plane", "time"], ["plane", "rates"]], (10.4, 5.4)
+        layout, size = [["plane", "time"], ["plane", "rates"]], (10.4, 5.2)
     else:
         layout, size = [["time"], ["rates"]], (7.4, 5.8)
     made.set_size_inches(size)
     axes = made.subplot_mosaic(layout)  # type: ignore[arg-type]
     for name, ax in axes.items():
-        _draw(styled(ax), path, name, among_others=len(axes) > 1)
+        _draw(styled(ax), path, name, in_own_figure=True)
     if len(axes) > 1:
         axes["rates"].sharex(axes["time"])
         axes["time"].set_xlabel("")
         made.align_ylabels([axes["time"], axes["rates"]])
-    width = int(11 * size[0])
-    heading = [path.problem.title, ": ".join(filter(None, [subject(path), verdict(path)]))]
+    width = int(11.5 * size[0])
+    parts = [part for part in (subject(path).replace(">=", "≥"), verdict(path)) if part]
+    line = ": ".join(parts)
+    heading = [path.problem.title, *([line] if len(line) <= width else parts)]
     made.suptitle("\n".join(literal(line, width) for line in heading if line), fontsize=11)
     return axes[main]
 
 
-def _draw(ax: "Axes", path: Trajectory, view: str, *, among_others: bool = False) -> None:
+def _draw(ax: "Axes", path: Trajectory, view: str, *, in_own_figure: bool = False) -> None:
     from .plane import draw_plane
     from .timelines import draw_levels, draw_rates
 
     if view == "plane":
-        draw_plane(ax, path, legend_below=among_others)
+        draw_plane(ax, path, legend_below=in_own_figure)
     elif view == "time":
         draw_levels(ax, path)
     else:
-        draw_rates(ax, path, numbered=not among_others)
+        draw_rates(ax, path, numbered=not in_own_figure or len(ax.figure.axes) == 1)

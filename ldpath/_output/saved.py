@@ -26,13 +26,13 @@ Place = tuple[str | int, ...]
 
 def to_json(path: Trajectory) -> str:
     """A result, or a path alone, as strict JSON."""
-    return _document(path.problem, _result_table(path) if isinstance(path, Result) else _path_table(path))
+    return document(path.problem, _result_table(path) if isinstance(path, Result) else _path_table(path))
 
 
 def candidates_to_json(problem: Problem, paths: Sequence[Trajectory]) -> str:
     """Candidates, the cheapest first, as strict JSON."""
     ranked = [{"loses_by": path.cost - paths[0].cost} | _path_table(path) for path in paths]
-    return _document(problem, {"candidates": ranked})
+    return document(problem, {"candidates": ranked})
 
 
 def save(path: Trajectory, file: PathLike) -> None:
@@ -56,7 +56,8 @@ def load_result(path: PathLike, *, problem: Problem | None = None) -> Result:
         raise ProblemError(str(error), name_of(path)) from None
 
 
-def _document(problem: Problem, keys: Table) -> str:
+def document(problem: Problem, keys: Table) -> str:
+    """Any answer about a problem as strict JSON, under the format and the problem."""
     table = {"format": FORMAT, "ldpath_version": __version__, "problem": to_table(problem), **keys}
     if nulls := [{"at": place, "means": means} for place, means in _other_nulls(table)]:
         table["nulls"] = nulls

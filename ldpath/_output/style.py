@@ -47,11 +47,9 @@ def styled(ax: "Axes") -> "Axes":
     return ax
 
 
-def add_legend(ax: "Axes", *, below: bool = False) -> None:
+def add_legend(ax: "Axes") -> None:
     """A legend outside the axes, where it hides nothing; inside only if the figure would cut it off."""
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
-    if below:
-        place |= {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12), "ncols": 3}
     if ax.figure.figure.get_layout_engine() is None:
         place = {"loc": "best"}
     if ax.get_legend_handles_labels()[0]:

@@ -1,6 +1,5 @@
 """A path against time: its levels, and the rates that drive it."""
 
-import math
 from itertools import pairwise
 from typing import Any
 
@@ -25,6 +24,8 @@ _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2, 2)), (0, 
 
 _LOGARITHMIC_BEYOND = 200
 _LABEL_WIDTH = 22
+_LETTERS_ABREAST = 58
+"""About so many small letters fit along the time axis."""
 
 
 def draw_levels(ax: Axes, path: Trajectory) -> None:
@@ -58,9 +59,12 @@ def draw_rates(ax: Axes, path: Trajectory, *, numbered: bool = True) -> None:
             np.repeat(np.array(rates, dtype=float), 2) for rates in (stream.tilted, stream.usual)
         )
         if stream.name in named:
-            # The levels take the first colours, and a stream must not be taken for one of them.
-            colour = PALETTE[:_MOST_NAMED][(named.index(stream.name) + 2) % _MOST_NAMED]
-            ax.plot(times, tilted, color=colour, linewidth=2, label=literal(stream.name, _LABEL_WIDTH))
+            # The levels take the first colours, so the streams go on from there.
+            place = named.index(stream.name)
+            colour = PALETTE[(place + len(path.coordinates)) % _MOST_NAMED]
+            # Each line is thinner than the one before, so that equal rates do not hide each other.
+            width = float(np.linspace(3.6 if len(named) > 1 else 2, 1.3, len(named))[place])
+            ax.plot(times, tilted, color=colour, linewidth=width, label=literal(stream.name, _LABEL_WIDTH))
             ax.plot(times, usual, color=colour, linewidth=1.3, linestyle=(0, (1, 2)))
         else:
             ax.plot(times, tilted, color=FAINT, linewidth=1, zorder=1.5)
@@ -81,7 +85,9 @@ def _knots(path: Trajectory) -> Vector:
 def _draw_target(ax: Axes, path: Trajectory, colours: list[Any]) -> None:
     event = path.problem.event
     line: dict[str, Any] = {"linewidth": 0.9, "linestyle": (0, (6, 3)), "zorder": 1.5}
-    if event.point is not None:
+    if event.wait is not None:
+        ax.axvline(max(path.duration - event.wait, 0.0), color=INK, label="the job arrives", **line)
+    elif event.point is not None:
         # A path that ends elsewhere, as the fluid path does, has no time at which to mark the point.
         if np.allclose(path.corners[-1], event.point, rtol=0, atol=1e-6 * max(*event.point, 1e-300)):
             ends = np.full(len(event.point), path.duration)
@@ -101,16 +107,19 @@ def _draw_target(ax: Axes, path: Trajectory, colours: list[Any]) -> None:
 
 
 def _frame(ax: Axes, path: Trajectory, quantity: str, *, numbered: bool) -> None:
-    """Shade every other segment, number them as the text does, and label the axes."""
+    """Shade every other segment, number them as the text does, name those with room, and label the axes."""
     knots = _knots(path)
-    for i, (start, end) in enumerate(pairwise(knots), 1):
+    for i, (segment, (start, end)) in enumerate(zip(path.segments, pairwise(knots), strict=True), 1):
         if i % 2 == 0:
             ax.axvspan(start, end, color="#F2F2F2", linewidth=0, zorder=0)
-        if numbered and len(knots) > 2 and end - start > 0.015 * knots[-1] * math.ceil(math.log10(i + 1)):
-            place = ((start + end) / 2, 1.01, str(i))
-            ax.text(*place, transform=ax.get_xaxis_transform(), color=MUTED, ha="center", va="bottom", size=9)
+        room = _LETTERS_ABREAST * (end - start) / knots[-1]
+        label = next((text for text in (f"{i}: {segment.region}", str(i)) if len(text) <= room), "")
+        if numbered and label:
+            place = ((start + end) / 2, 1.01, literal(label))
+            ax.text(*place, transform=ax.get_xaxis_transform(), color=MUTED, ha="center", va="bottom", size=8)
     ax.set_xlim(-0.02 * (knots[-1] or 1), 1.02 * (knots[-1] or 1))
     if ax.get_yscale() == "linear":
+        ax.set_ymargin(0.08)
         ax.update_datalim([(0, 0)])
         ax.autoscale_view(scalex=False)
     ax.set_xlabel("time (scaled)")

@@ -60,13 +60,13 @@ def _target(problem: Problem) -> str:
     if event.point is not None:
         return state(event.point, 7)
     if event.total is not None:
-        return f"a total of {number(event.total, 7)} or more"
+        return f"total >= {number(event.total, 7)}"
     levels = watched_levels(problem)
-    if 0 < len(levels) <= 2:
-        return " or ".join(f"{names[i]} at {number(level, 7)} or more" for i, level in levels.items())
+    if 0 < len(levels) <= 3:
+        return " or ".join(f"{names[i]} >= {number(level, 7)}" for i, level in levels.items())
     if isinstance(event.buffer, float):
-        return f"some queue at {number(event.buffer, 7)} or more"
-    return "some queue at its level or more"
+        return f"some queue >= {number(event.buffer, 7)}"
+    return "some queue >= its level"
 
 
 def watched_levels(problem: Problem) -> dict[int, float]:
@@ -76,7 +76,7 @@ def watched_levels(problem: Problem) -> dict[int, float]:
         for row in target.constraints:
             if len(row.terms) == 1 and not row.equal:
                 ((i, coefficient),) = row.terms
-                if i < count and coefficient < 0 and row.bound / coefficient > 0:
+                if i < count and coefficient < 0:
                     levels[i] = row.bound / coefficient
     return levels
 
@@ -89,10 +89,11 @@ def subject(path: Trajectory) -> str:
 def verdict(path: Trajectory) -> str:
     """The cost of a path, or the exponent of a result with what is known of it, in a few words."""
     if not isinstance(path, Result):
-        return f"cost {number(path.cost, 7)}"
+        return f"cost {number(path.cost, 7)}" if path.cost else "the most likely behaviour, at no cost"
     if path.status == Status.UNREACHABLE:
-        return "unreachable: no path leads to the target"
-    local = "" if path.rate_function == "exact" else " (local costs are lower bounds)"
+        return "unreachable"
+    if path.rate_function != "exact":
+        return f"exponent at least {number(path.lower_bound, 7)} (the local costs are lower bounds)"
     if path.status == Status.OPTIMAL:
-        return f"exponent {number(path.exponent, 7)}, proved optimal{local}"
-    return f"exponent between {number(path.lower_bound, 7)} and {number(path.exponent, 7)}{local}"
+        return f"exponent {number(path.exponent, 7)}, proved optimal"
+    return f"exponent between {number(path.lower_bound, 7)} and {number(path.exponent, 7)}"

@@ -1,0 +1,84 @@
+"""What a result says in a terminal and in a notebook."""
+
+import dataclasses
+import math
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import ldpath as ld
+from ldpath._output.words import number, question, state
+
+DETOUR = ld.load_result(Path(__file__).parent / "format_1/jsq.json")
+
+
+def titled(title):
+    return dataclasses.replace(DETOUR, problem=dataclasses.replace(DETOUR.problem, title=title))
+
+
+def rows(text):
+    return [re.split(r"  +", line.strip()) for line in text.splitlines()]
+
+
+def test_the_text_tells_the_story():
+    text = str(DETOUR)
+    assert ["event", "from (1, 1) to (1.2, 1.2) at time 1.4"] in rows(text)
+    assert re.search(r"exponent +3\.908463 ", text)
+    assert re.search(r"status +optimal", text)
+    for i, segment in enumerate(DETOUR.segments, 1):
+        (row,) = (row for row in rows(text) if row[:2] == [str(i), segment.region])
+        assert list(map(float, row[-2:])) == pytest.approx([segment.duration, segment.cost], rel=1e-3)
+    (row,) = (row for row in rows(text) if row[0] == "service 2")
+    tilted = [segment.rates["service 2"] for segment in DETOUR.segments]
+    assert list(map(float, row[1:])) == pytest.approx([6, *tilted], rel=1e-3)
+    assert max(map(len, text.splitlines())) <= 100
+
+
+def test_what_is_not_proved_is_not_claimed():
+    text = str(dataclasses.replace(DETOUR, status=ld.Status.BEST_FOUND, lower_bound=DETOUR.exponent / 2))
+    assert "between 1.954232 and 3.908463, a gap of 50%" in " ".join(text.split())
+    assert "probability is" not in text
+    text = str(dataclasses.replace(DETOUR, rate_function="lower_bound"))
+    assert "probability is at most" in text
+    assert "may be larger" in " ".join(text.split())
+
+
+def test_no_path_found_is_not_called_unreachable():
+    text = str(dataclasses.replace(DETOUR, status=ld.Status.BEST_FOUND, exponent=math.inf, segments=()))
+    assert "no path was found, nor ruled out" in text
+
+
+def test_a_title_cannot_steer_the_terminal_or_the_notebook():
+    assert "\x1b" not in str(titled("\x1b[2Jmine"))
+    page = ElementTree.fromstring(titled("<script>a & b</script>")._repr_html_())
+    assert page.find("h4").text == "<script>a & b</script>"
+    assert not page.findall(".//script")
+
+
+def test_the_notebook_shows_the_cells_of_the_text():
+    cells = [cell.text for cell in ElementTree.fromstring(DETOUR._repr_html_()).iter("td") if cell.text]
+    text = " ".join(str(DETOUR).split())
+    assert len(cells) > 40
+    assert [cell for cell in cells if cell not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"total": 2}, "from empty to total >= 2, in free time"),
+        ({"buffer": [math.inf, 3], "deadline": 2}, "from empty to queue 2 >= 3 by time 2"),
+        ({"buffer": [0, 3]}, "from empty to queue 1 >= 0 or queue 2 >= 3, in free time"),
+        ({"point": [1, 0], "stationary": True}, "(1, 0), in the steady state"),
+    ],
+)
+def test_an_event_in_words(keys, words):
+    assert question(ld.Problem(DETOUR.problem.model, ld.Event(**keys))) == words
+
+
+def test_numbers_and_states():
+    assert [number(x) for x in (-0.0, 1 / 3, 123456.0, 1e-9)] == ["0", "0.3333", "123456", "1e-09"]
+    assert state([1.0, 1e-17]) == "(1, 0)"
+    assert state([1e-12, 2e-12]) == "(1e-12, 2e-12)"
+    assert state([float(level) for level in range(100)]) == "(0, 1, ..., 99) total 4950"
