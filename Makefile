@@ -11,6 +11,9 @@ BENCHMARKS ?= $(basename $(notdir $(shell grep -l __main__ benchmarks/*.py)))
 install = $(BIN)/python -m uv pip install --quiet --python $(BIN)/python $(1) \
 	|| $(BIN)/python -m pip install --quiet --disable-pip-version-check $(1)
 
+# uv leaves compiling to the first import. Without the cache every process would compile SciPy again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint benchmarks schema develop clean
 
 demo: $(VENV)/.installed

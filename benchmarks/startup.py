@@ -1,5 +1,6 @@
 """The whole `ldpath solve` command on Theorem 4, beside importing CasADi and networkx alone."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -22,6 +23,7 @@ def main() -> None:
     repeats = 3 if parser(__doc__).parse_args().quick else 21
     print_heading(f"Start-up: the median of {repeats} runs, taken in turn")
     # The first round fills the caches of byte code and of the disk.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     _, *rounds = ([seconds(arguments) for arguments in COMMANDS.values()] for _ in range(repeats + 1))
     medians = dict(zip(COMMANDS, map(statistics.median, zip(*rounds, strict=True)), strict=True))
     rows = [(f"`{name}`", median, median / medians[BASELINE]) for name, median in medians.items()]
