@@ -37,11 +37,15 @@ class SamplePath:
 class Sampler:
     """Draws batches. It is sent to other processes, so it holds only arrays, numbers and other plain data."""
 
+    notes: tuple[str, ...] = ()
+    """Warnings to go with the estimate, one sentence each."""
+
     def draw(self, generator: np.random.Generator) -> Batch:
         """One batch, of about 10 to 50 ms of work, with no source of randomness but `generator`.
 
         The amount of work must not depend on the clock, nor the number of samples on their values. A batch
-        may hold a single sample. Numba functions take the generator as an argument.
+        may hold a single sample. Numba functions take the generator as an argument. Where a batch can take
+        seconds, call `clock.check` now and then.
         """
         raise NotImplementedError
 

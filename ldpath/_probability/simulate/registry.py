@@ -1,0 +1,22 @@
+"""Which sampler simulates which model."""
+
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..._base.errors import ProblemError
+from ..._problem.problem import Problem
+from ..._solving.result import Trajectory
+from .sampler import Sampler
+
+_MODULES = {"polling": "slotted", "queue": "slotted", "resequencing": "resequencing", "priority": "priority"}
+"""The module of each kind that is not simulated from its transitions."""
+
+
+def sampler_for(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Sampler:
+    """The model's sampler at `scale`, steered by `paths`."""
+    module = _MODULES.get(problem.model.kind, "chain")
+    if module == "chain" and problem.model._transitions() is None:
+        reason = "states no transitions, so only its exponent can be found; give it a method _transitions"
+        raise ProblemError(reason, "model")
+    found: Sampler = import_module(f".{module}", __package__).sampler(problem, scale, paths)
+    return found
