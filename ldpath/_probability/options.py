@@ -2,7 +2,7 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, get_args
 
@@ -10,7 +10,7 @@ from .._base.errors import ProblemError, under
 from .._base.spec import suggest, to_number
 from .._base.workers import check_workers
 from .._problem.problem import Problem
-from .result import Method
+from .result import Method, ProbabilityResult
 
 FINEST_TOLERANCE = 1e-12
 _OF_SIMULATION = ("relative_error", "max_events", "seed", "workers", "executor")
@@ -20,18 +20,22 @@ _OF_SIMULATION = ("relative_error", "max_events", "seed", "workers", "executor")
 class Options:
     """None stands for an option that the user did not give."""
 
-    method: Method | None
-    tolerance: float | None
-    relative_error: float | None
-    time_limit: float | None
-    max_events: int | None
-    seed: int | None
-    workers: int | None
-    executor: Executor | None
+    method: Method | None = None
+    tolerance: float | None = None
+    relative_error: float | None = None
+    time_limit: float | None = None
+    max_events: int | None = None
+    seed: int | None = None
+    workers: int | None = None
+    executor: Executor | None = None
 
     def for_simulation(self) -> dict[str, Any]:
         """The keywords for the simulation's driver."""
         return self._given((*_OF_SIMULATION, "time_limit"))
+
+    def repeating(self, result: ProbabilityResult) -> "Options":
+        """These options, with the method and the seed of a result."""
+        return replace(self, method=result.method, seed=result.seed)
 
     def unused_by(self, method: Method) -> tuple[str, ...]:
         """A note, if some of the options given belong to the other method."""

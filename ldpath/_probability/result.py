@@ -1,16 +1,40 @@
-"""What `probability` returns."""
+"""What `probability` and `size` return."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from .._problem.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Method = Literal["exact", "simulate"]
 
 
+class _Shown:
+    """Text for a terminal, HTML for a notebook, and JSON."""
+
+    def to_json(self) -> str:
+        """The result as strict JSON, as the command prints it."""
+        from .report import to_json
+
+        return to_json(self)  # type: ignore[arg-type]
+
+    def __str__(self) -> str:
+        from .report import describe
+
+        return describe(self)  # type: ignore[arg-type]
+
+    def _repr_html_(self) -> str:
+        from .report import to_html
+
+        return to_html(self)  # type: ignore[arg-type]
+
+
 @dataclass(frozen=True, kw_only=True)
-class ProbabilityResult:
+class ProbabilityResult(_Shown):
     """The probability of a problem's event at one scale. Fields of the other method are None."""
 
     problem: Problem
@@ -21,7 +45,7 @@ class ProbabilityResult:
     states: int | None = None
     """Exact: the number of states of the chain."""
     truncation_error: float | None = None
-    """Exact: the relative error from cutting the state space and the sum over time."""
+    """Exact: the relative error from cutting the state space and stopping a series."""
     log_interval: tuple[float, float] | None = None
     """Simulate: the logarithms of the ends of the 95% interval."""
     relative_error: float | None = None
@@ -45,3 +69,31 @@ class ProbabilityResult:
         if self.log_interval is None:
             return None
         return math.exp(self.log_interval[0]), math.exp(self.log_interval[1])
+
+    def plot(self, ax: "Axes | None" = None, *, scales: Iterable[float] | None = None) -> "Axes":
+        """Draw −log(P)/n closing in on the exponent. This computes P at `scales`, by default smaller ones."""
+        from .convergence import draw_convergence
+
+        return draw_convergence(self, ax, scales)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeResult(_Shown):
+    """The least whole scale at which the probability is at or under `target`."""
+
+    problem: Problem
+    target: float
+    scale: int
+    exponent: float
+    scale_from_exponent: int | None
+    """The least whole n with exp(−n·exponent) at or under the target; None for an exponent of 0 or inf."""
+    tried: tuple[ProbabilityResult, ...]
+    """The probabilities that the search computed, by rising scale."""
+    scale_interval: tuple[int, int] | None = None
+    """Simulate: the scales that the ends of the 95% interval would give."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def result(self) -> ProbabilityResult:
+        """The probability at `scale`."""
+        return next(result for result in self.tried if result.scale == self.scale)

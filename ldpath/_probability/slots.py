@@ -5,7 +5,6 @@ takes one step. At the first slot all the phases have their stationary laws. Wit
 the single queue goes from L to max(L + A − B, 0), and polling follows `compiled.after_polling`.
 """
 
-from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -36,22 +35,10 @@ def slot_model(model: Model) -> SlotModel | None:
         arrivals = tuple(model.arrivals)
         return SlotModel((arrivals,), (model.service,), None, _unit([*arrivals, model.service]))
     if isinstance(model, Polling):
-        servers = _servers(model)
+        servers = model._visits(0, model.capacity)
         queues = tuple((source,) for source in model.arrivals)
         return SlotModel(queues, servers, model.servers * model.capacity, _unit([*model.arrivals, *servers]))
     return None
-
-
-def _servers(model: Polling) -> tuple[Source, ...]:
-    """Each server is a two-phase Markov source of service for queue 1; like servers are copies."""
-    return tuple(
-        Markov(values=(model.capacity, 0), transitions=((p1, 1 - p1), (1 - p2, p2)), copies=count)
-        for (p1, p2), count in Counter(_stays(model)).items()
-    )
-
-
-def _stays(model: Polling) -> list[tuple[float, float]]:
-    return list(model.stay) if isinstance(model.stay[0], tuple) else [model.stay] * model.servers
 
 
 def _unit(sources: list[Source]) -> Fraction | None:

@@ -41,8 +41,8 @@ class Chain:
     outcomes: int
     places: Indices
     """The queues' lengths in each state."""
-    staged: bool = False
-    """Whether a slot takes two moves. The states halfway through it then come before the others."""
+    halfway: int = 0
+    """Where a slot takes two moves, the number of states between the two. They come before the others."""
 
     @property
     def start(self) -> int:
@@ -85,6 +85,7 @@ class Chain:
             targets=number[self.targets[moves]],
             codes=self.codes[moves],
             places=self.places[nodes[self.outcomes : self.start]],
+            halfway=int(np.count_nonzero(nodes[self.outcomes :][: self.halfway])),
         )
 
 
@@ -108,10 +109,10 @@ class Moves:
         for column, part in zip(self._columns, np.broadcast_arrays(sources, targets, codes), strict=True):
             column.append(part.astype(np.int32).ravel())
 
-    def chain(self, outcomes: int, places: NDArray[np.integer], *, staged: bool = False) -> Chain:
+    def chain(self, outcomes: int, places: NDArray[np.integer], halfway: int = 0) -> Chain:
         sources, targets, codes = map(np.concatenate, self._columns)
         log_weights = np.concatenate(self._log_weights)
-        return Chain(sources, targets, codes, log_weights, outcomes, places.astype(np.int32), staged)
+        return Chain(sources, targets, codes, log_weights, outcomes, places.astype(np.int32), halfway)
 
 
 def reached(graph: Any, node: int) -> Mask:

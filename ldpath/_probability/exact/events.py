@@ -28,7 +28,11 @@ class Answer:
 
     log_probability: float
     log_leaks: Vector
-    """The chance of leaving by each face before the event is decided; if stationary, the chance per move."""
+    """The chance of leaving by each face before the event is decided.
+
+    For a stationary event, the share of time that the leaks may hide: their rate, times the time that a walk
+    at the slowest rate would take to come back from the highest cap with no drift to help it.
+    """
     error: float = 0.0
     """A bound on the relative error from stopping a series."""
 
@@ -61,7 +65,8 @@ def _stationary(space: Space, chain: Chain, tolerance: float, budget: Budget) ->
         shares.append(log_weight + logs - logs[TIME])
         errors.append(error)
     logs = np.logaddexp.reduce(shares)
-    return Answer(float(logs[TIME_IN_TARGET]), logs[FIRST_LEAK:] - math.log(space.rate), max(errors))
+    log_stay = 2 * math.log1p(chain.places.max()) - math.log(space.slowest_rate)
+    return Answer(float(logs[TIME_IN_TARGET]), logs[FIRST_LEAK:] + log_stay, max(errors))
 
 
 def _cycles(chain: Chain) -> Iterator[tuple[float, Chain]]:

@@ -1,6 +1,5 @@
 """The chain of a model that states its transitions."""
 
-import math
 from collections.abc import Sequence
 
 import numba
@@ -22,7 +21,7 @@ class JumpSpace(Space):
     def __init__(self, event: ScaledEvent, transitions: Sequence[Transition], scale: float) -> None:
         super().__init__(event)
         self._transitions, self._scale = transitions, scale
-        self.rate = math.fsum(transition.rate for transition in transitions)
+        self.slowest_rate = min((transition.rate for transition in transitions), default=1.0)
         thresholds = (
             abs(comparison.bound / coefficient)
             for transition in transitions

@@ -29,9 +29,9 @@ class OutOfTime(OutOfReach):
 def too_many(states: int, moves: int) -> str | None:
     """Why a chain of this size is refused; None if it is not."""
     if states > MAX_STATES:
-        return f"the chain would have {_shown(states)} states, and the limit is {MAX_STATES:,}"
+        return f"the chain would have up to {_shown(states)} states, and the limit is {MAX_STATES:,}"
     if moves > MAX_MOVES:
-        return f"the chain would have {_shown(moves)} moves between states, and the limit is {MAX_MOVES:,}"
+        return f"the chain would have up to {_shown(moves)} moves, and the limit is {MAX_MOVES:,}"
     return None
 
 
@@ -65,4 +65,4 @@ class Budget:
 
 
 def _shown(count: int) -> str:
-    return f"{count:,}" if count < 10**12 else f"about 1e{round(math.log10(count))}"
+    return f"{count:,}" if count < 10**12 else f"1e{math.ceil(math.log10(count))}"

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._engine.geometry import Vector
 from ..._sources import Markov, Source
-from ..._sources.perron import _stationary
+from ..._sources.perron import stationary_law
 from ..jumps import Integers
 from .amounts import in_units
 from .limits import OutOfReach
@@ -58,7 +58,7 @@ def _lumped(source: Markov, unit: Fraction, column: Integers) -> Phases:
     matrix = np.array(source.transitions)
     matrix /= matrix.sum(axis=1, keepdims=True)
     with np.errstate(divide="ignore"):
-        own_steps, own_law = np.log(matrix), np.log(_stationary(matrix))
+        own_steps, own_law = np.log(matrix), np.log(stationary_law(matrix))
     one = np.eye(len(values), dtype=np.int64)
     counts, log_steps, log_law = 0 * one[:1], np.zeros((1, 1)), np.zeros(1)
     for _ in range(source.copies):

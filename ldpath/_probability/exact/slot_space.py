@@ -71,7 +71,9 @@ class SlotSpace(Space):
         moves.add(nodes[-1, -1] + 1, nodes[start], moves.codes(phases.log_law))
         self.add_rewards(moves, points, nodes)
         places = np.repeat(points, count, axis=0)
-        return moves.chain(outcomes, np.vstack([places, places]) if count > 1 else places, staged=count > 1)
+        if count == 1:
+            return moves.chain(outcomes, places)
+        return moves.chain(outcomes, np.vstack([places, places]), halfway.size)
 
     def _draws(self, spreads: int) -> tuple[Integers, Vector, float]:
         """What the independent sources of each group may bring together, the logarithms of the chances, and

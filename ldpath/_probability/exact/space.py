@@ -12,8 +12,7 @@ class Space:
     """A model and an event at one scale. The caps of the domain's faces come first, then any others."""
 
     slotted = False
-    rate = 1.0
-    """The most moves, or slots, per unit time."""
+    slowest_rate = 1.0
     last_threshold = 0.0
     """Past this length of a queue, the rules change at no further threshold."""
 

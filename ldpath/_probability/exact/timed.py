@@ -50,7 +50,7 @@ class _Steps:
     """The outcomes after 0, 1, 2, ... steps."""
 
     def __init__(self, chain: Chain, kept: Vector, gains: Vector) -> None:
-        self._sweeps = Sweeps(chain, kept, gains, in_place=chain.staged)
+        self._sweeps = Sweeps(chain, kept, gains, in_place=chain.halfway > 0)
         first = chain.sources == chain.start
         self._sweeps.put(chain.targets[first], chain.log_weights[chain.codes[first]])
         self._exited = np.full(chain.outcomes - REWARDS, -np.inf)

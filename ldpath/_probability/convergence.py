@@ -1,0 +1,88 @@
+"""The picture of −log(P)/n closing in on the exponent as the scale n grows."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.errors import ComputationError, ProblemError
+from .._base.progress import Progress
+from .._output.style import INK, PALETTE, add_legend, literal, new_axes
+from .._output.words import number, question
+from .._solving.result import Result, Status
+from .._solving.solve import solve
+from .options import Options, positive
+from .probability import at_scale
+from .result import ProbabilityResult
+from .size import SOLVE_SECONDS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SHARES = (1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4)
+"""The smaller scales, as shares of the result's."""
+
+
+def draw_convergence(
+    result: ProbabilityResult,
+    ax: "Axes | None" = None,
+    scales: Iterable[float] | None = None,
+    options: Options | None = None,
+    progress: Progress | None = None,
+) -> "Axes":
+    """Compute the probability at further scales, by the result's method, and draw them with the result."""
+    options = (options or Options()).repeating(result)
+    results = [result]
+    for scale in _scales(result, scales):
+        results.append(at_scale(result.problem, scale, options, progress))
+    known = [one for one in results if one.log_probability > -math.inf and one.relative_error != math.inf]
+    if not known:
+        raise ComputationError("no scale has a probability known to be above 0, so there is nothing to draw")
+    ax = new_axes(ax)
+    _draw_probabilities(ax, sorted(known, key=lambda one: one.scale))
+    _draw_exponent(ax, solve(result.problem, time_limit=SOLVE_SECONDS))
+    ax.set_xlim(left=0)
+    ax.set_xlabel("scale n")
+    ax.set_ylabel("decay rate of the probability P")
+    ax.set_title(literal(result.problem.title or question(result.problem), 70), fontsize=10)
+    add_legend(ax, below=True)
+    return ax
+
+
+def _scales(result: ProbabilityResult, given: Iterable[float] | None) -> list[float]:
+    if given is None:
+        scales = {result.scale * share for share in _SHARES}
+        if result.scale >= 4:
+            scales = {max(round(scale), 1) for scale in scales}
+    elif isinstance(given, Iterable) and not isinstance(given, str):
+        scales = {positive(scale, "scales") for scale in given}
+    else:
+        raise ProblemError("must be a list of scales, such as [10, 20, 40]", "scales", given)
+    return sorted(scales - {result.scale})
+
+
+def _draw_probabilities(ax: "Axes", results: Sequence[ProbabilityResult]) -> None:
+    scales = np.array([one.scale for one in results], float)
+    costs = -np.array([one.log_probability for one in results])
+    ends = -np.array([one.log_interval or (one.log_probability,) * 2 for one in results])
+    label = "exact" if results[0].method == "exact" else "simulated, with 95% intervals"
+    ax.plot(scales, costs / scales, "o-", color=PALETTE[0], markersize=5, label=f"−log(P) / n, {label}")
+    bounded = np.isfinite(ends).all(axis=1)
+    ax.vlines(scales[bounded], *(ends[bounded].T / scales[bounded]), color=PALETTE[0], linewidth=1)
+    if len(results) > 1:
+        middles, slopes = (scales[1:] + scales[:-1]) / 2, np.diff(costs) / np.diff(scales)
+        label = "slope of −log(P) between scales"
+        ax.plot(middles, slopes, "s:", color=PALETTE[1], markersize=4, label=label)
+
+
+def _draw_exponent(ax: "Axes", solution: Result) -> None:
+    if solution.exponent == math.inf:
+        return
+    name = "exponent" if solution.rate_function == "exact" else "lower bound on the exponent,"
+    if solution.status == Status.OPTIMAL:
+        label = f"{name} {number(solution.exponent, 7)}"
+        ax.axhline(solution.exponent, color=INK, linestyle="--", linewidth=1, label=label)
+    else:
+        label = f"{name} between {number(solution.lower_bound)} and {number(solution.exponent)}"
+        ax.axhspan(solution.lower_bound, solution.exponent, color=INK, alpha=0.15, label=label)
