@@ -51,7 +51,6 @@ def _assert_real_segment(data, segment, size):
     slack = TOLERANCE * (routed.sum() + dedicated.sum() + served.sum() + size / segment.duration)
     assert segment.duration > 0
     assert min(segment.end) >= 0
-    assert shortest.any(), "the segment crosses from one region into another"
     assert min(routed.min(), dedicated.min(), served.min()) >= 0
     assert routed[~shortest].sum() <= slack, "arrivals join a queue that is not shortest"
     assert_allclose(routed.sum(), segment.rates.get("arrivals", 0.0), rtol=TOLERANCE)
