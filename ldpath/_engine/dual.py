@@ -25,10 +25,8 @@ FINE = 1e-10
 COARSE = 1e-6
 """That of a relaxation which will be branched on in any case."""
 
-import os
 
 _HORIZONS = (1e3, 1e6, 1e9)
-_DAMPINGS = eval(os.environ.get("DAMP", "((1e-9, 1e-9), (1e-12, 1e-13))"))
 _ITERATIONS = 80
 STATS = {}
 _solving = threading.Lock()
@@ -70,6 +68,18 @@ class Solution:
         rates = program.weights * iterate.slopes * program.cost_unit
         amounts = (iterate.times[program.structure.flow_rows] * rates).tolist()
         return [[amounts[piece.flows] for piece in stage] for stage in program.structure.pieces]
+
+    @cached_property
+    def tilts(self) -> Vector:
+        """The covector of each stage, one row each."""
+        structure = self.program.structure
+        covectors = self.iterate.z[structure.tilt_of(0) : structure.tilt_of(len(structure.pieces))]
+        return covectors.reshape(-1, structure.dimension) * self.program.tilt_unit
+
+    def option_times(self, stage: int, piece: int) -> list[list[float]]:
+        """The time spent on each option of each of a piece's choices."""
+        times = (self.iterate.times * self.program.time_unit).tolist()
+        return [times[rows.start : rows.stop] for rows in self.program.structure.pieces[stage][piece].options]
 
     def moves(self, stage: int) -> list[Vector]:
         """The displacement of each piece of a stage."""
@@ -120,14 +130,13 @@ class _Attempt:
             1 + 4 * cutoff if cutoff < math.inf else 1e3 + (0 if program.goal.may_stop else 1e3 * horizon)
         )
         self._numbers = program.numbers(horizon, self._cap)
-        self._kernel = kernel(program.structure.shape)
         self.binds = False
         """Whether the provisional horizon turned out to be too short."""
 
     def solve(self) -> Solution:
         found = []
-        for k, damping in enumerate(_DAMPINGS):
-            solution, final = self._iterate(damping)
+        for k in (False, True):
+            solution, final = self._iterate(k)
             if final:
                 STATS[k] = STATS.get(k, 0) + 1
                 return solution
@@ -137,7 +146,7 @@ class _Attempt:
         STATS["ipopt"] = STATS.get("ipopt", 0) + 1
         state = solve_with_ipopt(self._program.structure.shape, self._numbers, self._stop_at)
         if state is not None:
-            solution, final = self._iterate(_DAMPINGS[-1], state)
+            solution, final = self._iterate(True, state)
             if final:
                 return solution
             found.append(solution)
@@ -147,34 +156,36 @@ class _Attempt:
     def bound_at(self, z: Vector) -> float:
         state = self._first_state()
         state[: len(z)] = z
-        next(self._kernel.iterate(self._numbers, state, _DAMPINGS[0]))
-        return self._certified(self._kernel.current()) * self._program.cost_unit
+        method = kernel(self._program.structure.shape, False)
+        next(method.iterate(self._numbers, state))
+        return self._certified(method.current()) * self._program.cost_unit
 
-    def _iterate(self, damping: tuple[float, float], state: Vector | None = None) -> tuple[Solution, bool]:
+    def _iterate(self, careful: bool, state: Vector | None = None) -> tuple[Solution, bool]:
         """The best iterate, and whether there is no point in trying again."""
         best, least = None, math.inf
-        steps = self._kernel.iterate(self._numbers, self._first_state() if state is None else state, damping)
+        method = kernel(self._program.structure.shape, careful)
+        steps = method.iterate(self._numbers, self._first_state() if state is None else state)
         for count, errors in enumerate(steps):
             STATS["it"] = STATS.get("it", 0) + 1
             objective, gap, infeasibility, stationarity = errors
             if best and (count == _ITERATIONS or not math.isfinite(gap + infeasibility + stationarity)):
                 break
             enough = min(self._cutoff, self._cap / 2)
-            if objective >= enough and (bound := self._certified(now := self._kernel.current())) >= enough:
+            if objective >= enough and (bound := self._certified(now := method.current())) >= enough:
                 return self._solution(now, bound, solved=False, capped=enough < self._cutoff), True
             error = self._error(errors)
             if error < least and (error < 1e-5 or not best):
-                best, least = self._kernel.current(), error
+                best, least = method.current(), error
             coarse = not self._precise and objective + gap < self._cutoff * (1 - 1e-4)
             if error <= (COARSE if coarse else FINE):
-                now = self._kernel.current()
+                now = method.current()
                 bound = self._certified(now)
                 self.binds = self._provisional and now.z[ENERGY] * self._horizon > 100 * gap + NOTHING
                 close = objective - bound <= (1e-3 if coarse else 100 * FINE) * abs(objective) + NOTHING
                 if close or self.binds:
                     return self._solution(now, bound, solved=True), True
             if time.monotonic() > self._stop_at:
-                now = self._kernel.current()
+                now = method.current()
                 return self._solution(now, self._certified(now), solved=False), True
         assert best is not None
         self.binds = self._provisional and least < COARSE and best.z[ENERGY] * self._horizon > 1e-6

@@ -5,7 +5,7 @@ from functools import lru_cache
 import casadi as ca
 import numpy as np
 
-from .regions import POISSON, Law
+from .regions import POISSON, STEADY, Law
 from .structure import Pattern, Shape
 
 
@@ -61,6 +61,11 @@ def _cumulants(laws: tuple[Law, ...], tilts: ca.MX) -> list[ca.MX]:
     if all(law is POISSON for law in laws):
         rates = ca.exp(tilts)
         return [ca.expm1(tilts), rates, rates]
+    if all(law is POISSON or law is STEADY for law in laws):
+        random = ca.DM([law is POISSON for law in laws])
+        exponents = ca.densify(random * tilts)
+        rates = ca.exp(exponents)
+        return [ca.expm1(exponents) + (tilts - exponents), rates, ca.densify(random * rates)]
     groups: dict[Law, list[int]] = {}
     for i, law in enumerate(laws):
         groups.setdefault(law, []).append(i)

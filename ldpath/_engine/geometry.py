@@ -59,7 +59,10 @@ class Polyhedron:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Polyhedron) and self.constraints == other.constraints
+        return isinstance(other, Polyhedron) and (self.dimension, self.constraints) == (
+            other.dimension,
+            other.constraints,
+        )
 
     @cached_property
     def form(self) -> Form:

@@ -19,9 +19,6 @@ from .geometry import Vector
 from .regions import POISSON, Law
 from .structure import Shape
 
-import os
-
-_LINSOL = os.environ.get("LINSOL", "ldl")
 _TO_BOUNDARY = 0.995
 
 
@@ -50,20 +47,20 @@ class Errors(NamedTuple):
 class Kernel:
     """The iteration for one shape of program. Its buffers make it unfit for two threads at once."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, careful: bool) -> None:
         variables, rows, balances = shape.variables, shape.linear.rows, shape.balance.rows
         flows = len(shape.laws)
         form = Expressions(shape)
         self._parts = offsets([variables, rows, balances, rows])
         self.size = 200 + self._parts[-1]
-        state, damping = ca.MX.sym("state", self._parts[-1]), ca.MX.sym("damping", 2)
+        state = ca.MX.sym("state", self._parts[-1])
         z, times, points, slacks = ca.vertsplit(state, self._parts)
         form.at(z)
         values = ca.vertcat(form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes)
         self._function = ca.Function(
             "step",
-            [state, form.numbers, damping],
-            [*_step(shape, form, damping, z, times, points, slacks), ca.densify(values)],
+            [state, form.numbers],
+            [*_step(shape, form, careful, z, times, points, slacks), ca.densify(values)],
         )
         self._state, self._next = np.zeros((2, self._parts[-1]))
         self._numbers, self._errors, self._values = (
@@ -71,19 +68,17 @@ class Kernel:
             np.zeros(4),
             np.zeros(values.numel()),
         )
-        self._damping = np.zeros(2)
         self._buffer, self._run = self._function.buffer()
-        for i, array in enumerate((self._state, self._numbers, self._damping)):
+        for i, array in enumerate((self._state, self._numbers)):
             self._buffer.set_arg(i, memoryview(array))
         for i, array in enumerate((self._next, self._errors, self._values)):
             self._buffer.set_res(i, memoryview(array))
         self._outputs = offsets([rows, balances, flows, flows, flows])
 
-    def iterate(self, numbers: Vector, state: Vector, damping: tuple[float, float]) -> Iterator[Errors]:
+    def iterate(self, numbers: Vector, state: Vector) -> Iterator[Errors]:
         """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
         self._numbers[:] = numbers
         self._state[:] = state
-        self._damping[:] = damping
         while True:
             self._run()
             yield Errors(*self._errors.tolist())
@@ -101,7 +96,7 @@ kernel = SizedCache(Kernel, lambda made: made.size, limit=150_000)
 
 
 def _step(
-    shape: Shape, form: Expressions, damping: ca.MX, z: ca.MX, times: ca.MX, points: ca.MX, slacks: ca.MX
+    shape: Shape, form: Expressions, careful: bool, z: ca.MX, times: ca.MX, points: ca.MX, slacks: ca.MX
 ) -> list[ca.MX]:
     """The next state, and the errors of this one."""
     variables, rows, balances = z.numel(), times.numel(), points.numel()
@@ -109,13 +104,17 @@ def _step(
     slacks, residual, diagonal = prepare(slacks, times, form.inequalities)
     constraints_t = ca.horzcat(form.jacobian_t(), form.balance_t)
     stationarity = form.gains - ca.mtimes(constraints_t, ca.vertcat(times, points))
-    primal, dual = ca.vertsplit(damping)
-    diagonal = ca.vertcat(ca.DM.ones(variables) * primal, diagonal - dual, ca.DM.ones(balances) * -dual)
-    kkt = ca.blockcat(
-        form.hessian(times), constraints_t, constraints_t.T, ca.MX(rows + balances, rows + balances)
+    hessian = form.hessian(times)
+    # Without pivoting, the product of the two dampings must exceed the rounding error in a squared row.
+    damping = 1e-13 if careful else 1e-8
+    lengths = ca.fmax(ca.densify(ca.sum1(constraints_t * constraints_t).T) / 10, 1)
+    diagonal = ca.vertcat(
+        damping + 1e-14 * ca.densify(ca.diag(hessian)),
+        ca.vertcat(diagonal, ca.DM.zeros(balances)) - damping * lengths,
     )
+    kkt = ca.blockcat(hessian, constraints_t, constraints_t.T, ca.MX(rows + balances, rows + balances))
     kkt += ca.diag(diagonal)
-    solver = ca.Linsol("kkt", _LINSOL, kkt.sparsity())
+    solver = ca.Linsol("kkt", *(("qr", kkt.sparsity(), {"eps": 0.0}) if careful else ("ldl", kkt.sparsity())))
 
     def direction(middle: ca.MX) -> list[ca.MX]:
         right = ca.vertcat(stationarity, middle, -form.equalities)

@@ -19,22 +19,19 @@ _STILL = 1e-9
 def read_path(route: Route, solution: Solution) -> Path:
     """One leg for each stage that has a piece, however short."""
     program, iterate, points = solution.program, solution.iterate, solution.points
-    structure, times = program.structure, iterate.times.tolist()
     tilted = list(
         zip(iterate.tilts.tolist(), iterate.cumulants.tolist(), iterate.slopes.tolist(), strict=True)
     )
     legs = []
-    for k, (region, stage) in enumerate(zip(route.regions, structure.pieces, strict=True)):
+    for k, (region, stage) in enumerate(zip(route.regions, program.structure.pieces, strict=True)):
         for piece in stage:
-            shares = [_normalised(times[rows.start : rows.stop]) for rows in piece.options]
+            shares = [_normalised(times) for times in solution.option_times(k, 0)]
             flows = tilted[piece.flows]
-            tilt = iterate.z[structure.tilt_of(k) : structure.tilt_of(k + 1)] * program.tilt_unit
+            tilt = solution.tilts[k]
             if still := all(abs(flow[0]) < _STILL * program.tilt_unit for flow in flows):
                 tilt = np.zeros_like(tilt)
             used = usages(region.hamiltonian, shares, None if still else iter(flows))
-            legs.append(
-                Leg(region, points[k], points[k + 1], times[piece.row] * program.time_unit, tilt, used)
-            )
+            legs.append(Leg(region, points[k], points[k + 1], solution.times[k][0], tilt, used))
     return Path(tuple(legs), route.target, NOTHING * program.cost_unit)
 
 

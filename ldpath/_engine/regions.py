@@ -120,7 +120,10 @@ PieceForm = tuple[tuple[tuple[tuple[tuple[Terms, Law], ...], ...], ...], tuple[T
 
 
 class Piece:
-    """Motion under one Hamiltonian, at right angles to each of `normals`."""
+    """Motion under one Hamiltonian, at right angles to each of `normals`.
+
+    A jump may also move the piece's own stocks, whose coordinates are negative. In all, a stock may not rise.
+    """
 
     def __init__(self, hamiltonian: Hamiltonian, normals: tuple[Terms, ...] = ()) -> None:
         self.hamiltonian = hamiltonian
@@ -135,7 +138,7 @@ class Piece:
         speeds, speed, spread = [], 0.0, 0.0
         for one in self.flows:
             mean, variance = one.stream.law.moments
-            size = abs(one.jump[0][1])
+            size = abs(one.jump[-1][1])
             if own := one.stream.rate * size * (abs(mean) or math.sqrt(variance)):
                 speeds.append(own)
             if variance:
@@ -148,7 +151,8 @@ class Piece:
         total = [0.0] * dimension
         for one, amount in zip(self.flows, amounts, strict=True):
             for i, size in one.jump:
-                total[i] += amount * size
+                if i >= 0:
+                    total[i] += amount * size
         return np.array(total)
 
 

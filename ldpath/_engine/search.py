@@ -56,6 +56,11 @@ class Search:
 
     def run(self, leaves: Leaves | None = None, report: Callable[["Search"], None] | None = None) -> None:
         """Search until the bound meets the cost or the time is up. `leaves` may come from a like problem."""
+        goal = self._goal
+        for number, target in enumerate(goal.targets):
+            if goal.may_stop and target.holds(goal.start):
+                self.best = Path((), number)
+                return
         for route in self.atlas.guesses() if self.best is None else ():
             self.offer(route)
         for node, z in (leaves or dict.fromkeys(self.atlas.roots())).items():

@@ -105,7 +105,7 @@ class Structure:
         self._linear.add_row([(i, 0.0) for i in capped])
         self.pieces = [[self._add_piece(k, piece) for piece in stage] for k, stage in enumerate(stages)]
         self.signs = slice(len(self._linear), len(self._linear) + len(self._signed))
-        """The rows u ≥ 0. The row h ≥ 0, if there is one, comes after them."""
+        """The rows u ≥ 0, and those of the stocks. The row h ≥ 0, if there is one, comes after them."""
         for variable in self._signed + [ENERGY] * may_stop:
             self._linear.add_row([(variable, -1.0)])
 
@@ -167,6 +167,10 @@ class Structure:
             length, variable = max(abs(c) for _, c in normal), self._variable()
             for i, coefficient in normal:
                 across.setdefault(i, []).append((variable, coefficient / length))
+        jumps = (jump for choice in choices for option in choice for jump, _ in option if jump[0][0] < 0)
+        for stock in sorted({i for jump in jumps for i, _ in jump if i < 0}):
+            self._signed.append(self._variable())
+            across[stock] = [(self._signed[-1], -1.0)]
         maxima = [self._variable() for choice in choices if len(choice) > 1]
         row, first_flow, options = len(self._linear), len(self._laws), []
         self._linear.add_row([(ENERGY, -1.0), *((maximum, 1.0) for maximum in maxima)])
@@ -190,7 +194,7 @@ def _tilt_terms(
     jump: Terms, tilt: int, across: dict[int, list[tuple[int, float]]]
 ) -> list[tuple[int, float]]:
     """jump · (θ + normals·ν), as a row of A."""
-    entries = [(tilt + i, amount) for i, amount in jump]
+    entries = [(tilt + i, amount) for i, amount in jump if i >= 0]
     if across:
         shifts: dict[int, float] = {}
         for i, amount in jump:

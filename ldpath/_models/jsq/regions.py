@@ -7,14 +7,27 @@ A region is the set S of weighted-shortest queues, and whether they are empty. W
 where a server's term is replaced by 0, if that is larger, when its queue is empty.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._engine.geometry import Constraint, Polyhedron, Vector, at_least, equal_to
-from .._engine.regions import Choice, Hamiltonian, Parameter, Region, Stream, always, either, flow
+from ..._engine.geometry import Constraint, Polyhedron, Vector, at_least, equal_to
+from ..._engine.regions import (
+    STEADY,
+    Choice,
+    Hamiltonian,
+    Parameter,
+    Piece,
+    Region,
+    Stream,
+    always,
+    either,
+    flow,
+)
 
 Queues = frozenset[int]
 
@@ -36,6 +49,7 @@ class Layout:
         self.weights = np.array(weights) / max(weights)
         self._inverse: list[float] = (1 / self.weights).tolist()
         arrivals = _stream("arrivals", "arrival_rate", arrival_rate)
+        self._arrivals = arrivals
         self._joins = [flow(arrivals, {i: 1}, f"arrivals to {i + 1}") for i in range(self.count)]
         servers = [
             _stream(f"service {i}", f"service_rates.{i}", rate) for i, rate in enumerate(service_rates, 1)
@@ -48,7 +62,14 @@ class Layout:
             if rate
         ]
         self._made: dict[tuple[Queues, bool], Region] = {}
-        self.keys: dict[Region, tuple[Queues, bool]] = {}
+        self.rests_when_empty = bool(
+            (self.dedicated_rates <= service_rates).all() and arrival_rate + sum(own) <= sum(service_rates)
+        )
+        self.roles: dict[str, tuple[int | None, int]] = {arrivals.name: (None, 1)}
+        """By a stream's name, the queue that it belongs to and whether it fills or drains."""
+        self.roles |= {
+            one.stream.name: (one.jump[0][0], int(one.jump[0][1])) for one in self._serves + self._dedicated
+        }
 
     def hamiltonian(self, joined: Iterable[int], idle: Queues) -> Hamiltonian:
         """Arrivals may join any of `joined`, and the servers in `idle` may idle."""
@@ -59,6 +80,32 @@ class Layout:
             always(*self._dedicated, *(self._serves[i] for i in range(self.count) if i not in idle))
         )
         return (*choices, *(self._idles[i] for i in sorted(idle)))
+
+    def busy_piece(self, joined: Queues) -> Piece:
+        """All the regions with no empty queue at once: arrivals go to any of `joined`."""
+        return Piece(self.hamiltonian(joined, frozenset()))
+
+    def emptying_piece(self, idle: Queues, barred: frozenset[Queues]) -> Piece:
+        """All the regions with an empty queue at once.
+
+        Each queue of `idle` has the option to be empty. The empty ones take all the arrivals, and their
+        service must keep up: that is the first stock. Each `barred` set has a stock too, which rises only
+        if all its queues are empty.
+        """
+        own = {one.jump[0][0]: one for one in self._dedicated}
+        stocks = dict(enumerate(sorted(barred, key=sorted), 2))
+        clock = Stream("", float(self.service_rates.max()) / 4, STEADY)
+        busy = [(self._serves[i], *([own[i]] if i in own else [])) for i in range(self.count)]
+        certain = [one for i in range(self.count) if i not in idle for one in busy[i]]
+        certain += [flow(self._arrivals, {-1: 1})] if self.arrival_rate else []
+        certain += [flow(clock, {-k: 1 - len(queues) for k, queues in stocks.items()})] if stocks else []
+        choices: list[Choice] = [always(*certain)]
+        for i in sorted(idle):
+            empty = [flow(one.stream, {-1: one.jump[0][1]}) for one in busy[i]]
+            if counted := {-k: 1 for k, queues in stocks.items() if i in queues}:
+                empty.append(flow(clock, counted))
+            choices.append((busy[i], tuple(empty)))
+        return Piece(tuple(choices))
 
     def shape(self, shortest: Queues, empty: bool) -> Polyhedron:
         """Where the queues `shortest` are among the shortest, and `empty` if so marked."""
@@ -81,7 +128,6 @@ class Layout:
                 self._name(shortest, empty), self.shape(shortest, empty), hamiltonian, levels * self.weights
             )
             self._made[shortest, empty] = made
-            self.keys[made] = shortest, empty
         return self._made[shortest, empty]
 
     def regions(self) -> list[Region]:
@@ -90,12 +136,17 @@ class Layout:
         ]
         return [self.region(subset, empty) for subset in subsets for empty in (False, True)]
 
-    def locate(self, x: Vector, slack: float) -> Region:
-        """The smallest region within `slack` of `x`."""
+    def key_at(self, x: Vector, slack: float) -> tuple[Queues, bool]:
+        """The queues within `slack` of being shortest at `x`, and whether they are empty."""
         if (empty := x <= slack).any():
-            return self.region(frozenset(np.flatnonzero(empty).tolist()), True)
-        tied = x - self.weights * (x / self.weights).min() <= slack
-        return self.region(frozenset(np.flatnonzero(tied).tolist()), False)
+            return queues_in(empty), True
+        return queues_in(x - self.weights * (x / self.weights).min() <= slack), False
+
+    def named(self, name: str) -> Region | None:
+        runs = re.findall(r"(\d{1,9})(?:-(\d{1,9}))?", name)
+        queues = frozenset(i for i in self.all for a, b in runs if int(a) <= i + 1 <= int(b or a))
+        found = self.region(queues or self.all, name.endswith("empty"))
+        return found if found.name == name else None
 
     def _name(self, shortest: Queues, empty: bool) -> str:
         if shortest == self.all:
@@ -104,6 +155,10 @@ class Layout:
 
 
 layout_of = lru_cache(maxsize=4)(Layout)
+
+
+def queues_in(mask: NDArray[np.bool_]) -> Queues:
+    return frozenset(np.flatnonzero(mask).tolist())
 
 
 def _stream(name: str, key: str, rate: float) -> Stream:

@@ -4,12 +4,15 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from .._base.errors import ProblemError
-from .._base.spec import NonNegative, NonNegatives, Positives, require_length
-from .._engine.regions import Region
-from .jsq_regions import Layout, layout_of
-from .model import Model
-from .transitions import Comparison, Transition
+from ..._base.errors import ProblemError
+from ..._base.spec import NonNegative, NonNegatives, Positives, require_length
+from ..._engine.regions import Region
+from .atlas import QueueAtlas
+from ..event import Event
+from ..._engine.atlas import Atlas
+from .regions import Layout, layout_of
+from ..model import Model
+from ..transitions import Comparison, Transition
 
 MAX_QUEUES = 1000
 
@@ -42,6 +45,10 @@ class JSQ(Model):
 
     def _regions(self) -> list[Region]:
         return self._layout().regions()
+
+    def _atlas(self, event: Event) -> Atlas:
+        """Two queues have six regions, which are quickest searched as a graph."""
+        return super()._atlas(event) if len(self.service_rates) <= 2 else QueueAtlas(self._layout())
 
     def _instability(self) -> str | None:
         own = self.dedicated_rates or (0.0,) * len(self.service_rates)

@@ -1,0 +1,5 @@
+"""Join the shortest queue (Ridder and Shwartz)."""
+
+from .model import JSQ, MAX_QUEUES
+
+__all__ = ["JSQ", "MAX_QUEUES"]

@@ -1,0 +1,178 @@
+"""Branch and bound for join the shortest queue, with no list of its 2(2^K − 1) regions."""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import groupby, islice
+
+import numpy as np
+
+from ..._engine.atlas import Atlas, Node
+from ..._engine.drift import Drift
+from ..._engine.dual import Solution
+from ..._engine.geometry import ROUNDING, Polyhedron, Vector, at_least
+from ..._engine.goal import Goal
+from ..._engine.graph import RegionGraph
+from ..._engine.plan import Plan, Route, Stage
+from ..._engine.regions import Region
+from .families import NONE, Family, Mark, Span, answers
+from .filling import Rates, motion
+from .reading import Reading
+from .regions import Layout, queues_in
+
+_MOST_LISTED = 4
+"""The regions of at most this many queues are listed to rank candidates."""
+_LARGEST_ROUTE = 1000
+"""Regions times queues. A larger program would take too long to build."""
+
+
+class QueueAtlas(Atlas):
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._busy, self._emptying = cache(layout.busy_piece), cache(layout.emptying_piece)
+        self._shape = cache(self._shape_of)
+        self._read: Reading | None = None
+
+    def aim(self, goal: Goal) -> None:
+        super().aim(goal)
+        self._start = self._mark_at(goal.start)
+
+    def roots(self) -> Iterator[Node]:
+        layout, goal = self._layout, self.goal
+        free = Span(layout.all, layout.all)
+        lowest = np.inf
+        for number, target in enumerate(goal.targets):
+            if target.is_point:
+                if os.environ.get("FLOOR"):
+                    yield from self._floors(number, target.position)
+                else:
+                    yield Family((free,), (self._start, self._mark_at(target.position)), number)
+            else:
+                yield Family((free,), (self._start, self._first_entry(target)), number)
+
+    def _floors(self, number, point):
+        layout = self._layout
+        levels = point / layout.weights
+        end = self._mark_at(point)
+        order = sorted(
+            (i for i in layout.all - end.tied if not layout.dedicated_rates[i]), key=lambda i: -levels[i]
+        )
+        start = self.goal.start / layout.weights
+        span = Span(layout.all, layout.all)
+        for n in range(len(order) + 1):
+            # the first n levels are never reached
+            spans, marks, s = [span], [self._start], span
+            for i in order[n:]:
+                s = s.never_shortest(frozenset([i]))
+                spans.append(s)
+                marks.append(Mark(floor=float(levels[i])))
+            yield Family(tuple(spans), (*marks, end), number)
+            if n == len(order) or start[order[n]] < levels[order[n]] or start.min() >= levels[order[n]]:
+                break
+            span = span.never_shortest(frozenset([order[n]]))
+
+    def _first_entry(self, target: Polyhedron) -> Mark:
+        """A queue with no stream of its own is among the shortest when it first reaches its buffer."""
+        (terms, _, _), *others = target.constraints
+        queue = terms[0][0]
+        rests = self._start == Mark(self._layout.all, True) and self._layout.rests_when_empty
+        if len(terms) > 1 or others or self._layout.dedicated_rates[queue] or target.holds(self.goal.start):
+            return Mark()
+        return Mark(frozenset([queue])) if self.goal.may_stop or rests else Mark()
+
+    def family(self, node: Node) -> Plan:
+        assert isinstance(node, Family)
+        stages = tuple(map(self._stage, node.spans, node.marks, node.marks[1:]))
+        *shapes, end = map(self._shape, node.marks[1:])
+        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])))
+
+    def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
+        assert isinstance(node, Family)
+        question = self._reading(node, relaxed).question()
+        return question and filter(self._is_possible, answers(node, question))
+
+    def rounded(self, node: Node, relaxed: Solution) -> Iterator[Route]:
+        assert isinstance(node, Family)
+        reading = self._reading(node, relaxed)
+        if reading.is_promising() or not node.spans[1:]:
+            yield self._route([self._layout.region(*key) for key in reading.regions()], node.target)
+
+    def guesses(self) -> Iterator[Route]:
+        """All queues meet on the diagonal and rise together. That is possible in any time."""
+        diagonal = self._layout.region(self._layout.all, False)
+        lowest = min(range(len(self.goal.targets)), key=self._height)
+        yield self._route([diagonal], lowest)
+
+    def _height(self, number: int) -> float:
+        normals, bounds, _ = self.goal.targets[number].arrays
+        return float(bounds[0] / (normals[0] @ self._layout.weights))
+
+    def routes(self) -> Iterator[Route]:
+        layout = self._layout
+        for number in islice(sorted(range(len(self.goal.targets)), key=self._height), 8):
+            for regions in ([], [layout.region(layout.all, True)]):
+                yield self._route([*regions, layout.region(layout.all, False)], number)
+        if layout.count <= _MOST_LISTED:
+            graph = RegionGraph(layout.regions())
+            graph.aim(self.goal)
+            yield from graph.routes()
+
+    def named(self, name: str) -> Region | None:
+        return self._layout.named(name)
+
+    def locate(self, x: Vector, slack: float) -> Region | None:
+        slack += ROUNDING * float(np.abs(x).max())
+        return self._layout.region(*self._layout.key_at(x, slack)) if x.min() >= -slack else None
+
+    def drift(self, x: Vector, slack: float) -> Drift:
+        layout = self._layout
+        net = layout.dedicated_rates - layout.service_rates
+        shortest, empty, speed = motion(x, layout.weights, Rates(layout.arrival_rate, net), slack)
+        wanted = np.maximum(speed * layout.weights - net, 0.0)[shortest]
+        shares = wanted / wanted.sum() if wanted.any() else np.full(len(wanted), 1 / len(wanted))
+        loads = (layout.arrival_rate * shares + layout.dedicated_rates[shortest]) / layout.service_rates[
+            shortest
+        ]
+        serving = [[load, 1 - load] for load in loads.clip(0, 1).tolist()] if empty else []
+        routing = [shares.tolist()] if layout.arrival_rate else []
+        return Drift(layout.region(queues_in(shortest), empty), [*routing, [1.0], *serving])
+
+    def _mark_at(self, x: Vector) -> Mark:
+        return Mark(*self._layout.key_at(x, ROUNDING * float(np.abs(x).max())))
+
+    def _shape_of(self, mark: Mark) -> Polyhedron:
+        layout = self._layout
+        rows = layout.shape(mark.tied, mark.empty).constraints if mark.tied else ()
+        if mark.floor or not mark.tied:
+            lowest = [min(mark.tied)] if mark.tied else sorted(layout.all)
+            rows = (*rows, *(at_least({i: 1.0}, mark.floor * float(layout.weights[i])) for i in lowest))
+        return Polyhedron(layout.count, rows)
+
+    def _stage(self, span: Span, before: Mark, after: Mark) -> Stage:
+        busy = self._busy(span.joined)
+        return (busy, self._emptying(span.idle, span.barred)) if span.idle else (busy,)
+
+    def _is_possible(self, family: Family) -> bool:
+        goal, target = self.goal, self.goal.targets[family.target]
+        if not family.spans:
+            return goal.may_stop and target.holds(goal.start)
+        if target.is_point and not self._shape(family.marks[-1]).holds(target.position):
+            return False
+        return self._shape(family.marks[0]).holds(goal.start)
+
+    def _reading(self, family: Family, relaxed: Solution) -> Reading:
+        if self._read is None or self._read.relaxed is not relaxed:
+            self._read = Reading(self._layout, family, relaxed)
+        return self._read
+
+    def _route(self, regions: list[Region], number: int) -> Route:
+        """The regions, thinned if they are too many, and led from the start and into the target."""
+        layout, goal, target = self._layout, self.goal, self.goal.targets[number]
+        regions = [region for region, _ in groupby(regions)]
+        if len(regions) > (most := max(_LARGEST_ROUTE // layout.count, 3)):
+            regions = [regions[i] for i in np.linspace(0, len(regions) - 1, most).round().astype(int)]
+        if not regions or not regions[0].shape.holds(goal.start):
+            regions.insert(0, layout.region(self._start.tied, False))
+        if target.is_point and not regions[-1].shape.holds(target.position):
+            regions.append(layout.region(self._mark_at(target.position).tied, False))
+        return Route(tuple(regions), number)

@@ -1,0 +1,132 @@
+"""Compares a relaxed path with what the real system does under its rates, to round it and to branch."""
+
+import os
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._engine.dual import Solution
+from ..._engine.geometry import Vector
+from .families import Family, Mark, Question, Span
+from .filling import Motion, Rates, run
+from .regions import Layout, Queues, queues_in
+
+_SMALL = 1e-5
+"""A share of the problem's size, or of the path's time, that a relaxed path does not really have."""
+
+
+class _Replay(NamedTuple):
+    """One span of the relaxed path, and the real system's answer to its rates."""
+
+    motions: list[Motion]
+    excess: Vector
+    """The relaxed end less the real one."""
+    harm: float
+    routed: Vector
+    """The arrivals that each queue was given while none was empty."""
+    emptiness: Vector
+    """The time for which each queue was taken to be empty."""
+
+
+class Reading:
+    def __init__(self, layout: Layout, family: Family, relaxed: Solution) -> None:
+        self._layout, self._family, self.relaxed = layout, family, relaxed
+        self._slack = _SMALL * relaxed.program.level_unit
+        self._replays = (
+            [self._replay(k, span) for k, span in enumerate(family.spans)] if relaxed.solved else []
+        )
+
+    def regions(self) -> list[tuple[Queues, bool]]:
+        return [(queues_in(now.shortest), now.empty) for replay in self._replays for now in replay.motions]
+
+    def is_promising(self) -> bool:
+        return (
+            sum(replay.harm for replay in self._replays)
+            < float(os.environ.get("PROM", 0.02)) * self.relaxed.bound + 1e-4 * self.relaxed.program.cost_unit
+        )
+
+    def question(self) -> Question | None:
+        """None if every span is known to lie in one region."""
+        for k in sorted(range(len(self._replays)), key=lambda k: -self._replays[k].harm):
+            if found := self._question_in(k):
+                return found
+        for k, span in enumerate(self._family.spans):
+            for last in (True, False):
+                known = self._family.marks[k + last]
+                for queues, empty in ((span.idle, True), (span.joined, False)):
+                    for i in sorted(queues):
+                        if not known.implies(mark := Mark(frozenset([i]), empty)):
+                            return Question(k, mark, last)
+        return None
+
+    def _question_in(self, k: int) -> Question | None:
+        layout, replay = self._layout, self._replays[k]
+        for last in (True, False):
+            x = self.relaxed.points[k + last]
+            above = x - (x / layout.weights).min() * layout.weights
+            idling = np.minimum(replay.emptiness * layout.service_rates, x)
+            routing = np.minimum(replay.routed, above)
+            if max(idling.max(), routing.max()) <= self._slack:
+                continue
+            if idling.max() > max(self._slack, float(os.environ.get("IDLE", 0.1)) * routing.max()):
+                return Question(k, Mark(self._idlers(k, idling), True), last)
+            mode = os.environ.get("ROUTE", "a")
+            score = {
+                "a": routing,
+                "b": (routing > self._slack) * above / layout.weights,
+                "c": (routing > self._slack) * (replay.excess + 1e3),
+                "d": (routing > self._slack) / layout.service_rates * layout.weights,
+            }[mode]
+            return Question(k, Mark(frozenset([int(score.argmax())])), last)
+        return None
+
+    def _idlers(self, k: int, idling: Vector) -> Queues:
+        """As many queues as are empty together, one of which idles although it holds customers."""
+        shares = self._replays[k].emptiness / self.relaxed.times[k][1]
+        order = np.lexsort((-self._layout.service_rates, -shares.round(3)))
+        together = order[np.cumsum(1 - shares[order]) < float(os.environ.get("TOG", 0.5))]
+        if (idling[together] > self._slack).any() and not os.environ.get("SINGLE"):
+            return frozenset(together.tolist())
+        return frozenset([int(idling.argmax())])
+
+    def _replay(self, k: int, span: Span) -> _Replay:
+        layout, relaxed = self._layout, self.relaxed
+        start, end = relaxed.points[k].clip(0), relaxed.points[k + 1]
+        routed, emptiness, parts = np.zeros(layout.count), np.zeros(layout.count), []
+        pieces = relaxed.program.plan.stages[k]
+        for piece, time, amounts in zip(pieces, relaxed.times[k], relaxed.amounts[k], strict=True):
+            arrivals, net = 0.0, np.zeros(layout.count)
+            for one, amount in zip(piece.flows, amounts, strict=True):
+                queue, sign = layout.roles.get(one.stream.name, (None, 0))
+                if queue is not None:
+                    net[queue] += sign * amount
+                elif sign:
+                    arrivals += amount
+                    if one.jump[0][0] >= 0:
+                        routed[one.jump[0][0]] += amount
+            if arrivals + np.abs(net).sum() > self._slack:
+                parts.append((Rates(arrivals / time, net / time), time))
+        if span.idle:
+            emptiness[sorted(span.idle)] = [times[1] for times in relaxed.option_times(k, 1)[1:]]
+        best = None
+        for order in permutations(parts):
+            x, motions = start, []
+            for rates, time in order:
+                more, x = run(x, layout.weights, rates, time, self._slack)
+                motions += more
+            replay = _Replay(motions, end - x, self._harm(k, x), routed, emptiness)
+            if best is None or replay.harm < best.harm:
+                best = replay
+        assert best is not None
+        return best
+
+    def _harm(self, k: int, x: Vector) -> float:
+        """Roughly what it costs to end the span at `x` instead."""
+        relaxed = self.relaxed
+        excess, tilts = relaxed.points[k + 1] - x, relaxed.tilts
+        size = float(np.abs(tilts).max())
+        after = abs(float(tilts[k + 1] @ excess)) if k + 1 < len(tilts) else 0.0
+        return after + size * (
+            relaxed.program.plan.junctions[k].violation(x) + 1e-3 * float(np.abs(excess).max())
+        )
