@@ -55,6 +55,9 @@ def median_time(function: Callable[[], Any], repeats: int = 5) -> Timing:
 
 def peak_megabytes() -> float:
     """The most memory that this process has held so far."""
+    if (status := Path("/proc/self/status")).exists():
+        # On Linux, getrusage would also count what the parent held when it started this process.
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
 
