@@ -3,6 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from .._engine.path import Leg
 
@@ -13,9 +16,9 @@ _UNNOTICED = 1e-4
 
 def narrate(legs: Sequence[Leg], happening: Callable[[Leg], str]) -> str:
     """A sentence for each leg: how long it lasts, what happens, and which streams stray to cause it."""
-    sentences = []
-    for k, leg in enumerate(legs):
-        opening = "For" if len(legs) == 1 else "Then, for" if k else "First, for"
+    lines, sentences = _straightened(legs), []
+    for k, leg in enumerate(lines):
+        opening = "For" if len(lines) == 1 else "Then, for" if k else "First, for"
         sentences.append(f"{opening} a time of {leg.duration:.4g}, {happening(leg)}{_causes(leg)}.")
     return " ".join(sentences)
 
@@ -29,6 +32,19 @@ def movement(leg: Leg, queue: int) -> str:
     if end > start:
         return f"fills from {start:.4g} to {end:.4g}" if start else f"fills to {end:.4g}"
     return f"drains from {start:.4g} to {end:.4g}" if end else f"drains from {start:.4g} until it is empty"
+
+
+def _straightened(legs: Sequence[Leg]) -> list[Leg]:
+    """Neighbours on one line at one speed as one leg, as a result shows them."""
+    lines: list[Leg] = []
+    for leg in legs:
+        if lines:
+            before, after = ((one.end - one.start) / one.duration for one in (lines[-1], leg))
+            if np.abs(after - before).max() <= _UNNOTICED * np.abs(before).max():
+                last = lines.pop()
+                leg = replace(leg, start=last.start, duration=last.duration + leg.duration)
+        lines.append(leg)
+    return lines
 
 
 def _causes(leg: Leg) -> str:

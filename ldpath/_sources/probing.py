@@ -79,7 +79,7 @@ class Probed:
             raise ProblemError(f"is {origin:.6g} at tilt 0, where every cumulant is 0{hint}")
 
     def _find_noise(self) -> float:
-        """The absolute rounding error. In a formula such as λ(exp θ − 1) its size shows as the least value."""
+        """The absolute rounding error. In a formula such as λ(exp θ − 1) it shows as the least value."""
         values = (abs(self._value(-tilt)) for tilt in _GRID[1::2].tolist())
         return max(_NOISE, 100 * next((value for value in values if 0 < value < math.inf), 0.0))
 
