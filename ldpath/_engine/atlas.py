@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 
-from .dual import Solution
+from .solution import Solution
 from .drift import Drift, drift_among
 from .geometry import Vector
 from .goal import Goal

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.errors import ProblemError
 from .atlas import Atlas, Node
 from .bags import Bags, can_split, consistent, split_end, split_on
-from .dual import Solution
+from .solution import Solution
 from .geometry import ROUNDING, Polyhedron, Vector
 from .goal import Goal
 from .incidence import Mask, incidence, members

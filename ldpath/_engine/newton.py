@@ -44,6 +44,18 @@ class Errors(NamedTuple):
     stationarity: float
 
 
+class _Bound:
+    """A function tied to arrays for its inputs and outputs, so that a call converts nothing."""
+
+    def __init__(self, function: ca.Function, inputs: list[Vector], outputs: list[Vector]) -> None:
+        self._function = function
+        self._buffer, self.run = function.buffer()
+        for i, array in enumerate(inputs):
+            self._buffer.set_arg(i, memoryview(array))
+        for i, array in enumerate(outputs):
+            self._buffer.set_res(i, memoryview(array))
+
+
 class Kernel:
     """The iteration for one shape of program. Its buffers make it unfit for two threads at once."""
 
@@ -53,13 +65,13 @@ class Kernel:
         form = Expressions(shape)
         self._parts = offsets([variables, rows, balances, rows])
         self.size = 200 + self._parts[-1]
-        state = ca.MX.sym("state", self._parts[-1])
-        z, times, points, slacks = ca.vertsplit(state, self._parts)
+        z, multipliers = ca.MX.sym("z", variables), ca.MX.sym("multipliers", 2 * rows + balances)
+        times, points, slacks = ca.vertsplit(multipliers, offsets([rows, balances, rows]))
         form.at(z)
         values = ca.vertcat(form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes)
-        self._function = ca.Function(
+        step = ca.Function(
             "step",
-            [state, form.numbers],
+            [z, multipliers, form.numbers],
             [*_step(shape, form, careful, z, times, points, slacks), ca.densify(values)],
         )
         self._state, self._next = np.zeros((2, self._parts[-1]))
@@ -68,19 +80,32 @@ class Kernel:
             np.zeros(4),
             np.zeros(values.numel()),
         )
-        self._buffer, self._run = self._function.buffer()
-        for i, array in enumerate((self._state, self._numbers)):
-            self._buffer.set_arg(i, memoryview(array))
-        for i, array in enumerate((self._next, self._errors, self._values)):
-            self._buffer.set_res(i, memoryview(array))
+        self._z, self._inequalities, self._tilts = np.zeros(variables), np.zeros(rows), np.zeros(flows)
+        evaluate = ca.Function(
+            "evaluate", [z, form.numbers], [ca.densify(form.inequalities), ca.densify(form.tilts)]
+        )
+        self._step = _Bound(
+            step,
+            [*np.split(self._state, [variables]), self._numbers],
+            [self._next, self._errors, self._values],
+        )
+        self._evaluate = _Bound(evaluate, [self._z, self._numbers], [self._inequalities, self._tilts])
         self._outputs = offsets([rows, balances, flows, flows, flows])
 
-    def iterate(self, numbers: Vector, state: Vector) -> Iterator[Errors]:
-        """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
+    def load(self, numbers: Vector) -> None:
         self._numbers[:] = numbers
+
+    def values_at(self, z: Vector) -> tuple[Vector, Vector]:
+        """The inequalities and the flows' tilts at `z`."""
+        self._z[:] = z
+        self._evaluate.run()
+        return self._inequalities.copy(), self._tilts.copy()
+
+    def iterate(self, state: Vector) -> Iterator[Errors]:
+        """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
         self._state[:] = state
         while True:
-            self._run()
+            self._step.run()
             yield Errors(*self._errors.tolist())
             self._state[:] = self._next
 

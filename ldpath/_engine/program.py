@@ -37,6 +37,7 @@ class Program:
         self.rate_unit = fastest * self.tilt_unit
         self.cost_unit = self.level_unit * self.tilt_unit
         self.time_unit = self.level_unit / fastest
+        self.allowed = (goal.time or goal.deadline or math.inf) / self.time_unit
         self.slowness = fastest / min([piece.pace.slowest for piece in pieces], default=math.inf)
         """How long the slowest flow takes to move by one unit of level."""
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .dual import NOTHING, Solution
+from .dual import NOTHING
+from .solution import Solution
 from .goal import Goal
 from .path import Leg, Path, usages, velocity
 from .plan import Route

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from itertools import count
 
 from .atlas import Atlas, Node
-from .dual import NOTHING, Solution, bound_from, solve_dual
+from .solution import Solution
+from .dual import NOTHING, bound_from, solve_dual
 from .geometry import Vector
 from .path import Path
 from .plan import Route

@@ -104,8 +104,9 @@ class Structure:
         capped = [ENERGY, *range(1, 1 + dimension), *(first_multiplier + i for i in priced)]
         self._linear.add_row([(i, 0.0) for i in capped])
         self.pieces = [[self._add_piece(k, piece) for piece in stage] for k, stage in enumerate(stages)]
-        self.signs = slice(len(self._linear), len(self._linear) + len(self._signed))
-        """The rows u ≥ 0, and those of the stocks. The row h ≥ 0, if there is one, comes after them."""
+        self._first_sign = len(self._linear)
+        self.signed = np.array(self._signed, dtype=np.intp)
+        """The variables that may not be negative. The row h ≥ 0, if there is one, is the last."""
         for variable in self._signed + [ENERGY] * may_stop:
             self._linear.add_row([(variable, -1.0)])
 
@@ -119,18 +120,29 @@ class Structure:
         patterns = self._jumps.pattern(), self._linear.pattern(), self._balance.pattern()
         self.shape = Shape(self._variables, *patterns, tuple(self._flow_rows), tuple(self._laws))
         self.flow_rows: NDArray[np.intp] = np.array(self._flow_rows, dtype=np.intp)
+        columns = np.array(self._balance.columns, dtype=np.intp)
+        own = columns >= first_multiplier
+        rows = np.repeat(np.arange(len(self._balance)), np.diff(self._balance.starts))
+        self.normals = rows[own], columns[own], self.balance[own]
+        """The entries of all the N_kᵀ: their rows in E, their multipliers, and their values."""
+        limits = np.array([law.tilt_limit for law in self._laws])
+        self._limits = limits if np.isfinite(limits).any() else None
         del self._jumps, self._linear, self._balance, self._laws, self._flow_rows
 
     def tilt_of(self, stage: int) -> int:
         """The position in z at which a stage's covector starts."""
         return 1 + stage * self.dimension
 
+    def allows(self, tilts: Vector) -> bool:
+        """Whether each flow's cumulant is finite at its tilt."""
+        return self._limits is None or bool((tilts < self._limits).all())
+
     def excess(self, inequalities: Vector) -> float:
         """By how much the largest Hamiltonian exceeds h, with each maximum taken exactly."""
         choices, pieces = self._groups
         if not len(pieces):
             return -np.inf
-        maxima = np.maximum.reduceat(inequalities[: self.signs.start], choices)
+        maxima = np.maximum.reduceat(inequalities[: self._first_sign], choices)
         return float(np.add.reduceat(maxima, pieces).max())
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._engine.atlas import Atlas, Node
 from ..._engine.drift import Drift
-from ..._engine.dual import Solution
+from ..._engine.solution import Solution
 from ..._engine.geometry import ROUNDING, Polyhedron, Vector, at_least
 from ..._engine.goal import Goal
 from ..._engine.graph import RegionGraph

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine.dual import Solution
+from ..._engine.solution import Solution
 from ..._engine.geometry import Vector
 from .families import Family, Mark, Question, Span
 from .filling import Motion, Rates, run
