@@ -1,0 +1,41 @@
+"""The head starts that give each class a wanted share of late jobs (Choi's equation 3.9)."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import ProblemError
+from .._base.spec import Positive, Positives, Spec, require_length
+from .._models.priority import Priority
+
+
+class _Ratio(Spec):
+    ratios: Positive
+
+
+class _Ratios(Spec):
+    ratios: Positives
+
+
+def head_starts_for(model: Priority, ratios: float | Sequence[float]) -> tuple[float, ...]:
+    """Head starts with which the classes' unfill rates, at a long wait, are in proportion to `ratios`.
+
+    Give one number for each class, the least for class 1; or, for two classes, class 1's unfill rate over
+    class 2's. The model's own head starts are ignored, and the least of the new ones is 0. Solve with the new
+    ones to see whether your wait is long enough: the result warns if it is not.
+    """
+    if not isinstance(model, Priority):
+        raise ProblemError("must be an ldpath.Priority(...)", "model", model)
+    keys: dict[str, Any] = {"ratios": ratios}
+    if isinstance(ratios, list | tuple | range) or np.ndim(ratios) or len(model.shares) > 2:
+        wanted = _Ratios(**keys).ratios
+    else:
+        wanted = (_Ratio(**keys).ratios, 1.0)
+    require_length("ratios", wanted, len(model.shares), "class")
+    if wanted[0] > min(wanted):
+        reason = "class 1 has the largest head start, so it is late least often; give it the least ratio"
+        raise ProblemError(reason, "ratios", ratios)
+    decay_rate = model._tail().decay_rate
+    return tuple(math.log(max(wanted) / ratio) / decay_rate for ratio in wanted)

@@ -1,0 +1,168 @@
+"""One server with time-dependent priority (Choi).
+
+Jobs arrive as a Poisson stream, and all classes have the same law of size. A job's priority is its class's
+head start plus the time that it has waited. The server takes the highest, and never interrupts a job.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from .._base.errors import ProblemError
+from .._base.spec import NonNegatives, Positive, Positives, require_length
+from .._engine.geometry import Vector
+from .._engine.goal import Goal
+from .._engine.path import Leg
+from .._engine.phases import PhaseGraph
+from .._engine.regions import Parameter, Stream
+from .._sources import JobSize
+from .._sources.source import require_sum_of_one
+from .event import Event
+from .model import Model
+from .priority_phases import WORK, Phase, graph_of, name_classes, phases_of, target_of
+from .priority_tail import TOO_LIKELY, Asymptotics, Tail, tail_of
+
+MAX_CLASSES = 30
+
+
+class Priority(Model):
+    """An M/G/1 queue that serves the job whose head start and time waited add up to the most."""
+
+    kind: ClassVar[str] = "priority"
+    _stationary_by_default: ClassVar[bool] = True
+
+    arrival_rate: Positive = Field(description="the rate of all jobs together")
+    shares: Annotated[Positives, Field(min_length=2, max_length=MAX_CLASSES)] = Field(
+        description="each class's share of the jobs"
+    )
+    head_starts: NonNegatives = Field(description="each class's head start, a time; class 1 has the largest")
+    service: JobSize = Field(description="the job size, a time")
+
+    def _check(self) -> None:
+        require_sum_of_one("shares", self.shares)
+        require_length("head_starts", self.head_starts, len(self.shares), "class")
+        if self.head_starts[0] < max(self.head_starts):
+            reason = "class 1 must have the largest head start; list the most favoured class first"
+            raise ProblemError(reason, "head_starts", self.head_starts)
+
+    def _coordinates(self) -> tuple[str, ...]:
+        return ("work ahead",)
+
+    def _instability(self) -> str | None:
+        mean = self.service.mean
+        if self.arrival_rate * mean < 1:
+            return None
+        return (
+            f"jobs arrive at rate {self.arrival_rate:g} and take {mean:g} on average, a load of "
+            f"{self.arrival_rate * mean:g}; bring the load below 1"
+        )
+
+    def _check_stable(self) -> None:
+        if cause := self._instability():
+            raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
+
+    def _check_event(self, event: Event) -> None:
+        for key in ("point", "buffer", "total"):
+            if getattr(event, key) is not None:
+                reason = "does not apply to priority; give traffic_class and wait"
+                raise ProblemError(reason, f"event.{key}", getattr(event, key))
+        for key in ("start", "time", "deadline", "stationary"):
+            if (value := getattr(event, key)) is not None and value is not True:
+                reason = "does not apply to priority, whose job arrives in the steady state; remove it"
+                raise ProblemError(reason, f"event.{key}", value)
+        count = len(self.shares)
+        if event.traffic_class is None:
+            raise ProblemError(f"is missing; add the job's class, from 1 to {count}", "event.traffic_class")
+        if event.traffic_class > count:
+            reason = f"is not a class of this model; choose from 1 to {count}"
+            raise ProblemError(reason, "event.traffic_class", event.traffic_class)
+        self._check_stable()
+
+    def _goal(self, event: Event) -> Goal:
+        phases = self._phases(event)
+        return Goal(np.zeros(len(phases)), (target_of(phases),))
+
+    def _atlas(self, event: Event) -> PhaseGraph:
+        law = self.service._compound_law()
+        sizes = [replace(one, scales="size") for one in self.service._parameters("model.service")]
+        parameters = (Parameter("model.arrival_rate", self.arrival_rate), *sizes)
+        rates = self._class_rates().tolist()
+        classes = [Stream(f"class {j} work", rate, law, parameters) for j, rate in enumerate(rates, 1)]
+        return graph_of(self._phases(event), classes)
+
+    def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
+        formulas = self._asymptotics(job_of(event)[1])
+        return {
+            "decay_rate": formulas.tail.decay_rate,
+            "constant": formulas.tail.constant,
+            "unfill_rates": formulas.unfill_rates.tolist(),
+            "ratios": formulas.ratios.tolist(),
+        }
+
+    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+        own, wait = job_of(event)
+        formulas, notes = self._asymptotics(wait), []
+        if wide := [k for k in range(len(self.shares)) if formulas.gap_is_too_wide(k)]:
+            notes.append(
+                f"The gap between the head starts is too wide, at a wait of {wait:g}, for the asymptotic "
+                f"formulas of {name_classes(wide)}; do not rely on unfill_rates or ratios, but simulate."
+            )
+        cost, claimed = sum(leg.cost for leg in legs), float(formulas.exponents[own])
+        if legs and not math.isclose(cost, claimed, rel_tol=1e-5):
+            notes.append(
+                f"The exponent is that of the path shown; the asymptotic formula would give {claimed:.7g}."
+            )
+        if likely := np.flatnonzero(formulas.unfill_rates > TOO_LIKELY).tolist():
+            capped = ", and are cut off at 1" if formulas.unfill_rates.max() == 1 else ""
+            notes.append(
+                f"A wait of {wait:g} is too short for the asymptotic formulas, which give "
+                f"{name_classes(likely)} an unfill rate above {TOO_LIKELY:.0%}{capped}."
+            )
+        return notes
+
+    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
+        if not legs:
+            return ""
+        (own, wait), phases = job_of(event), self._phases(event)
+        # The stopwatches of the phases after the job's arrival stand at 0 until it arrives.
+        stay = [p for p, phase in enumerate(phases) if phase.begin >= 0]
+        before = [leg for leg in legs if leg.end[stay].sum() <= 1e-9 * wait]
+        if before:
+            lead = sum(leg.duration for leg in before)
+            builders = next(phase for phase in phases if phase.end > -lead).ahead
+            story = (
+                f"Work of {name_classes(builders)} builds up for a time of {lead:.4g}. Then the job of class "
+                f"{own + 1} arrives, and finds {before[-1].end[WORK]:.4g} ahead of it."
+            )
+        else:
+            story = f"The job of class {own + 1} finds almost no work ahead of it."
+        overtaking = [phase for phase in phases if phase.begin >= 0 and phase.ahead]
+        if overtaking:
+            story += (
+                f" Later jobs of {name_classes(overtaking[0].ahead)} overtake it for a time of "
+                f"{overtaking[-1].end:.4g}."
+            )
+        return f"{story} The work ahead runs out when it has waited {wait:.4g}."
+
+    def _phases(self, event: Event) -> list[Phase]:
+        return phases_of(self.head_starts, *job_of(event))
+
+    def _class_rates(self) -> Vector:
+        return self.arrival_rate * np.array(self.shares) / math.fsum(self.shares)
+
+    def _tail(self) -> Tail:
+        self._check_stable()
+        return tail_of(self.arrival_rate, self.service)
+
+    def _asymptotics(self, wait: float) -> Asymptotics:
+        return Asymptotics(self.service, self._class_rates(), np.array(self.head_starts), wait, self._tail())
+
+
+def job_of(event: Event) -> tuple[int, float]:
+    """The class, counted from 0, and the wait of an event that a priority model has accepted."""
+    assert event.traffic_class is not None and event.wait is not None
+    return event.traffic_class - 1, event.wait

@@ -1,0 +1,170 @@
+"""Packets sent over parallel M/M/1 paths, and the buffer that puts them back in order (Xia and Tse).
+
+The buffer holds the packets that have overtaken the oldest one still under way. So it fills in two phases:
+some path builds a backlog, and then it stalls, with one packet waiting behind that backlog while the other
+paths deliver later ones. The state is each path's queue, the buffer and, hidden, the number of packets ahead
+of the one that is held.
+
+The other queues stay empty. Packets that they hold when the stall begins are too old to enter the buffer, and
+those that they hold when it ends have not reached it.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar
+
+import networkx as nx
+import numpy as np
+from pydantic import Field
+
+from .._base.errors import ProblemError
+from .._base.spec import NonNegatives, Positives, require_length
+from .._engine.geometry import Polyhedron, at_least, equal_to
+from .._engine.goal import Goal
+from .._engine.path import Leg
+from .._engine.phases import PhaseGraph
+from .._engine.regions import Choice, Parameter, Region, Stream, always, either, flow
+from .event import Event
+from .model import Model
+
+MAX_PATHS = 100
+
+_Streams = dict[int, tuple[Stream, Stream]]
+"""The arrivals and the service of each path that carries traffic."""
+
+
+def stall_name(path: int) -> str:
+    """The name of the phase in which `path`, counted from 0, holds the oldest packet."""
+    return f"path {path + 1} stalls"
+
+
+class Resequencing(Model):
+    """Each packet takes one of several M/M/1 paths, and then waits in a buffer for all earlier packets."""
+
+    kind: ClassVar[str] = "resequencing"
+    _stationary_by_default: ClassVar[bool] = True
+
+    arrival_rates: Annotated[NonNegatives, Field(min_length=2, max_length=MAX_PATHS)] = Field(
+        description="the rate of the packets sent on each path"
+    )
+    service_rates: Positives = Field(description="the rate of each path's server")
+
+    def _check(self) -> None:
+        require_length("service_rates", self.service_rates, len(self.arrival_rates), "path")
+        if not any(self.arrival_rates):
+            raise ProblemError("sends no packets; make a rate positive", "arrival_rates", self.arrival_rates)
+
+    def _coordinates(self) -> tuple[str, ...]:
+        return (*(f"queue {i + 1}" for i in range(len(self.arrival_rates))), "resequencing buffer")
+
+    def _instability(self) -> str | None:
+        for i, (arrival, service) in enumerate(zip(self.arrival_rates, self.service_rates, strict=True), 1):
+            if arrival >= service:
+                return (
+                    f"path {i} has arrival rate {arrival:g} and service rate {service:g}; "
+                    "send it less or serve it faster"
+                )
+        return None
+
+    def _check_event(self, event: Event) -> None:
+        for key in ("point", "total", "traffic_class", "wait"):
+            if getattr(event, key) is not None:
+                reason = "does not apply to resequencing; give buffer, the level of the resequencing buffer"
+                raise ProblemError(reason, f"event.{key}", getattr(event, key))
+        if isinstance(event.buffer, tuple):
+            reason = "must be one number, the level of the resequencing buffer"
+            raise ProblemError(reason, "event.buffer", event.buffer)
+        if any(event.start or ()):
+            reason = "must be empty, since lengths do not say in which order the packets were sent; remove it"
+            raise ProblemError(reason, "event.start", event.start)
+        if cause := self._instability():
+            raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
+
+    def _goal(self, event: Event) -> Goal:
+        buffer = len(self.arrival_rates)
+        assert isinstance(event.buffer, float)
+        target = Polyhedron(buffer + 2, [at_least({buffer: 1.0}, event.buffer)])
+        return Goal(np.zeros(buffer + 2), (target,), event.time, event.deadline)
+
+    def _atlas(self, event: Event) -> PhaseGraph:
+        count, streams = len(self.arrival_rates), self._streams()
+        rest = [] if event.time is None else [_empty(count, streams)]
+        routes = [[*rest, _build_up(count, streams, i), _stall(count, streams, i)] for i in streams]
+        graph = nx.DiGraph(edge for route in routes for edge in pairwise(route))
+        return PhaseGraph(graph, rest or [route[0] for route in routes], [route[-1] for route in routes])
+
+    def _streams(self) -> _Streams:
+        def stream(name: str, key: str, i: int) -> Stream:
+            rate = getattr(self, key)[i]
+            return Stream(f"{name} {i + 1}", rate, parameters=(Parameter(f"model.{key}.{i + 1}", rate),))
+
+        return {
+            i: (stream("arrivals", "arrival_rates", i), stream("service", "service_rates", i))
+            for i, rate in enumerate(self.arrival_rates)
+            if rate
+        }
+
+    def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
+        holder = self._holder(legs)
+        if holder is None:
+            return {}
+        stall = legs[-1]
+        return {
+            "holding_path": holder + 1,
+            "hold_time": stall.duration,
+            "backlog": float(stall.start[holder]),
+        }
+
+    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
+        holder = self._holder(legs)
+        if holder is None:
+            return ""
+        stall, buffer = legs[-1], len(self.arrival_rates)
+        backlog = float(stall.start[holder])
+        return (
+            f"Path {holder + 1} builds a backlog of {backlog:.4g}. A packet joins behind it, and is held for "
+            f"a time of {stall.duration:.4g} while the path serves at rate {backlog / stall.duration:.4g} "
+            f"instead of {self.service_rates[holder]:.4g}. Meanwhile later packets pass it on the other "
+            f"{'path' if sum(map(bool, self.arrival_rates)) == 2 else 'paths'} at rate "
+            f"{stall.end[buffer] / stall.duration:.4g} instead of "
+            f"{sum(self.arrival_rates) - self.arrival_rates[holder]:.4g}, and fill the resequencing buffer."
+        )
+
+    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+        if sum(map(bool, self.arrival_rates)) > 1:
+            return []
+        return ["Only one path carries packets, so they stay in order and the buffer stays empty."]
+
+    def _holder(self, legs: Sequence[Leg]) -> int | None:
+        """The path that holds the oldest packet, if the legs end in a stall."""
+        last = legs[-1].region.name if legs else None
+        return next((i for i in range(len(self.arrival_rates)) if stall_name(i) == last), None)
+
+
+def _as_usual(streams: tuple[Stream, Stream]) -> Choice:
+    """A stable queue stays near empty at no cost."""
+    return always(*(flow(stream, {}) for stream in streams))
+
+
+def _empty(count: int, streams: _Streams) -> Region:
+    return Region("empty", Polyhedron.point(np.zeros(count + 2)), tuple(map(_as_usual, streams.values())))
+
+
+def _build_up(count: int, streams: _Streams, holder: int) -> Region:
+    ahead, (arrivals, service) = count + 1, streams[holder]
+    own = always(flow(arrivals, {holder: 1, ahead: 1}), flow(service, {holder: -1, ahead: -1}))
+    choices = tuple(own if i == holder else _as_usual(pair) for i, pair in streams.items())
+    return Region(f"path {holder + 1} builds up", Polyhedron(count + 2, [at_least({ahead: 1.0})]), choices)
+
+
+def _stall(count: int, streams: _Streams, holder: int) -> Region:
+    buffer, ahead = count, count + 1
+    choices, constraints = [], [at_least({ahead: 1.0})]
+    for i, (arrivals, service) in streams.items():
+        choices.append(always(flow(arrivals, {i: 1})))
+        if i == holder:
+            choices.append(always(flow(service, {i: -1, ahead: -1})))
+        else:
+            choices.append(either(flow(service, {i: -1, buffer: 1}), flow(service, {})))
+            constraints.append(equal_to({i: 1.0}))
+    return Region(stall_name(holder), Polyhedron(count + 2, constraints), tuple(choices))

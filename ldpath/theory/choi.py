@@ -1,0 +1,56 @@
+"""The asymptotic formulas of Choi, "A proportional differentiation model based on service level".
+
+Jobs arrive at rate λ, their size has the generating function M, and class k has the head start r_k. Its
+unfill rate u_k(t) is the probability that a job stays longer than t. The paper has two classes; with more,
+the mean head start r̄ of all jobs takes the place of its θΔ. The formulas are limits for a long wait and fixed
+head starts. `ldpath.solve` says when they do not apply.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import ProblemError
+from .._base.spec import Positive, Spec
+from .._models.priority import Priority
+from .._models.priority_tail import Asymptotics
+
+__all__ = ["constant", "decay_rate", "exponents", "ratios", "unfill_rates"]
+
+
+class _Wait(Spec):
+    wait: Positive
+
+
+def decay_rate(model: Priority) -> float:
+    """γ, the positive root of λ(M(γ) − 1) = γ (equation 3.2)."""
+    return _checked(model)._tail().decay_rate
+
+
+def constant(model: Priority) -> float:
+    """C = (1 − ρ)M(γ) / (λM′(γ) − 1), the constant of Theorems 1 and 2."""
+    return _checked(model)._tail().constant
+
+
+def exponents(model: Priority, wait: float) -> NDArray[np.float64]:
+    """γ(wait + r_k − r̄) for each class: Theorem 1 for class 1, and Theorem 2 for class 2."""
+    return _formulas(model, wait).exponents
+
+
+def unfill_rates(model: Priority, wait: float) -> NDArray[np.float64]:
+    """C exp(−γ(wait + r_k − r̄)) for each class (equations 3.4 and 3.6), or 1 where that is more."""
+    return _formulas(model, wait).unfill_rates
+
+
+def ratios(model: Priority) -> NDArray[np.float64]:
+    """Each class's unfill rate over that of the least favoured, exp(−γΔ), at a long wait (Corollary 1)."""
+    return _formulas(model, 1.0).ratios
+
+
+def _formulas(model: Priority, wait: float) -> Asymptotics:
+    return _checked(model)._asymptotics(_Wait(wait=wait).wait)
+
+
+def _checked(model: Priority) -> Priority:
+    if not isinstance(model, Priority):
+        raise ProblemError("must be an ldpath.Priority(...)", "model", model)
+    return model
