@@ -45,8 +45,8 @@ def draw_convergence(
     ax.set_xlim(left=0)
     ax.set_xlabel("scale n")
     ax.set_ylabel("decay rate of the probability P")
-    ax.set_title(literal(result.problem.title or question(result.problem), 70), fontsize=10)
-    add_legend(ax, below=True)
+    ax.set_title(literal(result.problem.title or question(result.problem), 55), fontsize=10)
+    add_legend(ax)
     return ax
 
 
@@ -66,23 +66,23 @@ def _draw_probabilities(ax: "Axes", results: Sequence[ProbabilityResult]) -> Non
     scales = np.array([one.scale for one in results], float)
     costs = -np.array([one.log_probability for one in results])
     ends = -np.array([one.log_interval or (one.log_probability,) * 2 for one in results])
-    label = "exact" if results[0].method == "exact" else "simulated, with 95% intervals"
+    label = "exact" if results[0].method == "exact" else "simulated,\nwith 95% intervals"
     ax.plot(scales, costs / scales, "o-", color=PALETTE[0], markersize=5, label=f"−log(P) / n, {label}")
     bounded = np.isfinite(ends).all(axis=1)
     ax.vlines(scales[bounded], *(ends[bounded].T / scales[bounded]), color=PALETTE[0], linewidth=1)
     if len(results) > 1:
         middles, slopes = (scales[1:] + scales[:-1]) / 2, np.diff(costs) / np.diff(scales)
-        label = "slope of −log(P) between scales"
+        label = "slope of −log(P)\nbetween scales"
         ax.plot(middles, slopes, "s:", color=PALETTE[1], markersize=4, label=label)
 
 
 def _draw_exponent(ax: "Axes", solution: Result) -> None:
     if solution.exponent == math.inf:
         return
-    name = "exponent" if solution.rate_function == "exact" else "lower bound on the exponent,"
+    name = "exponent" if solution.rate_function == "exact" else "lower bound on the\nexponent,"
     if solution.status == Status.OPTIMAL:
         label = f"{name} {number(solution.exponent, 7)}"
         ax.axhline(solution.exponent, color=INK, linestyle="--", linewidth=1, label=label)
     else:
-        label = f"{name} between {number(solution.lower_bound)} and {number(solution.exponent)}"
+        label = f"{name} between\n{number(solution.lower_bound)} and {number(solution.exponent)}"
         ax.axhspan(solution.lower_bound, solution.exponent, color=INK, alpha=0.15, label=label)

@@ -13,7 +13,7 @@ from ldpath._probability.exact.iteration import iterate
 from ldpath._probability.exact.jump_space import JumpSpace
 from ldpath._probability.exact.limits import Budget
 from ldpath._probability.scaled import scaled_event
-from tests.exact.shared import PAIR, exact, other_queue_fills_first, tandem
+from tests.exact.shared import PAIR, coin, exact, other_queue_fills_first, tandem
 
 BATCHES = ld.Network(
     queues=["a"], transitions=[{"rate": 1, "jump": {"a": 7}}, {"rate": 9, "jump": {"a": -1}}]
@@ -64,6 +64,13 @@ def test_relabelling_queues_and_changing_the_unit_of_time_change_nothing():
     assert first.log_probability == pytest.approx(second.log_probability, abs=2e-8)
 
 
+def test_a_start_that_rounds_into_the_target_at_a_smaller_scale():
+    """Before the deadline queue 1 cannot empty, so it does not matter to queue 2 how long it is."""
+    model, event = tandem(1, [2, 4]), {"buffer": [math.inf, 1], "deadline": 0.01}
+    long, short = (exact(model, 100, start=[first, 0.99], **event) for first in (1, 0.3))
+    assert long.log_probability == pytest.approx(short.log_probability, abs=2e-8)
+
+
 def test_a_target_that_needs_a_much_longer_other_queue():
     model = ld.JSQ(arrival_rate=1, service_rates=[1, 1], weights=[1, 12])
     unwatched, far = (exact(model, 6, buffer=[1, level]) for level in (math.inf, 30))
@@ -76,6 +83,15 @@ def test_a_finite_buffer_beside_an_unbounded_queue_is_never_exceeded():
     result = exact(ld.Network(queues=["a", "b"], transitions=transitions), 10, buffer=[1, math.inf])
     assert result.probability == 0
     assert "unreachable" in result.notes[0]
+
+
+def test_a_point_that_the_rules_forbid_has_probability_0_at_a_fixed_time():
+    """Arrivals come in twos and leave in twos."""
+    model = ld.Queue(
+        arrivals=[coin(0.3, 2)], service=ld.Discrete(values=[0, 2, 1], probabilities=[0.5, 0.5, 0])
+    )
+    result = exact(model, 1, point=[1], time=30)
+    assert (result.probability, result.truncation_error, result.notes) == (0, 0, ())
 
 
 def test_at_the_limit_a_rougher_answer_says_so(monkeypatch):

@@ -84,6 +84,6 @@ def first_caps(event: ScaledEvent) -> tuple[list[int], list[bool]]:
     for level, start in zip(levels, along_faces(event, event.start).tolist(), strict=True):
         walled = stops_at_target(event) and math.isfinite(level) and not is_point
         needed = int(max(start, level if math.isfinite(level) else highest))
-        caps.append(max(needed - 1, 0) if walled else needed + 3 + needed // 16)
+        caps.append(int(max(level - 1, start)) if walled else needed + 3 + needed // 16)
         leaky.append(not walled)
     return caps, leaky

@@ -1,7 +1,6 @@
 """The probability of each kind of event in one chain, and how much of the chain leaks past its caps."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.sparse import csgraph
 
 from ..._engine.geometry import Vector
 from ..scaled import Timing
-from .chain import ENDED, FIRST_LEAK, HIT, ONE, TIME, TIME_IN_TARGET, Chain, reached
+from .chain import ENDED, FIRST_LEAK, HIT, TIME, TIME_IN_TARGET, Chain, reached
 from .domain import stops_at_target
 from .elimination import Elimination
 from .iteration import iterate
@@ -38,10 +37,11 @@ class Answer:
 
 
 def answer(space: Space, chain: Chain, tolerance: float, budget: Budget) -> Answer:
-    """Solve a chain whose states can all be reached. If it misses the target, a leak counts as certain."""
+    """Solve a chain whose states can all be reached. If it misses the target, leaks may count as certain."""
     event, wanted = space.event, HIT if stops_at_target(space.event) else TIME_IN_TARGET
     entered = np.bincount(np.minimum(chain.targets, chain.outcomes), minlength=chain.outcomes + 1) > 0
-    if not entered[wanted]:
+    # In a given number of slots the chain can only get so far, which may prove that the probability is 0.
+    if not entered[wanted] and not (space.slotted and event.time < math.inf):
         return Answer(-math.inf, np.where(entered[FIRST_LEAK:-1], 0.0, -np.inf))
     if event.timing == Timing.STATIONARY:
         return _stationary(space, chain, tolerance, budget)
@@ -58,7 +58,8 @@ def answer(space: Space, chain: Chain, tolerance: float, budget: Budget) -> Answ
 def _stationary(space: Space, chain: Chain, tolerance: float, budget: Budget) -> Answer:
     """The mean time in the target during a cycle, over the cycle's mean length."""
     shares, errors = [], []
-    for log_weight, cycle in _cycles(chain):
+    for home, log_weight in _homes(chain):
+        cycle = _cycle(chain, home)
         if not cycle.leading_to(list(range(ENDED, cycle.outcomes)))[cycle.outcomes :].all():
             raise OutOfReach("the system can reach states from which it never empties")
         logs, error = _until_exit(cycle, tolerance, budget)
@@ -69,30 +70,32 @@ def _stationary(space: Space, chain: Chain, tolerance: float, budget: Budget) ->
     return Answer(float(logs[TIME_IN_TARGET]), logs[FIRST_LEAK:] + log_stay, max(errors))
 
 
-def _cycles(chain: Chain) -> Iterator[tuple[float, Chain]]:
-    """The chain from an empty state until it returns there, with the logarithm of its weight.
+def _cycle(chain: Chain, home: int) -> Chain:
+    """The chain from `home` until it returns there."""
+    targets = np.where(chain.targets == home, np.int32(ENDED), chain.targets)
+    targets[chain.sources == chain.start] = home
+    return replace(chain, targets=targets).reachable()
+
+
+def _homes(chain: Chain) -> list[tuple[int, float]]:
+    """An empty state to which the chain keeps returning, and the logarithm of the chance that it does.
 
     There are several only if periodic sources can never fall into step with each other.
     """
     starts = chain.sources == chain.start
     order = np.argsort(-chain.log_weights[chain.codes[starts]], kind="stable")
-    homes, log_weights = chain.targets[starts][order], chain.log_weights[chain.codes[starts]][order]
+    empties, log_weights = chain.targets[starts][order], chain.log_weights[chain.codes[starts]][order]
     graph = chain.graph(~starts & (chain.targets >= chain.outcomes))
     parts, classes = (csgraph.connected_components(graph, connection=kind)[1] for kind in ("weak", "strong"))
-    for part in np.unique(parts[homes]):
-        later = homes[parts[homes] == part]
-        # A home that leads to one which does not lead back would not be visited for ever.
+    homes = []
+    for part in np.unique(parts[empties]):
+        later = empties[parts[empties] == part]
+        # A state that leads to one which does not lead back is not visited for ever.
         while len(later):
             home = later[0]
             later = later[reached(graph, home)[later] & (classes[later] != classes[home])]
-        targets = np.where((chain.targets == home) & ~starts, ENDED, chain.targets)
-        cycle = replace(
-            chain,
-            sources=np.append(chain.sources[~starts], np.int32(chain.start)),
-            targets=np.append(targets[~starts], home),
-            codes=np.append(chain.codes[~starts], np.int32(ONE)),
-        )
-        yield np.logaddexp.reduce(log_weights[parts[homes] == part]), cycle.reachable()
+        homes.append((home, np.logaddexp.reduce(log_weights[parts[empties] == part])))
+    return homes
 
 
 def _until_exit(chain: Chain, tolerance: float, budget: Budget) -> tuple[Vector, float]:

@@ -85,20 +85,17 @@ class _Truncation:
 
     def first_caps(self) -> list[int]:
         """The logarithms of the probability and the leaks grow with the scale, and so do the right caps."""
-        caps = self.space.first_caps
-        if self._checked_states(caps) < _PILOT_FROM or math.isinf(self.space.event.time):
-            return caps
-        tolerance = self._tolerance ** (1 / _PILOT_RATIO)
-        pilot = _Truncation(self._problem, self._scale / _PILOT_RATIO, tolerance, self._budget)
-        if pilot.space.first_caps == caps or not any(self.space.leaky):
-            return caps
-        found = pilot.first_caps()
-        while not pilot.settles(found) and not pilot._rounds[-1].misses_target:
-            found = pilot.next_caps()
-        return [
-            max(own, _PILOT_RATIO * cap) if cap > first else own
-            for own, cap, first in zip(caps, found, pilot.space.first_caps, strict=True)
-        ]
+        self._checked_states(self.space.first_caps)
+        pilots = [self]
+        while smaller := pilots[-1]._pilot():
+            pilots.append(smaller)
+        caps = pilots[-1].space.first_caps
+        while (pilot := pilots.pop()) is not self:
+            while not pilot.settles(caps) and not pilot._rounds[-1].misses_target:
+                caps = pilot.next_caps()
+            self._checked_states(self._caps_like(pilot))
+            caps = pilots[-1]._caps_like(pilot)
+        return caps
 
     def settles(self, caps: Sequence[int]) -> bool:
         """Solve the chain within these caps, and say whether its answer will do."""
@@ -118,7 +115,7 @@ class _Truncation:
         """Caps that should meet the tolerance or, if those are past the limits, a rougher one."""
         leak = self._rounds[-1].leak
         # A stationary event's error may have proved to be a multiple of its leak.
-        share = leak / self._error if leak < self._error < math.inf else 1.0
+        share = max(leak / self._error, 1e-6) if leak < self._error < math.inf else 1.0
         for aim in (
             self._tolerance,
             *(aim for aim in (1e-6, ROUGHEST) if self._tolerance < aim < self._error),
@@ -139,8 +136,29 @@ class _Truncation:
         if not self._rounds or not isinstance(obstacle, TooLarge | OutOfTime):
             raise obstacle
         last = self._rounds[-1]
-        finding = "never reach the target" if last.misses_target else "leave out too much"
-        raise type(obstacle)(f"{last.states:,} states {finding}, and with more {obstacle}")
+        finding = (
+            "miss the target, whose probability may be 0" if last.misses_target else "leave out too much"
+        )
+        raise type(obstacle)(f"{last.states:,} states {finding}, and with more of them {obstacle}")
+
+    def _pilot(self) -> "_Truncation | None":
+        """The same question at a smaller scale, if that is worth asking first."""
+        space = self.space
+        if (
+            math.isinf(space.event.time)
+            or not any(space.leaky)
+            or space.size(space.first_caps)[0] < _PILOT_FROM
+        ):
+            return None
+        tolerance = self._tolerance ** (1 / _PILOT_RATIO)
+        pilot = _Truncation(self._problem, self._scale / _PILOT_RATIO, tolerance, self._budget)
+        return None if pilot.space.first_caps == space.first_caps else pilot
+
+    def _caps_like(self, pilot: "_Truncation") -> list[int]:
+        """The first caps, with those that the pilot had to raise raised in proportion."""
+        triples = zip(self.space.first_caps, pilot.space.first_caps, pilot._rounds[-1].caps, strict=True)
+        ratio = round(self._scale / pilot._scale)
+        return [max(own, ratio * last) if last > first else own for own, first, last in triples]
 
     def _checked_states(self, caps: Sequence[int]) -> int:
         states, moves = self.space.size(caps)
@@ -153,13 +171,12 @@ class _Truncation:
         last, is_stationary = self._rounds[-1], self.space.event.timing == Timing.STATIONARY
         if not last.leak:
             return 0.0, ()
-        if len(self._rounds) == 1:
-            return math.inf if is_stationary else last.leak, ()
         if last.misses_target:
             if len(self._rounds) == 3 and self._is_unreachable():
                 return 0.0, ("The chain never reaches the target, and the solver finds it unreachable too.",)
             return math.inf, ()
-        before = self._rounds[-2]
+        if len(self._rounds) == 1 or (before := self._rounds[-2]).misses_target:
+            return math.inf if is_stationary else last.leak, ()
         change = math.expm1(min(abs(last.answer.log_probability - before.answer.log_probability), 700))
         if is_stationary:
             fall = last.leak / min(before.leak, 1.0)
