@@ -8,6 +8,7 @@ from importlib import import_module
 import click
 
 from .._base.errors import ComputationError, ProblemError
+from .._base.interrupts import keeping_interrupts
 from .._base.version import __version__
 from .console import tolerate_any_console, warn
 
@@ -77,7 +78,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status. A failure is one message on standard error."""
     tolerate_any_console()
     try:
-        status = cli.main(arguments, prog_name="ldpath", standalone_mode=False)
+        with keeping_interrupts():
+            status = cli.main(arguments, prog_name="ldpath", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         return error.exit_code
