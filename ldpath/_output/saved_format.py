@@ -94,11 +94,14 @@ def _check_path(result: Result, saved: _SavedResult) -> None:
 def _check_claim(result: Result) -> None:
     exponent, bound = result.exponent, result.lower_bound
     has_path = math.isfinite(exponent) or result.segments
-    if has_path and not math.isclose(exponent, result.cost, rel_tol=_AGREEMENT, abs_tol=1e-9):
+    # An exponent of 0 stands for any cost that is lost in the rounding of the path's traffic.
+    traffic = sum(one.duration * abs(rate) for one in result.segments for rate in one.rates.values())
+    rounding = 0.0 if exponent else 1e-9 * traffic
+    if has_path and not math.isclose(exponent, result.cost, rel_tol=_AGREEMENT, abs_tol=rounding):
         raise ProblemError(f"is not the sum of the segments' costs; {_AGAIN}", "exponent", exponent)
     if bound > exponent * (1 + _AGREEMENT):
         raise ProblemError(f"lies above the exponent; {_AGAIN}", "lower_bound", bound)
-    is_closed = math.isfinite(exponent) and math.isclose(bound, exponent, rel_tol=_AGREEMENT, abs_tol=1e-9)
+    is_closed = math.isfinite(exponent) and math.isclose(bound, exponent, rel_tol=_AGREEMENT)
     fits = {Status.OPTIMAL: is_closed, Status.UNREACHABLE: math.isinf(bound), Status.BEST_FOUND: True}
     if not fits[result.status]:
         raise ProblemError(f"does not fit the exponent and its bound; {_AGAIN}", "status", str(result.status))

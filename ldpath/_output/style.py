@@ -52,8 +52,9 @@ def add_legend(ax: "Axes") -> None:
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
     if ax.figure.figure.get_layout_engine() is None:
         place = {"loc": "best"}
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize=9, **place)
+    handles, labels = ax.get_legend_handles_labels()
+    if distinct := dict(zip(labels, handles, strict=True)):
+        ax.legend(list(distinct.values()), list(distinct), fontsize=9, **place)
 
 
 def literal(text: str, width: int = 80) -> str:

@@ -39,10 +39,14 @@ def draw_levels(ax: Axes, path: Trajectory) -> None:
             look = {"color": colours[i], "linestyle": _DASHES[i], "marker": marker, "linewidth": 2}
             ax.plot(knots, corners[:, i], label=label, **look)
     else:
-        scale = ScalarMappable(Normalize(1, count), colormaps["viridis"])
-        colours = list(scale.to_rgba(np.arange(1, count + 1)))
-        for column, colour in zip(corners.T, colours, strict=True):
-            ax.plot(knots, column, color=colour, marker=marker, linewidth=1.2)
+        # A level that is watched alone, such as a resequencing buffer, stands out from the crowd.
+        watched = list(watched_levels(path.problem))
+        star = watched[0] if len(watched) == 1 else None
+        scale = ScalarMappable(Normalize(1, count - (star == count - 1)), colormaps["viridis"])
+        colours = [PALETTE[1] if i == star else scale.cmap(scale.norm(i + 1)) for i in range(count)]
+        for i, name in enumerate(path.coordinates):
+            label, width = (literal(name, _LABEL_WIDTH), 2.4) if i == star else ("", 1.2)
+            ax.plot(knots, corners[:, i], color=colours[i], marker=marker, linewidth=width, label=label)
         bar = ax.inset_axes((1.03, 0.0, 0.025, 0.7))
         ax.figure.colorbar(scale, bar, label="queue", ticks=MaxNLocator(5, integer=True))
     _draw_target(ax, path, colours)
@@ -94,15 +98,17 @@ def _draw_target(ax: Axes, path: Trajectory, colours: list[Any]) -> None:
             size = 11 if len(ends) <= _MOST_NAMED else 4
             ax.plot(ends, event.point, "*", color=INK, markersize=size, clip_on=False, label="target")
     elif event.total is not None:
-        if len(path.coordinates) > 1:
-            ax.plot(_knots(path), path.corners.sum(axis=1), color=INK, linewidth=1, label="total")
-        ax.axhline(event.total, color=INK, label="target", **line)
+        # The total of many queues would flatten them all.
+        parts, name = (len(colours), "mean") if len(colours) > _MOST_NAMED else (1, "total")
+        if len(colours) > 1:
+            ax.plot(_knots(path), path.corners.sum(axis=1) / parts, color=INK, linewidth=1, label=name)
+        ax.axhline(event.total / parts, color=INK, label=f"target for the {name}", **line)
     elif levels := watched_levels(path.problem):
         if len(set(levels.values())) == 1 and len(levels) == len(colours):
             ax.axhline(levels[0], color=INK, label="target", **line)
             return
         for i, level in levels.items():
-            label = f"target for {path.coordinates[i]}" if len(colours) <= _MOST_NAMED else ""
+            label = f"target for {path.coordinates[i]}" if len(colours) <= _MOST_NAMED else "target"
             ax.axhline(level, color=colours[i], label=literal(label, _LABEL_WIDTH), **line)
 
 

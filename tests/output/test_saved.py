@@ -41,6 +41,15 @@ def test_a_saved_result_loads_as_itself(kind, tmp_path):
     assert ld.load_result(tmp_path / "result.json") == result
 
 
+@pytest.mark.parametrize("level", [1e-12, 1e12])
+@pytest.mark.parametrize("arrival_rate", [1, 3])
+def test_a_result_loads_in_any_units_whether_it_is_rare_or_not(arrival_rate, level, tmp_path):
+    model = ld.JSQ(arrival_rate=arrival_rate, service_rates=[0.7, 1.1])
+    result = ld.solve(ld.Problem(model, ld.Event(total=level)))
+    result.save(tmp_path / "result.json")
+    assert ld.load_result(tmp_path / "result.json") == result
+
+
 def test_infinities_are_null_and_come_back(tmp_path):
     model = ld.Queue(arrivals=[ld.Constant(value=1)], service=ld.Constant(value=2))
     details = SimpleNamespace(figures=[math.inf, -math.inf, None])
