@@ -19,8 +19,8 @@ def tandem(threshold: float) -> ld.Problem:
         constants={"threshold": threshold},
         transitions=[
             {"rate": 1, "jump": {"a": 1}},
-            {"rate": 4, "jump": {"a": -1, "b": 1}, "when": "b < threshold"},
-            {"rate": 1.5, "jump": {"a": -1, "b": 1}, "when": "b >= threshold"},
+            {"rate": 2, "jump": {"a": -1, "b": 1}, "when": "b < threshold"},
+            {"rate": 1.2, "jump": {"a": -1, "b": 1}, "when": "b >= threshold"},
             {"rate": 3, "jump": {"b": -1}},
         ],
     )
@@ -33,7 +33,7 @@ def chain_slope(problem: ld.Problem) -> float:
     return (2 * logs[1] - logs[0] - logs[2]) / 20
 
 
-thresholds = np.linspace(0, 1, 3 if "--quick" in sys.argv else 11).round(2)
+thresholds = np.linspace(0.2, 1, 2 if "--quick" in sys.argv else 9).round(2)
 results = [ld.solve(tandem(threshold)) for threshold in thresholds]
 slopes = [chain_slope(result.problem) for result in results]
 print("threshold  exponent  chain's slope  path")

@@ -57,7 +57,7 @@ def test_a_tandem_agrees_with_the_built_in_kind(event):
 
 def test_a_sweep_varies_the_fields():
     problem = ld.Problem(Tandem(arrivals=ld.Poisson(rate=1), first=2, second=4), ld.Event(buffer=[inf, 1]))
-    rows = ld.sweep(problem, {"model.second": [3, 5]}).rows
+    rows = ld.sweep(problem, {"model.second": [3, 5]}, workers=1).rows
     assert [row.exponent for row in rows] == pytest.approx([log(3), log(5)], rel=1e-6)
 
 

@@ -46,7 +46,7 @@ def test_the_second_buffer_fills_by_way_of_the_first():
 def test_the_busy_cycle_of_a_tandem_by_both_methods(write):
     problem, known = ld.Problem(write(tandem(0.1, [0.45, 0.45])), ld.Event(total=1)), 2.6342557e-18
     assert ld.probability(problem, scale=30, method="exact").probability / known == pytest.approx(1, rel=1e-6)
-    low, high = ld.probability(problem, scale=30, method="simulate", seed=1).interval
+    low, high = ld.probability(problem, scale=30, method="simulate", seed=1, workers=1).interval
     assert high - low < 0.25 * known
     assert abs((low + high) / 2 - known) < high - low
 

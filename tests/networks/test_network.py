@@ -69,7 +69,7 @@ def test_a_bound_that_is_not_tight_is_labelled():
     assert chain_slope(problem, 40) == pytest.approx(0.5, rel=0.02)
     assert result.exponent == pytest.approx(0, abs=1e-9)
     assert result.rate_function == "lower_bound"
-    assert "lower bound" in str(result)
+    assert "the true exponent may be larger" in " ".join(str(result).split())
 
 
 def test_a_threshold_gives_the_product_of_a_birth_and_death_chain():
