@@ -21,6 +21,7 @@ Derivatives = tuple[float, float, float]
 CACHED_LAWS = 256
 _SAFE_EXPONENT = 300.0
 """The square of exp of this is still finite."""
+_WALL = 1e-8
 
 _TILT = ca.SX.sym("tilt")
 NOISE = Law.of(_TILT, _TILT**2 / 2, (-math.inf, math.inf))
@@ -163,6 +164,33 @@ def compound_law(size: Law, weight: float) -> Law:
         value, slope, curvature = (weight * part for part in size.function(tilt))
         return ca.expm1(value), slope * ca.exp(value), (curvature + slope**2) * ca.exp(value)
 
-    if isinstance(size.function, _Numerical):
-        return numerical_law(compound, (0.0, math.inf), size.tilt_limit)
-    return _symbolic_law(compound(_TILT), (0.0, math.inf), size.tilt_limit)
+    return _derived_law(size, compound, (0.0, math.inf))
+
+
+@lru_cache(CACHED_LAWS)
+def walled_law(law: Law) -> Law:
+    """`law` with a steep wall just before its limit, which lowers an exponent by about `_WALL` of itself.
+
+    A gamma cumulant grows so slowly that under a light load the optimal tilt is nearer to the limit than
+    floats can tell. The wall is (εθ / (limit − θ))⁴, which elsewhere is lost in rounding.
+    """
+    limit = law.tilt_limit
+
+    def walled(tilt: Any) -> Any:
+        gap = limit - tilt
+        wall, rise = _WALL * tilt / gap, _WALL * limit / gap**2
+        value, slope, curvature = law.function(tilt)
+        return (
+            value + wall**4,
+            slope + 4 * wall**3 * rise,
+            curvature + wall**2 * rise * (12 * rise + 8 * wall / gap),
+        )
+
+    return _derived_law(law, walled, law.slopes)
+
+
+def _derived_law(law: Law, derivatives: Callable[[Any], Any], slopes: tuple[float, float]) -> Law:
+    """The law of an expression in another law, with the same limit."""
+    if isinstance(law.function, _Numerical):
+        return numerical_law(lambda tilt: derivatives(ca.DM(tilt)), slopes, law.tilt_limit)
+    return _symbolic_law(derivatives(_TILT), slopes, law.tilt_limit)

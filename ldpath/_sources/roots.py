@@ -9,14 +9,17 @@ Tangent = Callable[[float], tuple[float, float]]
 
 def increasing_root(function: Tangent, low: float, high: float) -> float:
     """Where an increasing function passes 0 between `low` and `high`: Newton's method, kept in a bracket."""
-    x, move = (low + high) / 2, high - low
+    x, move, converging = (low + high) / 2, high - low, False
     while low < x < high:
         value, slope = function(x)
         low, high = (x, high) if value < 0 else (low, x)
         step = -value / slope if 0 < slope < math.inf else math.inf
-        if not value or abs(step) <= 1e-14 * abs(x):
+        shrinking = abs(step) < move / 2
+        # Next to a pole the step is tiny too, but there it does not follow a longer Newton step.
+        if not value or (converging and shrinking and abs(step) <= 1e-14 * abs(x)):
             break
-        if not (low < x + step < high and abs(step) < move / 2):
+        converging = shrinking and low < x + step < high
+        if not converging:
             step = (low + high) / 2 - x
         x, move = x + step, abs(step)
     return x

@@ -16,7 +16,7 @@ from .._base.errors import ProblemError
 from .._base.spec import Count, Spec, suggest
 from .._engine.geometry import Vector
 from .._engine.regions import Law, Parameter, Stream
-from .laws import compound_law, evaluate
+from .laws import compound_law, evaluate, walled_law
 from .legendre import legendre
 
 
@@ -69,8 +69,10 @@ class Source(Spec):
 
     def _streams(self, name: str, key: str) -> tuple[Stream, ...]:
         """Streams called `name` whose sum is this source, which stands at the dotted `key` of the problem."""
-        weight = self._weight()
-        return (Stream(name, weight, self._law(), self._parameters(key)),) if weight else ()
+        weight, law = self._weight(), self._law()
+        if law.tilt_limit < math.inf:
+            law = walled_law(law)
+        return (Stream(name, weight, law, self._parameters(key)),) if weight else ()
 
     def _compound_law(self) -> Law:
         """The law M(θ) − 1 of the work that a Poisson stream of such jobs brings at rate 1."""

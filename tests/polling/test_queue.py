@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.optimize import minimize_scalar
+from scipy.special import lambertw
 
 import ldpath as ld
 from ldpath.theory import feng
@@ -23,6 +24,14 @@ def test_the_steady_state_meets_theorem_4_1(seed):
 def test_extreme_loads(load):
     model = ld.Queue(arrivals=ld.Poisson(rate=load), service=ld.Poisson(rate=1))
     assert solved(model, buffer=1).exponent == approx(-math.log(load), rel=1e-6)
+
+
+@pytest.mark.parametrize("mean", [0.5, 0.2, 0.05, 0.01, 0.001])
+def test_exponential_amounts_whose_root_is_next_to_the_pole(mean):
+    model = ld.Queue(arrivals=ld.Exponential(mean=mean), service=ld.Constant(value=1))
+    expected = 1 / mean + lambertw(-math.exp(-1 / mean) / mean).real
+    assert feng.decay_rate(model) == approx(expected, rel=1e-12)
+    assert solved(model, buffer=1).exponent == approx(expected, rel=1e-7)
 
 
 def brownian_cost(drift, variance, start, end, time):

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import ldpath as ld
-from ldpath._sources.laws import evaluate_at
+from ldpath._sources.laws import evaluate_at, walled_law
 from ldpath._sources.signed import signed_parts
 from tests.sources.zoo import THREE_SPEEDS, VIDEO, VOICE, ZOO, chain_cumulant, fluid_cumulant
 
@@ -121,6 +121,20 @@ def test_random_chains_match_their_eigenvalues(seed):
         assert slotted == approx(chain_cumulant(values, transitions, tilt), rel=1e-8)
         flowing = ld.MarkovFluid(values=values, generator=generator).cumulant(tilt)
         assert flowing == approx(fluid_cumulant(values, generator, tilt), rel=1e-8)
+
+
+def test_the_wall_stands_only_next_to_the_limit():
+    law = ld.Exponential(mean=1)._law()
+    assert evaluate_at(walled_law(law), 0.999) == approx(evaluate_at(law, 0.999), rel=1e-15)
+    tilt, step = 1 - 2.0**-28, 2.0**-42
+    below, at, above = (np.array(evaluate_at(walled_law(law), tilt + k * step)) for k in (-1, 0, 1))
+    assert at[0] > 2 * evaluate_at(law, tilt)[0]
+    assert (above - below)[:2] / (2 * step) == approx(at[1:], rel=1e-6)
+
+
+@pytest.mark.parametrize("size", [ld.Gamma(mean=1, scv=0.5), ld.Cumulant(lambda t: -2 * math.log(1 - t / 2))])
+def test_a_poisson_stream_of_jobs_has_the_generating_function_less_one(size):
+    assert evaluate_at(size._compound_law(), 1.0) == approx((3, 8, 24), rel=1e-6)
 
 
 @pytest.mark.parametrize("mean", [0, 1.5])
