@@ -56,9 +56,9 @@ def test_a_tandem_agrees_with_the_built_in_kind(event):
 
 
 def test_a_sweep_varies_the_fields():
-    problem = ld.Problem(Tandem(arrivals=ld.Poisson(rate=1), first=2, second=4), ld.Event(buffer=[inf, 1]))
-    rows = ld.sweep(problem, {"model.second": [3, 5]}, workers=1).rows
-    assert [row.exponent for row in rows] == pytest.approx([log(3), log(5)], rel=1e-6)
+    problem = ld.Problem(Tandem(arrivals=ld.Poisson(rate=1), first=2, second=4), ld.Event(buffer=[1, inf]))
+    rows = ld.sweep(problem, {"model.first": [2, 3]}, workers=1).rows
+    assert [row.exponent for row in rows] == pytest.approx([log(2), log(3)], rel=1e-6)
 
 
 def test_a_model_claims_nothing_unless_its_author_does():
@@ -69,8 +69,8 @@ def test_a_model_claims_nothing_unless_its_author_does():
 
 
 def test_a_region_that_other_conditions_cut_keeps_its_own_shape():
-    wheres = ["a <= 1", "a == 1", "a >= 1 and b <= 1", "a >= 1 and b >= 1", "a >= 1 and b == 1"]
-    wheres[1:2] = ["a == 1 and b <= 1", "a == 1 and b >= 1", "a == b == 1"]
+    wheres = ["a <= 1", "a >= 1 and b <= 1", "a >= 1 and b >= 1", "a >= 1 and b == 1"]
+    wheres += ["a == 1 and b <= 1", "a == 1 and b >= 1", "a == b == 1"]
     left = model_of(*(Region(where, where, [ARRIVE]) for where in wheres), names=("a", "b"))._regions()[0]
     assert len(left.shape.constraints) == 3
 

@@ -4,7 +4,8 @@ The planes of all the conditions cut the orthant into cells, and each region is 
 regions meet, and which lies in which, is decided exactly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -18,7 +19,8 @@ from ..network.arrangement import Arrangement, Mask, arrange
 from .parts import Region, hamiltonian
 
 _PROBES = 64
-"""Directions of the tilt in which two Hamiltonians are compared, each at several lengths."""
+"""Directions of the tilt in which two Hamiltonians are compared, each at these lengths."""
+_LENGTHS = 10.0 ** np.arange(-6, 2)
 
 
 def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine.Region]:
@@ -96,9 +98,16 @@ def _check_faces(tiles: list[engine.Region], cells: Mask, lies_in: Mask, arrange
 def _check_hamiltonians(tiles: list[engine.Region], lies_in: Mask) -> None:
     """A path can run as close to a face as it likes, so the face must allow whatever its neighbours do."""
     directions = np.random.default_rng(0).normal(size=(_PROBES, tiles[0].shape.dimension))
-    tilts = np.concatenate([length * directions for length in 10.0 ** np.arange(-6, 2)])
+    tilts = np.concatenate([length * directions for length in _LENGTHS])
+
+    @cache
+    def term(flow: engine.Flow) -> Vector:
+        along = sum((step * tilts[:, i] for i, step in flow.jump), np.zeros(len(tilts)))
+        value, slope, _ = flow.stream.rate * evaluate(flow.stream.law, along)
+        return np.array([value, np.abs(value) + np.abs(slope * along)])
+
     with np.errstate(all="ignore"):
-        values = [_values(tile.hamiltonian, tilts) for tile in tiles]
+        values = [_values(tile.hamiltonian, term) for tile in tiles]
         for face, whole in np.argwhere(lies_in).tolist():
             (low, low_size), (high, high_size) = values[face], values[whole]
             if (short := high - low > 1e-9 * (low_size + high_size)).any():
@@ -109,19 +118,12 @@ def _check_hamiltonians(tiles: list[engine.Region], lies_in: Mask) -> None:
                 )
 
 
-def _values(choices: engine.Hamiltonian, tilts: Vector) -> tuple[Vector, Vector]:
+def _values(choices: engine.Hamiltonian, term: Callable[[engine.Flow], Vector]) -> Vector:
     """The Hamiltonian at each tilt, and the size of its terms, which sets the size of its rounding."""
-    total, size = np.zeros((2, len(tilts)))
+    total = np.zeros((2, _PROBES * len(_LENGTHS)))
     for choice in choices:
-        sums = np.zeros((len(choice), len(tilts)))
-        for row, option in zip(sums, choice, strict=True):
-            for flow in option:
-                along = sum((step * tilts[:, i] for i, step in flow.jump), np.zeros(len(tilts)))
-                value, slope, _ = flow.stream.rate * evaluate(flow.stream.law, along)
-                row += value
-                size += np.abs(value) + np.abs(slope * along)
-        total += sums.max(axis=0)
-    return total, size
+        total += np.max([sum(map(term, option), np.zeros_like(total)) for option in choice], axis=0)
+    return total
 
 
 def _shown(point: Vector) -> str:
