@@ -15,6 +15,7 @@ from .._solving.solve import solve
 from .options import Options, positive
 from .probability import at_scale
 from .result import ProbabilityResult
+from .rounding import meant
 from .size import SOLVE_SECONDS
 
 if TYPE_CHECKING:
@@ -52,14 +53,21 @@ def draw_convergence(
 
 def _scales(result: ProbabilityResult, given: Iterable[float] | None) -> list[float]:
     if given is None:
-        scales = {result.scale * share for share in _SHARES}
-        if result.scale >= 4:
-            scales = {max(round(scale), 1) for scale in scales}
+        step = _step(result)
+        scales = {max(round(result.scale * share / step), 1) * step for share in _SHARES}
     elif isinstance(given, Iterable) and not isinstance(given, str):
         scales = {positive(scale, "scales") for scale in given}
     else:
         raise ProblemError("must be a list of scales, such as [10, 20, 40]", "scales", given)
     return sorted(scales - {result.scale})
+
+
+def _step(result: ProbabilityResult) -> float:
+    """The spacing of the scales: if there is room, one at which no level needs rounding."""
+    event = result.problem.event
+    levels = np.hstack([level for level in (event.start, event.point, event.buffer, event.total, 1) if level])
+    period = math.lcm(*(meant(level).denominator for level in levels[np.isfinite(levels)].tolist()))
+    return next(step for step in (period, 1, result.scale / 16) if 4 * step <= result.scale)
 
 
 def _draw_probabilities(ax: "Axes", results: Sequence[ProbabilityResult]) -> None:

@@ -124,6 +124,10 @@ def test_an_estimate_is_shown_with_its_interval_or_as_unknown(calls):
     assert "unknown" in str(replace(result, relative_error=math.inf, log_interval=(-math.inf, 0)))
 
 
+def test_the_picture_prefers_scales_that_need_no_rounding():
+    assert list(exact(MM1, 20, buffer=1.2).plot().lines[0].get_xdata()) == [5, 10, 15, 20]
+
+
 def test_the_picture_holds_the_probabilities_and_the_exponent():
     ax = exact(MM1, 40, buffer=1).plot(scales=[10, 20])
     rates, slopes, exponent = ax.lines
