@@ -108,7 +108,7 @@ def _choices(capacities: Vector, use_all: bool) -> Iterator[list[int]]:
 
 
 def _shares(capacities: Vector, least: float, exponent: float) -> Vector | None:
-    """A split with at least this exponent in which only the first path has a square; None if there is none."""
+    """A split with at least this exponent in which only the first path has a square, if there is one."""
     excess, own, others = math.expm1(exponent), capacities[0], capacities[1:]
     slope = 1 - excess or _ROUNDING
     # Path i needs slope·λ_i ≤ μ_i − excess + square, but the first does not gain by its own square.
