@@ -84,10 +84,10 @@ Level = Annotated[float, Field(ge=0), _NUMBER]
 """Not negative, and possibly infinite."""
 Whole = Annotated[int, BeforeValidator(_to_whole)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_to_whole)]
-Numbers = Annotated[tuple[Number, ...], Listed]
-Positives = Annotated[tuple[Positive, ...], Listed]
-NonNegatives = Annotated[tuple[NonNegative, ...], Listed]
-Probabilities = Annotated[tuple[Probability, ...], Listed]
+Numbers = Annotated[tuple[Number, ...], Field(fail_fast=True), Listed]
+Positives = Annotated[tuple[Positive, ...], Field(fail_fast=True), Listed]
+NonNegatives = Annotated[tuple[NonNegative, ...], Field(fail_fast=True), Listed]
+Probabilities = Annotated[tuple[Probability, ...], Field(fail_fast=True), Listed]
 
 
 class Spec(BaseModel):

@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 
-from .solution import Solution
 from .drift import Drift, drift_among
 from .geometry import Vector
 from .goal import Goal
 from .path import Leg
 from .plan import Plan, Route
 from .regions import Region
+from .solution import Solution
 
 Node = Hashable
 """A family of paths. It holds no rates, levels or times, so it serves every problem of the same `layout`."""

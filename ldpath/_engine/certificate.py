@@ -12,6 +12,8 @@ from .newton import Kernel
 from .program import Program
 from .structure import ENERGY
 
+_RETREAT = 5e-9
+
 
 def certified(program: Program, method: Kernel, z: Vector, longest: float) -> float:
     """The scaled bound for paths that last `longest`, or no longer if they may stop early.
@@ -25,8 +27,17 @@ def certified(program: Program, method: Kernel, z: Vector, longest: float) -> fl
     first, last = structure.tilt_of(0), structure.tilt_of(len(structure.pieces))
     drops = np.bincount(rows, entries * z[multipliers], last - first).reshape(-1, structure.dimension)
     z[first:last] = -drops[::-1].cumsum(axis=0)[::-1].ravel()
+    bound = _evaluated(program, method, z, longest)
+    value = float(program.gains @ z[structure.capped])
+    if longest > 1e6 and program.goal.may_stop and value * (1 - 1e-3) < bound < value * (1 - _RETREAT):
+        # Over a long time, rounding errors in h* count. Slightly smaller tilts have a negative h*.
+        return max(bound, _evaluated(program, method, z * (1 - _RETREAT), longest))
+    return bound
+
+
+def _evaluated(program: Program, method: Kernel, z: Vector, longest: float) -> float:
     inequalities, tilts = method.values_at(z)
-    return estimated(program, z, inequalities, longest) if structure.allows(tilts) else 0.0
+    return estimated(program, z, inequalities, longest) if program.structure.allows(tilts) else 0.0
 
 
 def estimated(program: Program, z: Vector, inequalities: Vector, longest: float) -> float:

@@ -108,6 +108,12 @@ class _Attempt:
         state = np.zeros(shape.variables + shape.balance.rows + 2 * rows)
         times, slacks = state[shape.variables : shape.variables + rows], state[-rows:]
         times[:] = slacks[:] = 1.0
+        # The multiplier of u ≥ 0 is the distance to that wall, which may be far.
+        walls = np.flatnonzero(far := np.abs(self._numbers[self._program.structure.signed]) > 10)
+        if len(walls):
+            places = rows - self._program.goal.may_stop - len(far) + walls
+            times[places] = np.abs(self._numbers[self._program.structure.signed[walls]])
+            slacks[places] = 1 / times[places]
         if self._program.goal.may_stop:
             times[-1], slacks[-1] = self._horizon, 1 / self._horizon
         yield False, state
@@ -121,7 +127,7 @@ class _Attempt:
     def _iterate(self, method: Kernel, state: Vector) -> tuple[Solution, bool]:
         """The best iterate, and whether there is no point in trying again."""
         program, enough = self._program, min(self._cutoff, self._cap / 2)
-        best, least = None, math.inf
+        best, least, improved = None, math.inf, 0
         method.load(self._numbers)
         for count, errors in enumerate(method.iterate(state)):
             STATS["it"] = STATS.get("it", 0) + 1
@@ -138,7 +144,9 @@ class _Attempt:
                     return replace(solution, capped=enough < self._cutoff), True
             error = _error(errors)
             if not best or error < min(least, 10 * _COARSE):
-                best, least = method.current(), error
+                best, least, improved = method.current(), error, count
+            if least < 30 * _FINE and count > improved + 3:
+                break
             coarse = not self._precise and objective + gap < self._cutoff * (1 - 1e-4)
             if error <= (_COARSE if coarse else _FINE):
                 solution = self._solution(method, now := method.current(), True)
@@ -151,7 +159,9 @@ class _Attempt:
         assert best is not None
         if solved := least < _COARSE:
             self._judge_horizon(best, 1e-6)
-        return self._solution(method, best, solved), self.binds
+        solution = self._solution(method, best, solved)
+        value = float(self._numbers[: len(best.z)] @ best.z) * program.cost_unit
+        return solution, self.binds or (least < 30 * _FINE and solution.bound >= value * (1 - 100 * _FINE))
 
     def _judge_horizon(self, iterate: Iterate, noise: float) -> None:
         self.binds = self._horizon < self._program.allowed and iterate.z[ENERGY] * self._horizon > noise
@@ -164,4 +174,4 @@ class _Attempt:
 
 def _error(errors: Errors) -> float:
     size = abs(errors.objective) + 0.1 * NOTHING / _FINE
-    return max(errors.gap / size, errors.infeasibility / size, errors.stationarity)
+    return max(errors.gap / size, errors.infeasibility / size, errors.stationarity / min(size, 1.0))

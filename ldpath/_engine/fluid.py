@@ -1,19 +1,19 @@
 """The most likely behaviour: the path along which every stream runs as usual."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from .._base.errors import ComputationError
 from .atlas import Atlas
-from .geometry import Vector
-from .path import Leg, usages, velocity
+from .geometry import Polyhedron, Vector
+from .path import Leg, Path, usages, velocity
 
 _CLOSE = 1e-11
-_MOST_LEGS = 10_000
 
 
-def fluid_legs(atlas: Atlas, time: float | None) -> list[Leg]:
+def fluid_legs(atlas: Atlas, time: float | None, most: int = 10_000) -> list[Leg]:
     """The path from the start for `time`.
 
     Without a time it runs until it rests, or else on its last straight line into the target. If it does
@@ -22,7 +22,7 @@ def fluid_legs(atlas: Atlas, time: float | None) -> list[Leg]:
     goal = atlas.goal
     x, size, elapsed = goal.start, goal.size, 0.0
     legs: list[Leg] = []
-    while len(legs) < _MOST_LEGS:
+    while len(legs) < most:
         size = max(size, float(np.abs(x).max()))
         drift = atlas.drift(x, _CLOSE * size)
         if drift is None:
@@ -51,14 +51,37 @@ def fluid_legs(atlas: Atlas, time: float | None) -> list[Leg]:
         if last:
             return legs
         x, elapsed = end, elapsed + duration
-    raise ComputationError(f"the most likely path turns more than {_MOST_LEGS} times; ask for a shorter time")
+    raise ComputationError(f"the most likely path turns more than {most} times; ask for a shorter time")
+
+
+def free_path(atlas: Atlas) -> Path | None:
+    """The fluid path, if it meets the goal."""
+    goal = atlas.goal
+    try:
+        legs = fluid_legs(atlas, goal.time or goal.deadline, most=200)
+    except ComputationError:
+        return None
+    for k, leg in enumerate(legs):
+        step = leg.end - leg.start
+        for number, target in enumerate(goal.targets):
+            share = min(_time_to_meet(target, leg.start, step), 1.0) if goal.may_stop else 1.0
+            end = leg.start + share * step
+            if (goal.may_stop or leg is legs[-1]) and target.holds(end, _CLOSE * goal.size):
+                return Path((*legs[:k], replace(leg, end=end, duration=share * leg.duration)), number)
+    return None
 
 
 def _time_into_target(atlas: Atlas, x: Vector, speeds: Vector) -> float:
-    """When the line first enters a target that is a half-space; 0 if it never does."""
-    times = []
-    for target in atlas.goal.targets:
-        normals, bounds, equal = target.arrays
-        if len(bounds) == 1 and not equal[0] and normals[0] @ speeds < 0 < normals[0] @ x - bounds[0]:
-            times.append(float((bounds[0] - normals[0] @ x) / (normals[0] @ speeds)))
-    return min(times, default=0.0)
+    """When the line first enters a target; 0 if it never does."""
+    times = [(_time_to_meet(target, x, speeds), target) for target in atlas.goal.targets]
+    return min(
+        (t for t, target in times if target.holds(x + t * speeds, _CLOSE * atlas.goal.size)), default=0.0
+    )
+
+
+def _time_to_meet(target: Polyhedron, x: Vector, speeds: Vector) -> float:
+    """The last time at which the line reaches the plane of one of the target's constraints that it breaks."""
+    normals, bounds, equal = target.arrays
+    excess, closing = normals @ x - bounds, normals @ speeds
+    due = (equal | (excess > 0)) & (np.abs(closing) > 1e-9 * np.abs(speeds).max())
+    return float((-excess[due] / closing[due]).max(initial=0.0))

@@ -1,7 +1,7 @@
 """Branch and bound on an explicit graph of regions."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +9,17 @@ import numpy as np
 from .._base.errors import ProblemError
 from .atlas import Atlas, Node
 from .bags import Bags, can_split, consistent, split_end, split_on
-from .solution import Solution
 from .geometry import ROUNDING, Polyhedron, Vector
 from .goal import Goal
 from .incidence import Mask, incidence, members
 from .plan import Plan, Route
 from .regions import Region
+from .solution import Solution
 
 _USED = 1e-4
 """A piece with less than this share of a relaxed path's time and motion is not part of it."""
 _LONGEST_WALK = 7
+_MOST_WALKS = 2000
 
 
 class _Visit(NamedTuple):
@@ -116,21 +117,23 @@ class RegionGraph(Atlas):
         yield self._route(walk, node.target)
 
     def routes(self) -> Iterator[Route]:
-        """Walks on the graph. None leaves a region only to come back through a larger one, or passes a point twice."""
-        graph = self._graph
-        walks = [(i,) for i in members(graph.cofaces[self._start.bit_length() - 1])]
+        """Walks on the graph from the start's region: the shortest to each end, then all, by length."""
+        graph, first = self._graph, self._start.bit_length() - 1
+        lasts = [graph.maximal(end) for end in self._ends]
+        for target, regions in enumerate(lasts):
+            yield from (self._route([first, *graph.way(graph.all, first, i), i], target) for i in regions)
+        walks: list[tuple[int, ...]] = [(first,)]
         for _ in range(_LONGEST_WALK):
-            for walk in walks:
-                yield from (
-                    self._route(walk, t) for t, end in enumerate(self._ends) if graph.faces[walk[-1]] & end
-                )
-            walks = [
-                (*walk, step)
-                for walk in walks
-                for step in graph.graph[walk[-1]]
-                if not (walk[-2:-1] == (step,) and graph.faces[walk[-1]] >> step & 1)
-                and walk.count(step) < (2 if graph.dimensions[step] else 1)
-            ]
+            yield from (
+                self._route(walk, t) for walk in walks for t, own in enumerate(lasts) if walk[-1] in own
+            )
+            longer = ((*walk, i) for walk in walks for i in graph.graph[walk[-1]] if self._is_new(walk, i))
+            walks = list(islice(longer, _MOST_WALKS))
+
+    def _is_new(self, walk: tuple[int, ...], region: int) -> bool:
+        """Nothing is gained by coming back to a region through only regions that contain it."""
+        around = self._graph.cofaces[region]
+        return region not in takewhile(lambda earlier: around >> earlier & 1, reversed(walk))
 
     def named(self, name: str) -> Region | None:
         return next((region for region in self.regions if region.name == name), None)

@@ -34,10 +34,11 @@ class Program:
         spread = sum([piece.pace.spread for piece in pieces])
         self.level_unit = goal.size or fastest * (goal.time or goal.deadline or 1.0)
         self.tilt_unit = sum([p.pace.speed for p in pieces]) / spread if spread else 1 / self.level_unit
-        self.rate_unit = fastest * self.tilt_unit
+        limit = goal.time or goal.deadline or math.inf
+        self.time_unit = min(self.level_unit / fastest, 10 * limit)
         self.cost_unit = self.level_unit * self.tilt_unit
-        self.time_unit = self.level_unit / fastest
-        self.allowed = (goal.time or goal.deadline or math.inf) / self.time_unit
+        self.rate_unit = self.cost_unit / self.time_unit
+        self.allowed = limit / self.time_unit
         self.slowness = fastest / min([piece.pace.slowest for piece in pieces], default=math.inf)
         """How long the slowest flow takes to move by one unit of level."""
 

@@ -1,20 +1,42 @@
-"""Reads a path from the multipliers of a topology's program, and checks it without the solver."""
+"""Solves a topology, reads its path from the multipliers, and checks that path without the solver."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from .dual import NOTHING
-from .solution import Solution
+from .dual import NOTHING, solve_dual
 from .goal import Goal
 from .path import Leg, Path, usages, velocity
 from .plan import Route
+from .program import Program
+from .recession import is_impossible
+from .solution import Solution
 
 TOLERANCE = 1e-7
 """How far a path may miss a region, the target or the time, and its two costs differ, relative to each."""
 
 _STILL = 1e-9
 """A leg whose tilts are all smaller than this, in the program's unit, runs at the usual rates."""
+
+
+def solve_route(
+    route: Route, goal: Goal, cutoff: float = math.inf, stop_at: float = math.inf, *, prove: bool = True
+) -> tuple[float, Path | None]:
+    """A lower bound for the route, and its cheapest path if that is found, sound and under the `cutoff`.
+
+    A route that seems impossible is looked into only if the caller wants to `prove` so.
+    """
+    if not route.regions[0].shape.holds(goal.start, NOTHING * goal.size):
+        return math.inf, None
+    program = Program(route.plan(goal), goal)
+    solution = solve_dual(program, cutoff, stop_at=stop_at)
+    if solution.capped and prove:
+        if is_impossible(program):
+            return math.inf, None
+        solution = solve_dual(program, 1e9 * solution.bound, stop_at=stop_at)
+    path = read_path(route, solution) if solution.solved else None
+    return solution.bound, path if path and is_sound(path, goal) else None
 
 
 def read_path(route: Route, solution: Solution) -> Path:

@@ -3,23 +3,29 @@
 import heapq
 import math
 import time
-from collections.abc import Callable, Iterable
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator
+from itertools import count, islice
 
 from .atlas import Atlas, Node
-from .solution import Solution
-from .dual import NOTHING, bound_from, solve_dual
+from .dual import bound_from, solve_dual
+from .fluid import free_path
 from .geometry import Vector
 from .path import Path
 from .plan import Route
 from .program import Program
 from .recession import is_impossible
-from .recovery import is_sound, read_path
+from .recovery import solve_route
+from .solution import Solution
 
 OPTIMAL_GAP = 1e-6
 _TIGHT_GAP = 3e-8
 """A short search prunes with this smaller gap, so that near-ties between topologies come out right."""
+_TIE = 1e-9
+"""Of two paths whose costs differ by less, the one found first is kept."""
 _SHORT_SEARCH = 300
+_LAST_EFFORT = 30
+"""The programs that a search solves, whatever the time limit, while it has no path."""
+_SPARES = 200
 _GRACE = 0.3
 """Seconds past the time limit in which the best path may still be polished."""
 
@@ -33,7 +39,6 @@ class Search:
     def __init__(self, atlas: Atlas, stop_at: float) -> None:
         self.atlas, self._goal, self._stop_at = atlas, atlas.goal, stop_at
         self.best: Path | None = None
-        self.best_route: Route | None = None
         self.programs = 0
         self.leaves: Leaves = {}
         self.tried: dict[Route, tuple[float, Path | None]] = {}
@@ -41,6 +46,7 @@ class Search:
         self._open: list[tuple[float, int, Node, Solution | None]] = []
         self._order = count()
         self._closed_bound = math.inf
+        self._next_spare, self._tried_fluid = 8, False
 
     @property
     def bound(self) -> float:
@@ -52,8 +58,9 @@ class Search:
     def _cutoff(self) -> float:
         if not self.best:
             return math.inf
-        gap = _TIGHT_GAP if self.programs < _SHORT_SEARCH else 0.9 * OPTIMAL_GAP
-        return self.best.cost * (1 - gap) - self.best.nothing
+        if self.programs < _SHORT_SEARCH:
+            return self.best.cost - max(_TIGHT_GAP * self.best.cost, self.best.nothing)
+        return self.best.cost - max(0.9 * OPTIMAL_GAP * self.best.cost, 1e3 * self.best.nothing)
 
     def run(self, leaves: Leaves | None = None, report: Callable[["Search"], None] | None = None) -> None:
         """Search until the bound meets the cost or the time is up. `leaves` may come from a like problem."""
@@ -66,17 +73,21 @@ class Search:
             self.offer(route)
         for node, z in (leaves or dict.fromkeys(self.atlas.roots())).items():
             self._recall(node, z)
+        spares = islice(self.atlas.routes(), _SPARES)
         while self._open and self._open[0][0] < self._cutoff:
-            if time.monotonic() > self._stop_at and (self.best or self.programs > 20):
-                return
+            if time.monotonic() > self._stop_at and (self.best or self.programs > _LAST_EFFORT):
+                break
             bound, _, node, relaxed = heapq.heappop(self._open)
             if relaxed is None:
                 self._relax(node, bound)
             else:
                 self._branch(node, bound, relaxed)
+            self._try_spares(spares)
             if report:
                 report(self)
         self.leaves |= {node: relaxed and relaxed.iterate.z for _, _, node, relaxed in self._open}
+        if self.best and 0 < self.best.cost < 1e6 * self.best.nothing:
+            self._try_fluid()
 
     def offer(self, route: Route, *, prove: bool = False) -> float:
         """Solve a route, keep its path if it is the best so far, and return its bound."""
@@ -84,17 +95,32 @@ class Search:
             self.programs += 1
             stop_at = self._stop_at if self.best else math.inf
             self.tried[route] = bound, path = solve_route(
-                self.atlas, route, self._cutoff, stop_at, prove=prove
+                route, self._goal, self._cutoff, stop_at, prove=prove
             )
-            if path and path.cost < self._cutoff:
-                self.best, self.best_route = path, route
+            if path and (self.best is None or path.cost < self.best.cost * (1 - _TIE)):
+                self.best = path
         return self.tried[route][0]
 
     def follow(self, route: Route) -> Path | None:
         """The cheapest path of a route, unless it is clearly dearer than the best."""
         cutoff = self.best.cost * 1.001 + 1e3 * self.best.nothing if self.best else math.inf
         known = self.tried.get(route, (0.0, None))[1]
-        return known or solve_route(self.atlas, route, cutoff, self._stop_at + _GRACE, prove=False)[1]
+        return known or solve_route(route, self._goal, cutoff, self._stop_at + _GRACE, prove=False)[1]
+
+    def _try_spares(self, spares: Iterator[Route]) -> None:
+        """Where rounding gives no path, or a search drags on, spend a little on paths found otherwise."""
+        if self.programs >= self._next_spare and (self.best is None or self.programs > 60):
+            self._next_spare = self.programs + (10 if self.best else 2)
+            self._try_fluid()
+            if route := next(spares, None):
+                self.offer(route)
+
+    def _try_fluid(self) -> None:
+        """An event that is not rare costs exactly 0, which a solver only approaches."""
+        if not self._tried_fluid and self.atlas.states_tell_regions:
+            self._tried_fluid = True
+            if path := free_path(self.atlas):
+                self.best = path
 
     def _recall(self, node: Node, z: Vector | None) -> None:
         if z is not None and not isinstance(family := self.atlas.family(node), Route):
@@ -141,23 +167,3 @@ class Search:
         if children is None:
             return self._close(node, bound, relaxed.iterate.z)
         return self._push(children, bound)
-
-
-def solve_route(
-    atlas: Atlas, route: Route, cutoff: float = math.inf, stop_at: float = math.inf, *, prove: bool = True
-) -> tuple[float, Path | None]:
-    """A lower bound for the route, and its cheapest path if that is found, sound and under the `cutoff`.
-
-    A route that seems impossible is looked into only if the caller wants to `prove` so.
-    """
-    goal = atlas.goal
-    if not route.regions[0].shape.holds(goal.start, NOTHING * goal.size):
-        return math.inf, None
-    program = Program(route.plan(goal), goal)
-    solution = solve_dual(program, cutoff, stop_at=stop_at)
-    if solution.capped and prove:
-        if is_impossible(program):
-            return math.inf, None
-        solution = solve_dual(program, 1e9 * solution.bound, stop_at=stop_at)
-    path = read_path(route, solution) if solution.solved else None
-    return solution.bound, path if path and is_sound(path, goal) else None

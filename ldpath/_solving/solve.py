@@ -13,7 +13,8 @@ from .._engine.path import Leg, Path
 from .._engine.plan import Route
 from .._engine.polish import polish
 from .._engine.ranking import rank
-from .._engine.search import OPTIMAL_GAP, Leaves, Search, solve_route
+from .._engine.recovery import solve_route
+from .._engine.search import OPTIMAL_GAP, Leaves, Search
 from .._problem.problem import Problem
 from .arguments import positive, whole
 from .result import Result, Status, Trajectory
@@ -83,7 +84,7 @@ class Solver:
 
         layout = atlas.layout()
         warm = layout == self._layout and len(self._leaves) <= self._allowance
-        if layout == self._layout and (route := _named_route(atlas, *self._route)):
+        if route := _named_route(atlas, *self._route):
             search.offer(route)
         search.run(self._leaves if warm else None, report if progress else None)
         _require_an_answer(search)
@@ -99,11 +100,13 @@ class Solver:
         atlas = _atlas(problem)
         names = [part for name in topology for part in ([name] if atlas.named(name) else name.split(JOINER))]
         routes = (_named_route(atlas, names, target) for target in range(len(atlas.goal.targets)))
-        paths = (solve_route(atlas, route, prove=False)[1] for route in routes if route)
+        paths = (solve_route(route, atlas.goal, prove=False)[1] for route in routes if route)
         best = min(filter(None, paths), key=lambda path: path.cost, default=None)
         if best is None:
             return None
-        return _trajectory(problem, polish(best, atlas, lambda r: solve_route(atlas, r, prove=False)[1]).legs)
+        return _trajectory(
+            problem, polish(best, atlas, lambda r: solve_route(r, atlas.goal, prove=False)[1]).legs
+        )
 
 
 def _atlas(problem: Problem) -> Atlas:
@@ -118,6 +121,8 @@ def _atlas(problem: Problem) -> Atlas:
 
 def _named_route(atlas: Atlas, names: Sequence[str], target: int) -> Route | None:
     regions = tuple(filter(None, map(atlas.named, names)))
+    if target >= len(atlas.goal.targets):
+        return None
     return atlas.completed(Route(regions, target)) if regions and len(regions) == len(names) else None
 
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..._engine.atlas import Atlas, Node
 from ..._engine.drift import Drift
-from ..._engine.solution import Solution
 from ..._engine.geometry import ROUNDING, Polyhedron, Vector, at_least
 from ..._engine.goal import Goal
 from ..._engine.graph import RegionGraph
 from ..._engine.plan import Plan, Route, Stage
 from ..._engine.regions import Region
+from ..._engine.solution import Solution
 from .families import NONE, Family, Mark, Span, answers
 from .filling import Rates, motion
 from .reading import Reading

@@ -1,18 +1,21 @@
 """Join the shortest queue (Ridder and Shwartz)."""
 
+from collections.abc import Sequence
 from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from ..._base.errors import ProblemError
 from ..._base.spec import NonNegative, NonNegatives, Positives, require_length
-from ..._engine.regions import Region
-from .atlas import QueueAtlas
-from ..event import Event
 from ..._engine.atlas import Atlas
-from .regions import Layout, layout_of
+from ..._engine.path import Leg
+from ..._engine.regions import Region
+from ..event import Event
 from ..model import Model
+from ..network_limits import lingering_note
 from ..transitions import Comparison, Transition
+from .atlas import QueueAtlas
+from .regions import Layout, layout_of
 
 MAX_QUEUES = 1000
 
@@ -49,6 +52,9 @@ class JSQ(Model):
     def _atlas(self, event: Event) -> Atlas:
         """Two queues have six regions, which are quickest searched as a graph."""
         return super()._atlas(event) if len(self.service_rates) <= 2 else QueueAtlas(self._layout())
+
+    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+        return lingering_note("is unstable", event, legs) if self._instability() else []
 
     def _instability(self) -> str | None:
         own = self.dedicated_rates or (0.0,) * len(self.service_rates)

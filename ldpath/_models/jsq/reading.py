@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine.solution import Solution
 from ..._engine.geometry import Vector
+from ..._engine.solution import Solution
 from .families import Family, Mark, Question, Span
 from .filling import Motion, Rates, run
 from .regions import Layout, Queues, queues_in
