@@ -7,9 +7,9 @@ so it is safe in notebooks and in scripts without a main guard, and it can send 
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from numbers import Integral
@@ -116,6 +116,25 @@ def as_finished(
         if not isinstance(executor, _LocalPool):
             for future in running:
                 future.cancel()
+
+
+def in_order(
+    executor: Executor,
+    function: Callable[[Task], Answer],
+    tasks: Sequence[Task],
+    report: Callable[[int], None],
+) -> list[Answer]:
+    """`function(task)` for each task. As they finish, `report` is told how many have."""
+    answers = {}
+    with closing(as_finished(executor, partial(_numbered, function), enumerate(tasks))) as finished:
+        for (i, _), answer in finished:
+            answers[i] = answer
+            report(len(answers))
+    return [answers[i] for i in range(len(tasks))]
+
+
+def _numbered(function: Callable[[Task], Answer], task: tuple[int, Task]) -> Answer:
+    return function(task[1])
 
 
 def check_alive(executor: Executor) -> None:

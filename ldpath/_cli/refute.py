@@ -40,7 +40,9 @@ Examples:
     help="Write the counterexample to this file.  [default: counterexample.toml, numbered if taken]",
 )
 @plot_option
-@click.option("--tries", type=int, default=400, show_default=True, metavar="N", help="Solve at most N cases.")
+@click.option(
+    "--tries", type=int, default=1000, show_default=True, metavar="N", help="Solve at most N cases."
+)
 @click.option("--seed", type=int, default=0, show_default=True, metavar="S", help="Seed of the search.")
 @json_option
 @click.option(

@@ -5,24 +5,26 @@ solver returns one of several equally cheap paths, and the shape of that one pro
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.errors import ProblemError
+from .._base.errors import ComputationError, ProblemError
 from .._base.spec import suggest
 from .._engine.geometry import Vector
 from .._problem.problem import Problem
 from .._solving.given_path import path_cost
 from .._solving.result import Result, Trajectory
-from .._solving.solve import candidates
+from .._solving.solve import Solver, candidates
 from .prober import as_cheap
+from .rows import Topology
 
 LEAST_MARGIN = 1e-5
 """Ten times what `optimal` leaves open."""
 
-_RIVALS = 8
+_RIVALS = 12
 _SAME = 1e-5
 """Levels and speeds that differ by less than this share of the largest count as equal."""
 
@@ -37,20 +39,32 @@ class Claim:
     """Why a counterexample would say little of the theorem behind the claim; empty if it says all."""
     least_queues: int = 1
 
-    def margin(self, result: Result, time_limit: float) -> float:
-        """By what share the result is cheaper than the nearest rival that obeys the claim; 0 if it obeys."""
-        if self.obeys(result):
-            return 0.0
-        rival = _direct_cost(result) if self.allows_direct else math.inf
-        if self.obeys is not is_direct or result.problem.event.point is None or math.isinf(rival):
-            ranked = candidates(result.problem, count=_RIVALS, time_limit=time_limit)
-            obeying = [path.cost for path in ranked if self.obeys(path)]
-            rival = min(rival, *obeying, ranked[-1].cost if len(ranked) == _RIVALS else math.inf)
-        return 0.0 if as_cheap(rival, result.exponent, LEAST_MARGIN) else 1 - result.exponent / rival
+    def rival_cost(self, result: Result, topologies: Iterable[Topology]) -> float:
+        """The least cost of obeying the claim, on a straight path or with one of `topologies`."""
+        cost = _direct_cost(result) if self.allows_direct else math.inf
+        for topology in topologies:
+            with suppress(ComputationError):
+                path = Solver().follow(result.problem, topology)
+                cost = min(cost, path.cost) if path and self.obeys(path) else cost
+        return cost
+
+    def ranked_cost(self, result: Result, time_limit: float) -> float:
+        """The least cost of obeying the claim among the candidates, which take far longer to list."""
+        ranked = candidates(result.problem, count=_RIVALS, time_limit=time_limit)
+        if len(ranked) == _RIVALS and margin(result, ranked[-1].cost) == 0:
+            return ranked[-1].cost  # There are more ties than were listed, and one of them might obey.
+        return min((path.cost for path in ranked if self.obeys(path)), default=math.inf)
 
     def weakness(self, result: Result) -> str:
         """What makes the result a poor counterexample, if anything."""
         return "the event is not rare" if as_cheap(result.exponent, 0.0) else self.caveat(result.problem)
+
+
+def margin(result: Result, rival_cost: float) -> float | None:
+    """By what share the result is cheaper than its rival: 0 for a tie, and None if there is no rival."""
+    if math.isinf(rival_cost):
+        return None
+    return 0.0 if as_cheap(rival_cost, result.exponent, LEAST_MARGIN) else 1 - result.exponent / rival_cost
 
 
 def is_direct(path: Trajectory, first: int = 0) -> bool:
@@ -83,11 +97,7 @@ def _beyond_theorem_3(problem: Problem) -> str:
         return ""
     event, weights = problem.event, _weights(problem)
     start, end = (np.array(state or 0.0) / weights for state in (event.start, event.point))
-    if (
-        event.point is not None
-        and max(np.ptp(start), np.ptp(end)) <= _SAME * end.max()
-        and end[0] >= start[0]
-    ):
+    if event.point is not None and max(np.ptp(start), np.ptp(end)) <= _SAME * end.max() and end[0] > start[0]:
         return ""
     return "Theorem 3 is about a start on the diagonal and a target point further up it, and this case is not"
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from .._base.progress import Progress
-from .._base.workers import as_finished
+from .._base.workers import in_order
 from .family import Family
 from .grid import spread
 from .prober import Prober
@@ -94,15 +94,13 @@ class Survey:
         shares: tuple[float, float],
     ) -> list[Answer]:
         """The answers in the order of the tasks, while the progress runs between the two `shares`."""
-        answers = {}
-        for (i, _), answer in as_finished(self.pool, partial(_numbered, function), enumerate(tasks)):
-            answers[i] = answer
-            self.progress(shares[0] + (shares[1] - shares[0]) * len(answers) / len(tasks), words)
-        return [answers[i] for i in range(len(tasks))]
-
-
-def _numbered(function: Callable[[Task], Answer], task: tuple[int, Task]) -> Answer:
-    return function(task[1])
+        first, last = shares
+        return in_order(
+            self.pool,
+            function,
+            tasks,
+            lambda done: self.progress(first + (last - first) * done / len(tasks), words),
+        )
 
 
 def _locate(

@@ -5,62 +5,57 @@ Cases are proposed in batches from a seeded generator, so the outcome does not d
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import product
+from functools import cache
+from itertools import islice, product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._solving.result import Result
 from .family import Values
+from .judge import Case, Judge
 from .ranges import Choices, Range
-from .rows import Topology
 
 _BATCH = 32
 _ENOUGH = 6
 """The search stops looking for further counterexamples once it has this many good ones."""
 _WIDENING_STEPS = (0.2, 0.15, 0.1, 0.05)
+_CLOSING_STEPS = tuple(0.25 / 2**halvings for halvings in range(8))
 _KEPT_MARGIN = 0.6
 """Rounding may narrow the margin to this share of the widest."""
+_LEVEL_SHARE = 0.4
+"""In this share of the random cases, the varied entries of a list are equal."""
 _REMEMBERED = 512
 """Borders are looked for among this many of the latest cases."""
 
 Places = NDArray[np.float64]
 
 
-@dataclass(frozen=True)
-class Case:
-    """One problem, tried against the claim."""
-
-    values: Values
-    status: str
-    note: str = ""
-    topology: Topology = ()
-    counterexample: Result | None = None
-    margin: float | None = None
-    """Positive if the case breaks the claim, negative if it holds with room to spare; None if unknown."""
-    weakness: str = ""
-    """Why it is a poor counterexample, if it is one."""
-
-
 class Hunt:
-    """`judge` tries a batch of cases. Once a counterexample is found, some `tries` go to improving it."""
+    """One search, of at most `tries` cases. Once a counterexample is found, some go to improving it."""
 
-    def __init__(
-        self, ranges: Sequence[Range], judge: Callable[[list[Values]], list[Case]], tries: int, seed: int
-    ) -> None:
+    def __init__(self, ranges: Sequence[Range], judge: Judge, tries: int, seed: int) -> None:
         self._ranges, self._judge, self._tries = ranges, judge, tries
         self._random = np.random.default_rng(seed)
         self.cases: dict[Values, Case] = {}
+        self._fits: Callable[[Values], bool] = cache(judge.fits)
+        lists = [key.rpartition(".")[0] if key[-1].isdecimal() else key for key in judge.family.keys]
+        self._siblings = [[j for j, other in enumerate(lists) if other == one] for one in lists]
+        """For each key, the keys that are entries of the same list."""
 
     def best(self) -> Case | None:
         """The counterexample to report, if there is any."""
         self._look()
-        if not self._broken():
-            return None
-        for step in _WIDENING_STEPS:
-            self._try(self._around(self._widest(), step, _BATCH // 4), self._tries - self._tries // 8)
-        return self._rounded(self._widest())
+        while self._broken():
+            for step in _WIDENING_STEPS:
+                self._try(
+                    self._around(self._widest(), [step] * (_BATCH // 4)), self._tries - self._tries // 8
+                )
+            case = self._judge.confirmed(self._rounded(self._widest()))
+            self.cases[case.values] = case
+            if case.counterexample:
+                return case
+            self._look()
+        return None
 
     def _look(self) -> None:
         listed = [one.values for one in self._ranges if isinstance(one, Choices)]
@@ -76,15 +71,25 @@ class Hunt:
             idle = idle + 1 if len(self.cases) == tried else 0
 
     def _proposals(self) -> Iterator[Values]:
-        """Cases where the topology changes, cases like the one nearest to failing, and random ones."""
-        solved = [case for case in self.cases.values() if case.status == "optimal"]
-        yield from self._on_borders(solved[-_REMEMBERED:], 3 * _BATCH // 8)
+        """Cases where the topology changes, cases like the one nearest to failing, and random ones.
+
+        With a counterexample in hand, only cases that could make a good one are worth solving.
+        """
+        worthwhile = self._fits if self._broken() else lambda values: True
+        solved = [
+            case for case in self.cases.values() if case.status == "optimal" and worthwhile(case.values)
+        ]
+        yield from filter(worthwhile, self._on_borders(solved[-_REMEMBERED:], 3 * _BATCH // 8))
         if near := [case for case in solved if case.margin is not None and case.margin < 0]:
-            closest = max(near, key=lambda case: case.margin or 0.0)
-            yield from self._around(closest, 0.3 * 10 ** -self._random.uniform(0, 1.5), _BATCH // 4)
-        yield from map(
-            self._values, self._random.random((_BATCH // 2 if solved else _BATCH, len(self._ranges)))
-        )
+            yield from self._around(max(near, key=lambda case: case.margin or 0.0), _CLOSING_STEPS)
+        drawn = (self._drawn() for _ in range(8 * _BATCH))
+        yield from islice(filter(worthwhile, drawn), _BATCH // 2 if solved else _BATCH)
+
+    def _drawn(self) -> Values:
+        """A random case. Theorems speak of diagonals and equal servers, which independent draws would miss."""
+        places, chances = self._random.random((2, len(self._ranges)))
+        sources = [some[0] if chances[some[0]] < _LEVEL_SHARE else i for i, some in enumerate(self._siblings)]
+        return self._copied(self._values(places), sources)
 
     def _on_borders(self, cases: Sequence[Case], count: int) -> Iterator[Values]:
         """A rare topology tends to lie between common ones: go halfway from a case to another topology."""
@@ -96,9 +101,10 @@ class Hunt:
                     (places[i] + others[np.linalg.norm(others - places[i], axis=1).argmin()]) / 2
                 )
 
-    def _around(self, case: Case, step: float, count: int) -> Iterator[Values]:
-        moves = step * self._random.standard_normal((count, len(self._ranges)))
-        return map(self._values, self._places([case]) + moves)
+    def _around(self, case: Case, steps: Sequence[float]) -> Iterator[Values]:
+        moves = self._random.normal(0, np.reshape(steps, (-1, 1)), (len(steps), len(self._ranges)))
+        twins = self._twins(case)
+        return (self._copied(self._values(places), twins) for places in self._places([case]) + moves)
 
     def _widest(self) -> Case:
         """The counterexample with the widest margin or, lacking margins, furthest from any other case."""
@@ -115,7 +121,7 @@ class Hunt:
         least = _KEPT_MARGIN * (case.margin or 0.0)
         for i in 2 * list(range(len(self._ranges))):
             for value in self._ranges[i].rounder(case.values[i]):
-                values = (*case.values[:i], value, *case.values[i + 1 :])
+                values = self._copied((*case.values[:i], value, *case.values[i + 1 :]), self._twins(case))
                 self._try([values], self._tries)
                 other = self.cases.get(values)
                 if not (other and other.counterexample) or (other.weakness and not case.weakness):
@@ -128,10 +134,19 @@ class Hunt:
     def _try(self, proposals: Iterable[Values], limit: int) -> None:
         new = [values for values in dict.fromkeys(proposals) if values not in self.cases]
         if new := new[: max(limit - len(self.cases), 0)]:
-            self.cases |= {case.values: case for case in self._judge(new)}
+            self.cases |= {case.values: case for case in self._judge.cases(new)}
 
     def _broken(self) -> list[Case]:
         return [case for case in self.cases.values() if case.counterexample]
+
+    def _twins(self, case: Case) -> list[int]:
+        """For each key, the first of its siblings that has the same value."""
+        values = case.values
+        return [next(j for j in some if values[j] == values[i]) for i, some in enumerate(self._siblings)]
+
+    def _copied(self, values: Values, sources: Sequence[int]) -> Values:
+        """Each key takes the value of its source, if that lies in its range."""
+        return tuple(values[j] if values[j] in self._ranges[i] else values[i] for i, j in enumerate(sources))
 
     def _values(self, places: Places) -> Values:
         return tuple(

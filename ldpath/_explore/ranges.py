@@ -17,6 +17,9 @@ class Span:
     high: float
     whole: bool = False
 
+    def __contains__(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
     def value(self, place: float) -> float:
         """The value at a place, to three digits of the width of the span."""
         if self.whole:
@@ -40,7 +43,7 @@ class Span:
         for count in range(1, digits(value)):
             unit = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - count)
             found |= {float(f"{side(value / unit) * unit:.12g}") for side in (math.floor, math.ceil)}
-        allowed = (one for one in found if self.low <= one <= self.high and one != value)
+        allowed = (one for one in found if one in self and one != value)
         return sorted(allowed, key=lambda one: (digits(one), abs(one - value)))
 
 
@@ -49,6 +52,9 @@ class Choices:
     """Some listed values only, in rising order."""
 
     values: Values
+
+    def __contains__(self, value: float) -> bool:
+        return value in self.values
 
     def value(self, place: float) -> float:
         return self.values[min(int(place * len(self.values)), len(self.values) - 1)]

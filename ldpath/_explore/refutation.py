@@ -78,7 +78,7 @@ class Refutation:
     def _findings(self) -> Iterator[tuple[str, str]]:
         if self.margin is not None and self._built_in:
             share = number(100 * self.margin, 3)
-            yield "margin", f"at least {share}% cheaper than each rival found that obeys the claim"
+            yield "margin", f"{share}% cheaper than the best path found that obeys the claim"
         elif self.margin is not None:
             yield "margin", number(self.margin)
         if self.caveat:

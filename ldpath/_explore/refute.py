@@ -2,32 +2,27 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 from dataclasses import replace
-from functools import partial
-from numbers import Real
 
 import numpy as np
 
 from .._base.errors import ComputationError, ProblemError
 from .._base.progress import Progress
-from .._base.workers import as_finished, check_workers, worker_pool
+from .._base.workers import check_workers, worker_pool
 from .._problem.problem import Problem
-from .._solving.result import Result, Status
+from .._solving.result import Status
 from .claims import Claim, claim_named
-from .family import Family, Values
-from .hunt import Case, Hunt
+from .family import Family
+from .hunt import Hunt
+from .judge import Judge, OwnClaim
 from .options import checked_count, checked_time_limit
-from .prober import Prober
 from .ranges import Range, Span, checked_range
 from .refutation import Refutation
-from .rows import FAILED, Row
+from .rows import FAILED
 
 MAX_TRIES = 20_000
-
-OwnClaim = Callable[[Result], bool | float]
 
 
 def refute(
@@ -35,7 +30,7 @@ def refute(
     claim: str | OwnClaim,
     vary: Mapping[str, Sequence[float] | Range],
     *,
-    tries: int = 400,
+    tries: int = 1000,
     seed: int = 0,
     time_limit: float = 10.0,
     executor: Executor | None = None,
@@ -59,21 +54,13 @@ def refute(
     time_limit = checked_time_limit(time_limit)
     check_workers(executor, workers)
     ranges = _ranges(family, vary)
-    attempt = partial(_attempt, family, test if isinstance(test, Claim) else None, time_limit)
+
+    def report(count: int) -> None:
+        if progress:
+            progress(count / tries, f"{count} cases")
 
     with worker_pool(executor, workers, tasks=tries) as pool:
-
-        def judge(batch: list[Values]) -> list[Case]:
-            answers = {}
-            with closing(as_finished(pool, attempt, batch)) as finished:
-                for values, answer in finished:
-                    answers[values] = answer
-                    if progress:
-                        count = len(hunt.cases) + len(answers)
-                        progress(count / tries, f"{count} cases")
-            return [_judged(claim, values, answers[values]) for values in batch]
-
-        hunt = Hunt(ranges, judge, tries, seed)
+        hunt = Hunt(ranges, Judge(family, test, time_limit, pool, report), tries, seed)
         best = hunt.best()
 
     cases = hunt.cases.values()
@@ -107,41 +94,6 @@ def _ranges(family: Family, vary: Mapping[str, object]) -> list[Range]:
     places = np.random.default_rng(0).random((200, len(ranges))).tolist()
     family.first_sound([one.value(place) for one, place in zip(ranges, row, strict=True)] for row in places)
     return ranges
-
-
-def _attempt(family: Family, claim: Claim | None, time_limit: float, values: Values) -> Case | Result:
-    """The case; or its result, if the user's own function is to judge it."""
-    result = Prober(family, time_limit).outcome(values)
-    if isinstance(result, Row):
-        return Case(values, result.status, result.note)
-    if result.status != Status.OPTIMAL:
-        return Case(values, str(result.status))
-    if claim is None:
-        return result
-    try:
-        margin = claim.margin(result, time_limit)
-    except ComputationError as error:
-        return Case(values, FAILED, str(error))
-    case = Case(values, str(result.status), topology=result.topology)
-    return (
-        replace(case, counterexample=result, margin=margin, weakness=claim.weakness(result))
-        if margin
-        else case
-    )
-
-
-def _judged(claim: str | OwnClaim, values: Values, result: Case | Result) -> Case:
-    if isinstance(result, Case):
-        return result
-    assert callable(claim)
-    answer: object = claim(result)
-    case = Case(values, str(result.status), topology=result.topology)
-    if isinstance(answer, bool | np.bool_):
-        return case if answer else replace(case, counterexample=result)
-    if not isinstance(answer, Real) or math.isnan(answer):
-        reason = f"returned {answer!r:.60}; return True or False, or a number that is negative where it fails"
-        raise ProblemError(reason, "claim")
-    return replace(case, counterexample=result if answer < 0 else None, margin=-float(answer))
 
 
 def _statement(claim: OwnClaim) -> str:

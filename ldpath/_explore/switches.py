@@ -13,20 +13,22 @@ afterwards whether a third is cheaper. There are three kinds of switch:
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
+from .extrapolation import extrapolations
 from .prober import Price, Prober, as_cheap
 from .rows import Row, Switch, Topology, phase, position
 
 ACCURACY = 1e-6
 """Switches are located to this share of their value, and those closer together than that are one."""
 
-_RESOLUTION = 1e-8
+_RESOLUTION = 1e-7
+"""Bisection stops here, short of where the solver rounds a start or a corner onto a face."""
 _NOISE = 1e-9
 """The share by which the cost of a followed topology may be off."""
 _MOST_SPLITS = 40
-_LADDER = tuple(0.064 / 2**step for step in range(9))
-"""The distances from a switch, as shares of its value, from which the costs are extrapolated."""
+_LADDERS = [0.064 / 2**step for step in range(9)], [0.256 / 2 ** (step / 3) for step in range(31)]
+"""The distances from a switch, as shares of its value, from which the costs are extrapolated:
+a few at first, and many if those do not settle it."""
 
 
 def switches_between(prober: Prober, left: Row, right: Row, whole: bool) -> tuple[list[Switch], list[Row]]:
@@ -36,13 +38,14 @@ def switches_between(prober: Prober, left: Row, right: Row, whole: bool) -> tupl
     """
     switches: list[Switch] = []
     further: list[Row] = []
+    floor = 0.3 * (position(right) - position(left)) if position(left) <= 0 <= position(right) else 0.0
     waiting = [(left, right)]
     while waiting:
         left, right = waiting.pop()
         before, after = phase(left), phase(right)
         if before is None or after is None or before == after:
             continue
-        bracket = _Bracket(prober, left, right, before, after)
+        bracket = _Bracket(prober, left, right, before, after, floor)
         if len(further) >= _MOST_SPLITS:
             found: Row | Switch = bracket.unresolved()
         else:
@@ -50,6 +53,8 @@ def switches_between(prober: Prober, left: Row, right: Row, whole: bool) -> tupl
         if isinstance(found, Row):
             further.append(found)
             waiting += [(found, right), (left, found)]
+        elif abs(found.at) < ACCURACY * floor:
+            switches.append(replace(found, at=0.0, error=found.error + abs(found.at)))
         else:
             switches.append(found)
     return switches, further
@@ -70,7 +75,7 @@ def merged(switches: Iterable[Switch]) -> list[Switch]:
 
 
 def is_rough(switch: Switch) -> bool:
-    return switch.error > ACCURACY * max(abs(switch.at), 1.0)
+    return switch.error > ACCURACY * (abs(switch.at) or 1.0)
 
 
 def _reach(first: Switch, second: Switch) -> float:
@@ -87,10 +92,11 @@ class _Bracket:
     right: Row
     before: Topology
     after: Topology
+    floor: float
+    """Near 0, accuracy is measured against this instead of the value."""
 
     def __post_init__(self) -> None:
         self.low, self.high = position(self.left), position(self.right)
-        self._floor = 1e-3 * (self.high - self.low) if self.low <= 0 else 0.0
 
     def narrow(self) -> Switch | Row:
         """The one switch in the interval, or a row inside it that has a third topology."""
@@ -127,7 +133,7 @@ class _Bracket:
         return Switch((self.low + self.high) / 2, self.before, self.after, cost, (self.high - self.low) / 2)
 
     def _scale(self) -> float:
-        return max(abs(self.low), abs(self.high), self._floor)
+        return max(abs(self.low), abs(self.high), self.floor)
 
     def _prices(self, x: float) -> tuple[Price, Price]:
         return self.prober.price((x,), self.before), self.prober.price((x,), self.after)
@@ -163,7 +169,7 @@ class _Bracket:
         behind, ahead = self._lead(self.low, -1), self._lead(self.high, 1)
         if not (behind and ahead and both_exist(self.low) and both_exist(self.high)):
             return None
-        tolerance = _RESOLUTION * self._scale() / 10
+        tolerance = _RESOLUTION * self._scale() / 100
         at = float(brentq(difference, self.low, self.high, xtol=tolerance, disp=False))
         step = min(1e-4 * abs(at) or math.inf, (self.high - self.low) / 2)
         slope = (difference(at + step) - difference(at)) / step
@@ -174,41 +180,47 @@ class _Bracket:
 
     def _touching(self) -> Switch | None:
         """The switch by extrapolation, if the costs are too close at the end of the bisection to trust it."""
-        near = self.unresolved()
+        near, scale = self.unresolved(), self._scale()
         if not any(_are_close(*self._prices(x)) for x in (self.low, self.high)):
             return None
-        scale = self._scale()
-        guesses = [
-            guess for side in (-1, 1) for guess in _extrapolations(self._leads_from(near.at, side * scale))
-        ]
-        doubt = math.sqrt(_NOISE) * 10 * scale
-        error, at = min((g for g in guesses if abs(g[1] - near.at) < 10 * doubt), default=(doubt, near.at))
-        if error >= doubt:
-            return replace(near, error=doubt)
-        return replace(near, at=at, error=error, exponent=min(p.cost for p in (*self._prices(at),)))
+        beside = (self._prices(near.at + side * _LADDERS[0][-1] * scale) for side in (-1, 1))
+        if all(math.isinf(old.cost + new.cost) for old, new in beside):
+            return None
+        for ladder in _LADDERS:
+            sides = [self._leads_from(near.at, side * scale, ladder) for side in (-1, 1)]
+            # The switch is no further off than the nearest place where one topology is clearly cheaper.
+            doubt = min((abs(x - near.at) for leads in sides for x, _ in leads), default=ladder[-1] * scale)
+            guesses = (guess for leads in sides for guess in extrapolations(leads))
+            error, at = min([(doubt, near.at), *(g for g in guesses if abs(g[1] - near.at) < doubt)])
+            if error <= ACCURACY * scale:
+                break
+        exponent = min(price.cost for price in self._prices(at))
+        error = max(error, near.error)
+        return replace(
+            near, at=at, error=error, exponent=exponent if math.isfinite(exponent) else near.exponent
+        )
 
-    def _leads_from(self, start: float, reach: float) -> list[tuple[float, float]]:
+    def _leads_from(self, start: float, reach: float, ladder: Sequence[float]) -> list[tuple[float, float]]:
         side = 1 if reach > 0 else -1
-        places = (start + share * reach for share in _LADDER)
+        places = (start + share * reach for share in ladder)
         return [(x, lead) for x in places if (lead := self._lead(x, side))]
 
     def _third(self, switch: Switch) -> Row | None:
-        """A row at the switch, or halfway to either neighbour, with a cheaper path than expected."""
+        """A row next to the switch, or halfway to either neighbour, with a cheaper path than expected."""
         low, high = position(self.left), position(self.right)
+        step, both = 2 * ACCURACY * self._scale(), (self.before, self.after)
         for x, expected in (
-            (switch.at, (self.before, self.after)),
             ((low + switch.at) / 2, (self.before,)),
             ((switch.at + high) / 2, (self.after,)),
+            (switch.at - step, both),
+            (switch.at + step, both),
         ):
-            if not low < x < high:
+            if not low + step / 2 < x < high - step / 2:
                 continue
             row = self.prober.row((x,))
-            cost = min(self.prober.price((x,), topology).cost for topology in expected)
-            if (
-                math.isfinite(row.exponent)
-                and row.topology not in expected
-                and not as_cheap(cost, row.exponent)
-            ):
+            if math.isinf(row.exponent) or phase(row) in (None, *expected):
+                continue
+            if not any(as_cheap(self.prober.price((x,), one).cost, row.exponent) for one in expected):
                 return row
         return None
 
@@ -216,21 +228,3 @@ class _Bracket:
 def _are_close(first: Price, second: Price) -> bool:
     low, high = sorted((first.cost, second.cost))
     return math.isfinite(high) and as_cheap(high, low, 2 * ACCURACY)
-
-
-def _extrapolations(leads: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
-    """Estimates of where the lead vanishes, as (error, place). The error is the distance from the next."""
-    found = []
-    for power in (1, 2, 3):
-        points = [(lead ** (1 / power), x) for x, lead in leads]
-        if any(far <= near for (far, _), (near, _) in pairwise(points)):
-            continue
-        for count in (3, 4, 5):
-            roots = [_at_zero(points[i : i + count]) for i in range(len(points) - count + 1)]
-            found += [(abs(near - far), near) for far, near in pairwise(roots)]
-    return found
-
-
-def _at_zero(points: Sequence[tuple[float, float]]) -> float:
-    """The value at 0 of the polynomial through the points, by Lagrange's formula."""
-    return sum(y * math.prod(v / (v - u) for v, _ in points if v != u) for u, y in points)

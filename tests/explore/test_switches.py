@@ -1,0 +1,115 @@
+"""Switches of topology, against values known from elsewhere."""
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+import ldpath as ld
+from ldpath._explore.family import Family
+from ldpath._explore.grid import Grid
+from ldpath._explore.prober import Prober
+from ldpath._explore.rows import Row
+from ldpath._explore.ties import without_flicker
+from ldpath.theory import ridder_shwartz as paper
+from ldpath.theory import xia_tse
+from tests.explore.shared import DETOUR, DIRECT, SWITCHES, THEOREM_4, sweep, time_sweep
+
+
+def places(found):
+    return [switch.at for switch in found.switches]
+
+
+def test_the_detour_wins_between_two_times():
+    first, second = time_sweep().switches
+    assert [round(first.at, 6), round(second.at, 6)] == SWITCHES
+    assert (first.before, first.after, second.before) == (DIRECT, DETOUR, DETOUR)
+    assert "empty" in second.after
+    assert first.exponent == pytest.approx(paper.direct_cost(THEOREM_4.model, [1, 1], [1.2, 1.2], first.at))
+    assert max(first.error, second.error) < 1e-6
+
+
+def test_the_direct_path_is_traced_where_it_loses():
+    times, costs = zip(*time_sweep().runners_up[DIRECT], strict=True)
+    assert costs == pytest.approx([paper.direct_cost(THEOREM_4.model, [1, 1], [1.2, 1.2], t) for t in times])
+    assert max(times) == 3
+    assert set(time_sweep().runners_up) > {row.topology for row in time_sweep().rows}
+
+
+def test_a_window_between_two_other_topologies_is_found():
+    found = sweep(THEOREM_4, {"event.time": [0.2, 7]})
+    assert places(found) == pytest.approx(SWITCHES, abs=1e-6)
+    assert [row.topology for row in found.windows] == [DETOUR]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_lingering_begins_at_the_most_likely_duration(seed):
+    """Theorem 1. The two costs touch there without crossing, in any units of time."""
+    random = np.random.default_rng(seed)
+    unit = 10.0 ** random.integers(-3, 4)
+    model = ld.JSQ(arrival_rate=unit, service_rates=unit * random.uniform(0.7, 3, 2))
+    best = paper.most_likely_duration(model, [1, 1])
+    found = sweep(
+        ld.Problem(model, ld.Event(point=[1, 1])), {"event.time": best * np.array([0.4, 0.83, 1.9])}
+    )
+    assert places(found) == pytest.approx([best], rel=1e-6)
+
+
+def test_a_topology_that_holds_at_one_value_is_no_window():
+    problem = ld.Problem(THEOREM_4.model, ld.Event(start=[1, 1], point=[1.2, 1.2], time=0.2))
+    (switch,) = sweep(problem, {"event.start.1": [0.95, 1, 1.02]}).switches
+    assert switch.at == pytest.approx(1, abs=1e-6)
+    assert (switch.before[0], switch.after[0]) == ("queue 1 shortest", "queue 2 shortest")
+
+
+def test_the_other_path_takes_over_the_oldest_packet():
+    def model(rate):
+        return ld.Resequencing(arrival_rates=[2, 3], service_rates=[rate, 4])
+
+    crossing = brentq(lambda rate: np.subtract(*xia_tse.holding_exponents(model(rate))), 2.1, 9)
+    found = sweep(ld.Problem(model(3), ld.Event(buffer=1)), {"model.service_rates.1": [3.1, 4.2]})
+    assert places(found) == pytest.approx([crossing], abs=1e-6)
+
+
+def test_a_buffer_becomes_unreachable_at_the_peak_rate():
+    arrivals = ld.Discrete(values=[0, 1], probabilities=[0.5, 0.5])
+    problem = ld.Problem(ld.Queue(arrivals=[arrivals], service=ld.Constant(value=0.7)), ld.Event(buffer=1))
+    found = sweep(problem, {"model.service.value": [0.4, 0.7, 1.4]})
+    assert [row.status for row in found.rows] == ["invalid", "optimal", "unreachable"]
+    (switch,) = found.switches
+    assert switch.after == ("unreachable",)
+    assert abs(switch.at - 1) <= max(switch.error, 1e-6) < 0.01
+
+
+def test_a_key_of_whole_numbers_switches_at_a_whole_number():
+    arrivals = ld.Discrete(values=[0, 1], probabilities=[0.9, 0.1])
+    problem = ld.Problem(ld.Queue(arrivals=[arrivals], service=ld.Constant(value=4.5)), ld.Event(buffer=1))
+    assert places(sweep(problem, {"model.arrivals.1.copies": [1, 20]})) == [5]
+
+
+TWINS = ld.Problem(
+    ld.JSQ(arrival_rate=0.05, service_rates=[1, 1], dedicated_rates=[0.4, 0.4]), ld.Event(buffer=1, time=1)
+)
+
+
+def test_mirror_images_do_not_flicker():
+    found = sweep(TWINS, {"event.time": np.linspace(0.3, 1, 12)})
+    assert len({row.topology for row in found.rows}) == 1
+    assert found.switches == ()
+
+
+def test_rows_that_alternate_between_mirror_images_are_made_one():
+    vary = {"event.time": [0.4, 0.5, 0.6], "event.buffer": [1, 1.1]}
+    family, grid = Family.of(TWINS, vary), Grid.of(vary)
+    rows = [
+        Row(family.named(grid.values(i)), "optimal", cost, cost, (f"queue {side} empty",))
+        for i, side in enumerate([1, 2, 2, 1, 1, 2])
+        for cost in [ld.solve(family.at(grid.values(i))).exponent]
+    ]
+    calm = without_flicker(rows, grid, Prober(family, 10))
+    assert len({row.topology for row in calm}) == 1
+    assert [row.exponent for row in calm] == [row.exponent for row in rows]
+
+
+def test_a_tie_at_one_value_is_one_switch():
+    (switch,) = sweep(TWINS, {"model.dedicated_rates.1": [0.3, 0.4, 0.5]}).switches
+    assert switch.at == pytest.approx(0.4, abs=1e-6)

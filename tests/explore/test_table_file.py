@@ -1,0 +1,139 @@
+"""The CSV file: rows as they finish, resuming, refusal, and cells that no spreadsheet runs."""
+
+import csv
+import os
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+import ldpath as ld
+from ldpath._explore.rows import Row
+from ldpath._explore.table_file import TableFile
+from ldpath._problem.keys import with_values
+from tests.explore.shared import FRAGILE, THEOREM_4, sweep
+
+VARY = {"event.time": [0.1, 0.3, 0.5], "event.point": [1.2, 1.5]}
+
+KILLED_HALFWAY = """
+import os, signal, ldpath as ld
+vary = {"event.time": [i / 4 for i in range(1, 13)], "model.service_rates.2": [5, 6, 7]}
+ld.sweep(
+    ld.load("jsq-theorem-4"), vary, out="killed.csv", workers=2,
+    progress=lambda share, words: share > 0.4 and os.kill(os.getpid(), signal.SIGKILL),
+)
+"""
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "table.csv"
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The problems that are solved from now on."""
+    from ldpath._solving.solve import Solver
+
+    seen, solve = [], Solver.solve
+    monkeypatch.setattr(
+        Solver, "solve", lambda self, one, **keys: seen.append(one) or solve(self, one, **keys)
+    )
+    return seen
+
+
+def records(file):
+    return list(csv.DictReader(file.read_text("utf-8").splitlines()))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+def test_a_killed_sweep_resumes_to_the_same_table(tmp_path, ldpath_command, solves):
+    # The workers hold the pipe too, so this returns only once they have gone with their parent.
+    killed = subprocess.run([sys.executable, "-c", KILLED_HALFWAY], capture_output=True, timeout=120)
+    assert killed.returncode == -signal.SIGKILL, killed.stderr
+    kept = len(records(tmp_path / "killed.csv"))
+    assert 14 < kept < 36
+    line = "sweep jsq-theorem-4 --vary event.time=0.25:3:12 --vary model.service_rates.2=5,6,7 --workers 1"
+    assert ldpath_command(f"{line} --out killed.csv").status == 0
+    assert len(solves) == 36 - kept
+    assert ldpath_command(f"{line} --out whole.csv").status == 0
+    assert (tmp_path / "killed.csv").read_text() == (tmp_path / "whole.csv").read_text()
+
+
+def test_rows_reach_the_file_as_they_finish(out):
+    counts = []
+    sweep(THEOREM_4, VARY, out=out, progress=lambda share, words: counts.append(len(records(out))))
+    assert counts[:7] == list(range(7))
+
+
+def test_a_line_cut_short_is_solved_again(out, solves):
+    first = sweep(THEOREM_4, VARY, out=out)
+    whole = out.read_bytes()
+    out.write_bytes(whole[:-30])
+    assert sweep(replace(THEOREM_4, title="renamed"), VARY, out=out).rows == first.rows
+    assert len(solves) == 7 and out.read_bytes() == whole
+
+
+def test_a_failed_row_is_tried_again(out):
+    vary = {"event.time": [0.1, 0.2, 0.3]}
+    sweep(FRAGILE, vary, out=out)
+    assert [record["status"] for record in records(out)] == ["optimal", "failed", "optimal"]
+    assert sorted(TableFile(out, FRAGILE, {"event.time": (0.1, 0.2, 0.3)}).read()) == [0, 2]
+
+
+@pytest.mark.parametrize(
+    ("problem", "vary"),
+    [
+        (with_values(THEOREM_4, {"model.arrival_rate": 1.0001}), VARY),
+        (THEOREM_4, VARY | {"event.point": [1.2, 1.6]}),
+        (THEOREM_4, {"event.time": [0.1]}),
+    ],
+)
+def test_another_sweep_is_refused_and_the_file_kept(out, problem, vary):
+    sweep(THEOREM_4, VARY, out=out)
+    before = out.read_bytes()
+    with pytest.raises(ld.ProblemError, match=r"another problem or grid.*--restart"):
+        sweep(problem, vary, out=out)
+    assert out.read_bytes() == before
+    found = sweep(problem, vary, out=out, restart=True)
+    assert [float(record["exponent"]) for record in records(out)] == found.exponents.ravel().tolist()
+
+
+def test_a_changed_cumulant_function_is_refused(out):
+    def queue(variance):
+        arrivals = ld.Cumulant(lambda tilt: tilt + variance * tilt**2 / 2)
+        return ld.Problem(ld.Queue(arrivals=[arrivals], service=ld.Constant(value=2)), ld.Event(buffer=1))
+
+    for _ in range(2):
+        assert sweep(queue(1), {"event.buffer": [1, 2]}, out=out).exponents == pytest.approx([2, 4])
+    with pytest.raises(ld.ProblemError, match="another problem"):
+        sweep(queue(2), {"event.buffer": [1, 2]}, out=out)
+
+
+@pytest.mark.parametrize("content", [b"name,age\nx,3\n", b"\xff\xfe\x00\x01", b"x" * 300_000], ids=len)
+def test_a_file_of_something_else_is_kept(out, content):
+    out.write_bytes(content)
+    with pytest.raises(ld.ProblemError, match="not the table of a sweep"):
+        sweep(THEOREM_4, VARY, out=out)
+    assert out.read_bytes() == content
+
+
+def test_an_edited_row_is_refused(out):
+    sweep(THEOREM_4, VARY, out=out)
+    out.write_text(out.read_text().replace("0.3,1.2", "0.35,1.2"))
+    with pytest.raises(ld.ProblemError, match="line 4 was changed"):
+        sweep(THEOREM_4, VARY, out=out)
+
+
+@pytest.mark.parametrize(
+    "name", ["=1+1", "+a", "-a", "@SUM(A1)", "\t=1", "'a", 'a,"b', "a -> b", "a\nb", "é"]
+)
+def test_names_stay_text_and_come_back_unchanged(out, name):
+    row = Row({"event.time": 1.0}, "optimal", 2.0, 2.0, (name, name), "exact", " ".join(name.split()))
+    file = TableFile(out, THEOREM_4, {"event.time": (1.0,)})
+    file.replace([row])
+    (record,) = records(out)
+    assert not any(cell.lstrip().startswith(("=", "+", "-", "@")) for cell in record.values())
+    assert file.read() == {0: row}
