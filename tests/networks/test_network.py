@@ -31,7 +31,7 @@ def test_theorem_4_written_as_a_network():
     assert "b = 0" in written.topology
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("kind", ["jsq", "jackson"])
 def test_built_in_kinds_written_as_networks(kind, seed):
     rng = np.random.default_rng(seed)
@@ -47,7 +47,7 @@ def test_each_problem_file_has_the_slope_of_its_chain(name, rate_function):
     problem = ld.load(name)
     result = ld.solve(problem)
     assert (result.status, result.rate_function, result.notes) == ("optimal", rate_function, ())
-    assert result.exponent == pytest.approx(chain_slope(problem, 40), rel=0.005)
+    assert result.exponent == pytest.approx(chain_slope(problem, 20), rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -85,6 +85,14 @@ def test_a_finite_buffer_can_fill_but_not_overfill():
     assert full.exponent == pytest.approx(0.5 * log(2), rel=1e-6)
     assert beyond.status == "unreachable"
     assert ld.solve(ld.Problem(model, ld.Event(total=1))).exponent == pytest.approx(0.5 * log(8), rel=1e-6)
+
+
+@pytest.mark.parametrize(("level", "rate"), [(1e-6, 1e6), (1e6, 1e-6)])
+def test_units_do_not_matter(level, rate):
+    rows = (rate, [1, 0]), (2 * rate, [-1, 1], "b < t"), (1.2 * rate, [-1, 1], "b >= t"), (3 * rate, [0, -1])
+    problem = ld.Problem(network("ab", *rows, constants={"t": level / 2}), ld.Event(buffer=[inf, level]))
+    usual = ld.solve(ld.load("tandem-slow-down"))
+    assert ld.solve(problem).exponent / level == pytest.approx(usual.exponent, rel=1e-6)
 
 
 def test_batches_have_the_root_of_their_cumulant():

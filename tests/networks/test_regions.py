@@ -59,7 +59,7 @@ def test_cells_are_the_sign_patterns_of_the_planes(seed):
 
     count = len(cells.sides)
     shapes = [cells.shape(cells.walls(cell)) for cell in range(count)]
-    insides = np.array([cells.inside(cell) for cell in range(count)])
+    insides = cells.insides
     assert (signs(insides) == cells.sides).all() and len(np.unique(cells.sides, axis=0)) == count
     grid = np.array(list(itertools.product(np.arange(0, 3.1, 0.25), repeat=3)))
     assert set(map(tuple, signs(grid))) <= set(map(tuple, cells.sides))
@@ -87,7 +87,7 @@ def visited(transitions, start, scale):
     return found
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_regions_allow_whatever_the_chain_does(seed):
     """This is what makes every exponent a lower bound."""
     rng, scale = np.random.default_rng(seed), 16

@@ -38,7 +38,7 @@ def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine
             raise ProblemError("holds no state; correct it", f"region {region.name!r}", region.where)
         shape = arrangement.shape(_walls(arrangement, own))
         # Cells are numbered from the highest dimension down, so the first is in the relative interior.
-        inside = arrangement.inside(int(own.argmax()))
+        inside = arrangement.insides[own.argmax()]
         tiles.append(engine.Region(region.name, shape, hamiltonian(region, coordinates), inside))
     lies_in = ~(cells @ ~cells.T)
     _check_faces(tiles, cells, lies_in, arrangement)
@@ -90,7 +90,7 @@ def _check_faces(tiles: list[engine.Region], cells: Mask, lies_in: Mask, arrange
             raise ProblemError(f"{pair} overlap; let them share only a face", "regions")
         missing = shared & ~cells[lies_in[:, i] & lies_in[:, j]].any(axis=0)
         if missing.any():
-            state = _shown(arrangement.inside(int(missing.argmax())))
+            state = _shown(arrangement.insides[missing.argmax()])
             reason = f"{pair} meet at {state}, but the face that they share is not a region; add it"
             raise ProblemError(reason, "regions")
 

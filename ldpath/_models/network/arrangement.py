@@ -23,6 +23,9 @@ from ..network_limits import MAX_REGIONS
 _ON_PLANE = 1e-12
 """A state this close to a plane, relative to its size, lies on it."""
 
+_THINNEST = 1e-9
+"""The engine, which works in floating point, can mistake a thinner cell for one of its walls."""
+
 Generator = tuple[int, ...]
 Mask = NDArray[np.bool_]
 
@@ -81,10 +84,12 @@ class Arrangement:
             sides.append(0 if abs(excess) <= Fraction(_ON_PLANE) * size else _sign(excess))
         return int(np.abs(self.sides - sides).sum(axis=1).argmin())
 
-    def inside(self, cell: int) -> Vector:
-        """A point of the cell."""
-        vertices, rays = (self.points[self.spans[cell] & kind] for kind in (self.is_vertex, ~self.is_vertex))
-        return np.asarray(vertices.mean(axis=0) + self.extent * rays.sum(axis=0))
+    @cached_property
+    def insides(self) -> Vector:
+        """A point of each cell."""
+        vertices, rays = self.spans & self.is_vertex, self.spans & ~self.is_vertex
+        weights = vertices / vertices.sum(axis=1, keepdims=True) + self.extent * rays
+        return np.asarray(weights @ self.points)
 
     def walls(self, cell: int) -> list[tuple[int, int]]:
         """The fewest planes that define the cell, each with its side: the equalities, then the facets."""
@@ -132,7 +137,23 @@ def arrange(dimension: int, cuts: tuple[Plane, ...]) -> Arrangement:
     spans = np.array([[cell >> i & 1 for i in range(len(generators))] for cell in cells], bool)
     sides = np.array([[_sign(_excess(plane, g)) for plane in planes] for g in generators], np.int8)
     order = np.argsort((spans @ np.abs(sides).astype(float) == 0).sum(axis=1), kind="stable")
-    return Arrangement(dimension, planes, tuple(generators), spans[order], sides)
+    arrangement = Arrangement(dimension, planes, tuple(generators), spans[order], sides)
+    _require_width(arrangement)
+    return arrangement
+
+
+def _require_width(arrangement: Arrangement) -> None:
+    exact = np.array([[*plane.normal, plane.level] for plane in arrangement.planes], object)
+    rows = (exact / np.abs(exact[:, :-1]).max(axis=1, keepdims=True)).astype(float)
+    insides = arrangement.insides
+    gaps = np.abs(insides @ rows[:, :-1].T - rows[:, -1])
+    thin = (arrangement.sides != 0) & (gaps <= _THINNEST * insides.max(axis=1, keepdims=True))
+    if thin.any():
+        state = ", ".join(f"{x:.6g}" for x in insides[thin.any(axis=1).argmax()].tolist())
+        raise ProblemError(
+            f"have conditions that leave a region at ({state}) thinner than {_THINNEST:g} of its distance "
+            "from empty; merge thresholds that nearly agree, and leave out any that stands for infinity"
+        )
 
 
 def _cut(cones: list[int], generators: list[Generator], plane: Plane) -> Iterator[int]:

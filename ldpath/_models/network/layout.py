@@ -143,7 +143,7 @@ def faces(layout: Layout, start: int, is_live: tuple[bool, ...]) -> tuple[Face, 
                 cell,
                 region_name(walls, wordings, arrangement.dimension),
                 arrangement.shape(walls),
-                arrangement.inside(cell),
+                arrangement.insides[cell],
                 _members(certain),
                 tuple(tuple(map(_members, choice)) for choice in choices),
             )
