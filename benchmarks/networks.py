@@ -53,4 +53,4 @@ if __name__ == "__main__":
     print_heading("Networks")
     ld.solve(ld.load("strict-priority"))  # pays for the imports
     problem_files(10 if quick else 40)
-    product_form(range(2, 4 if quick else 7), 1 if quick else 10)
+    product_form(range(2, 4 if quick else 6), 1 if quick else 10)
