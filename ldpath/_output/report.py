@@ -84,7 +84,7 @@ def ranking(paths: Sequence[Trajectory]) -> Iterator[Block]:
         )
         for rank, path in enumerate(paths, 1)
     ]
-    caption = "At scale n, a path that loses by d is exp(-n d) times as likely as the first."
+    caption = "At scale n, a path that loses by d is about exp(-n d) times as likely as the first."
     yield Grid(caption, ("", "cost", "loses by", "duration", "topology"), rows, ">>>><")
 
 
@@ -120,11 +120,13 @@ def _coordinates(path: Trajectory) -> str:
 
 
 def _meaning(result: Result) -> str:
+    is_exact = result.rate_function == "exact"
+    # A note may say that a bound does not hold after all.
+    if result.status != Status.OPTIMAL or (not is_exact and (result.notes or not result.exponent)):
+        return ""
     if result.exponent == 0:
         return " (the event is not exponentially rare)"
-    if result.status != Status.OPTIMAL:
-        return ""
-    bound = "" if result.rate_function == "exact" else "at most "
+    bound = "" if is_exact else "at most "
     return f" (at scale n the probability is {bound}exp(-{number(result.exponent, 7)} n + o(n)))"
 
 

@@ -57,17 +57,16 @@ def draw_rates(ax: Axes, path: Trajectory, *, numbered: bool = True) -> None:
     """Each stream's rate against time, and its usual rate dotted in the same colour."""
     streams = [stream for stream in stream_rates(path) if not stream.is_part]
     named = [stream.name for stream in most_tilted(streams, _MOST_NAMED)]
+    colours = _stream_colours(named, path.coordinates)
     times = np.repeat(_knots(path), 2)[1:-1]
     for stream in streams:
         tilted, usual = (
             np.repeat(np.array(rates, dtype=float), 2) for rates in (stream.tilted, stream.usual)
         )
         if stream.name in named:
-            # The levels take the first colours, so the streams go on from there.
-            place = named.index(stream.name)
-            colour = PALETTE[(place + len(path.coordinates)) % _MOST_NAMED]
+            place, colour = named.index(stream.name), colours[stream.name]
             # Each line is thinner than the one before, so that equal rates do not hide each other.
-            width = float(np.linspace(3.6 if len(named) > 1 else 2, 1.3, len(named))[place])
+            width = float(np.linspace(3.0 if len(named) > 1 else 2, 1.3, len(named))[place])
             ax.plot(times, tilted, color=colour, linewidth=width, label=literal(stream.name, _LABEL_WIDTH))
             ax.plot(times, usual, color=colour, linewidth=1.3, linestyle=(0, (1, 2)))
         else:
@@ -80,6 +79,17 @@ def draw_rates(ax: Axes, path: Trajectory, *, numbered: bool = True) -> None:
     if rates and 1e-15 * max(rates) < min(rates) < max(rates) / _LOGARITHMIC_BEYOND:
         ax.set_yscale("log")
     _frame(ax, path, "rate", numbered=numbered)
+
+
+def _stream_colours(names: list[str], coordinates: tuple[str, ...]) -> dict[str, str]:
+    """The stream "service 2" has the colour of "queue 2". Others first get the colours that no level has."""
+    levels = coordinates if len(coordinates) <= _MOST_NAMED else ()
+    by_last_word = {name.rpartition(" ")[2]: name for name in names}
+    pairs = ((by_last_word.get(level.rpartition(" ")[2]), PALETTE[i]) for i, level in enumerate(levels))
+    matched = {name: colour for name, colour in pairs if name}
+    order = [PALETTE[6], *PALETTE[len(levels) : 6], PALETTE[7], *PALETTE[: len(levels)]]
+    spare = (colour for colour in order if colour not in matched.values())
+    return {name: matched.get(name) or next(spare) for name in names}
 
 
 def _knots(path: Trajectory) -> Vector:

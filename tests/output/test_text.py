@@ -43,6 +43,12 @@ def test_what_is_not_proved_is_not_claimed():
     text = str(dataclasses.replace(DETOUR, rate_function="lower_bound"))
     assert "probability is at most" in text
     assert "may be larger" in " ".join(text.split())
+    assert "probability is" not in str(
+        dataclasses.replace(DETOUR, rate_function="lower_bound", notes=("No.",))
+    )
+    free = dataclasses.replace(DETOUR, exponent=0.0, lower_bound=0.0)
+    assert "not exponentially rare" in str(free)
+    assert "not exponentially rare" not in str(dataclasses.replace(free, rate_function="lower_bound"))
 
 
 def test_no_path_found_is_not_called_unreachable():
