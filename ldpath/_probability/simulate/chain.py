@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Chain(System):
 
     def __init__(self, table: JumpTable, event: ScaledEvent) -> None:
         self.event, self._table, self._rules = event, table, Rules.of(event)
-        self._factors = np.ones((1, len(table.rates)))
+        self.prepare(np.zeros((1, len(event.start))), np.zeros(1))
         self._steady: Cycles | WarmUp | None = None
         if event.timing == Timing.STATIONARY:
             self._steady = steady_state(self.run, table)
@@ -46,7 +47,8 @@ class Chain(System):
     def roughness(self, tilt: Vector) -> float:
         return float(np.abs(self._table.jumps @ tilt).max()) ** 2
 
-    def prepare(self, tilts: Vector) -> Vector:
+    def prepare(self, tilts: Vector, energies: Vector) -> Vector:
+        self._energies = energies
         self._factors = np.exp(np.clip(tilts @ self._table.jumps.T, -_GREATEST_TILT, _GREATEST_TILT))
         return tilts
 
@@ -58,17 +60,14 @@ class Chain(System):
     def advance(
         self, swarm: Swarm, steering: Steering, steps: int, until: float, generator: np.random.Generator
     ) -> tuple[Vector, int]:
-        gains = np.empty(len(swarm.clocks))
-        arguments = self._table, self._factors, self._rules, swarm, steering, steps, until, generator, gains
-        return gains, advance(*arguments, *self._scratch())
+        return self._advance(self._rules, swarm, steering, steps, until, generator)
 
     def run(self, swarm: Swarm, steps: int, until: float, generator: np.random.Generator) -> int:
         """Run the real system with no target: to the time `until`, or for `steps` steps unless it empties."""
         rules = self._rules._replace(stops=False, counts=False, floor=0.0 if math.isinf(until) else -1.0)
-        steering, gains = Steering.plain(len(swarm.clocks)), np.empty(len(swarm.clocks))
-        arguments = self._table, self._factors, rules, swarm, steering, steps, until, generator, gains
-        return int(advance(*arguments, *self._scratch()))
+        return self._advance(rules, swarm, Steering.plain(len(swarm.clocks)), steps, until, generator)[1]
 
-    def _scratch(self) -> tuple[np.ndarray, ...]:
-        transitions, queues = self._table.jumps.shape
-        return np.empty(queues, np.int64), np.empty(transitions), np.empty(transitions)
+    def _advance(self, rules: Rules, swarm: Swarm, *how: Any) -> tuple[Vector, int]:
+        gains, width = np.empty(len(swarm.clocks)), max(*self._table.jumps.shape, len(self._factors))
+        scratch = np.empty((2, width), np.int64), np.empty((2, width))
+        return gains, advance(self._table, self._factors, self._energies, rules, swarm, *how, gains, *scratch)

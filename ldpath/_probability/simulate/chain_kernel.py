@@ -1,8 +1,11 @@
 """The inner loop for a Markov chain on the lattice.
 
-Under a mixture of tilts θ_k with shares s_k, a jump a has its rate multiplied by Σ s_k exp(θ_k·a). With R the
-total rate and R′ the tilted one, the likelihood ratio gains exp((R′ − R)t) over a holding time t. Where the
-event has no time only the order of the jumps counts, and that factor is replaced by its mean, R′/R.
+A tilt θ picks the jump a in proportion to its rate times exp(θ·a). A particle's tilts are mixed after each has
+been normalised, and their shares follow the jumps by Bayes's rule. So no tilt, however large, can make the
+jumps that another favours rare.
+
+With R the total rate, a perfect tilt of energy h would hold for a time of rate R + h. A tilt's own total rate is
+used only so far as it lies between R and R + h: beyond that, as at a boundary, waiting would build huge weights.
 """
 
 import math
@@ -20,6 +23,7 @@ from .system import Indices, Rules, Steering, Swarm
 def advance(
     table: JumpTable,
     factors: Vector,
+    energies: Vector,
     rules: Rules,
     swarm: Swarm,
     steering: Steering,
@@ -27,26 +31,23 @@ def advance(
     until: float,
     generator: np.random.Generator,
     log_gains: Vector,
-    state: Indices,
-    rates: Vector,
-    boosts: Vector,
+    whole: Indices,
+    scratch: Vector,
 ) -> int:
-    """`System.advance`. `factors` has exp(θ_k·a) for each tilt and jump; the last three arrays are scratch."""
+    """`System.advance`. `factors` has exp(θ·a) for each tilt and jump; the last two arrays are scratch."""
     states, clocks, log_weights = swarm
-    rows, pieces, shares = steering
+    rows, mixtures = steering
     levels, total, point, stops, counts, floor = rules
     jumps, timed, events = table.jumps, until < math.inf, 0
+    kinds, queues = jumps.shape
+    state, tilts, rates, shares = whole[0], whole[1], scratch[0, :kinds], scratch[1]
     for i in range(len(clocks)):
-        whole, content = 0.0, 0
-        for t in range(len(rates)):
-            boosts[t] = 0.0
-        for g in range(shares.shape[1]):
-            whole += shares[rows[i], g]
-        for g in range(shares.shape[1]):
-            share, piece = shares[rows[i], g] / whole, pieces[rows[i], g]
-            for t in range(len(rates)):
-                boosts[t] += share * factors[piece, t]
-        for j in range(len(state)):
+        used = content = 0
+        for k in range(mixtures.shape[1]):
+            if mixtures[rows[i], k] > 0:
+                tilts[used], shares[used] = k, mixtures[rows[i], k]
+                used += 1
+        for j in range(queues):
             state[j] = states[i, j]
             content += state[j]
         now, log_weight, ratio, gain, step, finished = clocks[i], log_weights[i], 1.0, 0.0, 0, False
@@ -58,37 +59,49 @@ def advance(
             finished = step > 0 and content <= floor
             if finished or (step == steps and not timed):
                 break
-            usual, tilted = enabled_rates(table, state, rates), 0.0
-            for t in range(len(rates)):
-                rates[t] *= boosts[t]
-                tilted += rates[t]
+            usual = enabled_rates(table, state, rates)
             if usual == 0:
                 now, finished = until, not timed
                 break
+            leaving, mark, drawn, drawn_total = 0.0, generator.random(), 0, 0.0
+            left = mark
+            for u in range(used):
+                k, own = tilts[u], 0.0
+                for t in range(kinds):
+                    own += rates[t] * factors[k, t]
+                leaving += shares[u] * min(max(own, usual + min(energies[k], 0)), usual + max(energies[k], 0))
+                if left >= 0 and shares[u] > 0:
+                    drawn, drawn_total, mark = k, own, left / shares[u]
+                left -= shares[u]
+                shares[u] /= own
+            wait = generator.standard_exponential() / leaving
             if timed:
-                wait = generator.standard_exponential() / tilted
-                log_weight += (tilted - usual) * min(wait, until - now)
-                now = min(now + wait, until)
-                if now == until:
+                log_weight += (leaving - usual) * min(wait, until - now)
+                if now + wait >= until:
+                    now = until
                     break
-            else:
-                now += generator.standard_exponential() / usual
-                if inside and counts:
-                    gain += ratio / usual
-                ratio *= tilted / usual
-            mark, chosen = generator.random() * tilted, 0
-            for t in range(len(rates)):
+            elif inside and counts:
+                gain += ratio / usual
+            now += wait
+            mark, chosen = mark * drawn_total, 0
+            for t in range(kinds):
                 if rates[t] > 0 and mark >= 0:
                     chosen = t
-                mark -= rates[t]
-            ratio /= boosts[chosen]
+                mark -= rates[t] * factors[drawn, t]
+            chance = 0.0
+            for u in range(used):
+                shares[u] *= factors[tilts[u], chosen]
+                chance += shares[u]
+            for u in range(used):
+                shares[u] /= chance
+            ratio /= chance * leaving
             if timed and not 1e-100 < ratio < 1e100:
                 log_weight, ratio = log_weight + math.log(ratio), 1.0
-            for j in range(len(state)):
+            for j in range(queues):
                 state[j] += jumps[chosen, j]
                 content += jumps[chosen, j]
             step += 1
-        for j in range(len(state)):
+        for j in range(queues):
             states[i, j] = state[j]
         clocks[i] = now
         log_gains[i] = log_weight + math.log(gain) if gain > 0 else -math.inf

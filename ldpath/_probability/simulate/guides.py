@@ -17,13 +17,16 @@ from ..._solving.result import Trajectory
 from ..scaled import Timing
 from .system import Indices, System
 
-_PLAIN_SHARE, _LEVEL_SHARE, _RUNNERS_UP_SHARE, _GENTLE_SHARE = 0.1, 0.15, 0.6, 2.0
-"""Parts of the population, beside 1 for the best path."""
+# Parts of the population, beside 1 for the best path.
+_PLAIN_SHARE, _MOST_PLAIN_SHARE = 0.1, 3.0
+_LEVEL_SHARE, _ARRIVED_SHARE, _GENTLE_SHARE, _RIVAL_SHARE = 0.15, 0.4, 0.25, 0.7
+_RIVALS = 2
+"""Runners-up that get all the widths. Thanks to its prefactor, one can be likelier than the best path."""
 _MOST_GENTLE = 8
 
 
 class Guides(NamedTuple):
-    """The first seven arrays have a row for each piece, and the others for each guide."""
+    """The first eight arrays have a row for each piece, and the last four for each guide."""
 
     slopes: Vector
     energies: Vector
@@ -33,6 +36,8 @@ class Guides(NamedTuple):
     headings: Vector
     lengths: Vector
     speeds: Vector
+    ceilings: Vector
+    """A piece's logarithm counts for no more than this."""
     ranges: Indices
     """A guide's first piece, and one past its last."""
     variances: Vector
@@ -49,6 +54,7 @@ class _Piece:
     origin: Vector
     step: Vector
     speed: float = 0.0
+    ceiling: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +68,16 @@ class _Family:
 
 def guides_for(system: System, scale: float, paths: Sequence[Trajectory]) -> Guides:
     """The guides, for whose tilts the system is then prepared. The first is the real system, unsteered."""
-    queues = len(system.event.start)
-    families = [_Family([_flat(np.zeros(queues), 0.0)], _PLAIN_SHARE)]
+    plain = _PLAIN_SHARE
+    if paths and system.event.timing == Timing.DEADLINE:
+        # With time to spare, most of the paths that will reach the target are still behaving as usual.
+        plain = min(max(system.event.time / (scale * paths[0].duration) - 1, plain), _MOST_PLAIN_SHARE)
+    families = [_Family([_flat(np.zeros(len(system.event.start)), 0.0)], plain)]
     if paths:
         best, *others = (_along(system, scale, path) for path in paths)
         families += [best, *_gentler(system, best), *_by_level(system, scale * paths[0].cost)]
-        families += [_Family(f.pieces, _RUNNERS_UP_SHARE / len(others), f.variances[1::2]) for f in others]
+        families += [replace(other, share=_RIVAL_SHARE) for other in others[:_RIVALS]]
+        families += [_Family(other.pieces, _LEVEL_SHARE, other.variances[1:3]) for other in others[_RIVALS:]]
     pieces = [piece for family in families for piece in family.pieces]
     ends = np.cumsum([len(family.pieces) for family in families])
     rows = [
@@ -81,14 +91,18 @@ def guides_for(system: System, scale: float, paths: Sequence[Trajectory]) -> Gui
     narrows = (
         system.event.timing == Timing.FIXED_TIME and system.event.point[0] >= 0 and system.event.time > 0
     )
+    energies = np.array([piece.energy for piece in pieces])
+    # The lattice blurs where a piece reaches 0, so it goes on steering for two more steps.
+    slack = 2 + 2 * math.sqrt(max(system.roughness(piece.tilt) for piece in pieces if piece.ceiling is None))
     return Guides(
-        slopes=system.prepare(np.array([piece.tilt for piece in pieces])),
-        energies=np.array([piece.energy for piece in pieces]),
+        slopes=system.prepare(np.array([piece.tilt for piece in pieces]), energies),
+        energies=energies,
         offsets=np.array([piece.offset for piece in pieces]),
         origins=np.array([piece.origin for piece in pieces]),
         headings=steps / np.where(lengths > 0, lengths, 1.0)[:, None],
         lengths=lengths,
         speeds=np.array([piece.speed for piece in pieces]),
+        ceilings=np.array([slack if piece.ceiling is None else piece.ceiling for piece in pieces]),
         ranges=np.column_stack([firsts, lasts]).astype(np.int64),
         variances=variances + 1.0 * narrows,
         narrowing=np.where(np.isfinite(variances), variances, 0.0)
@@ -97,9 +111,9 @@ def guides_for(system: System, scale: float, paths: Sequence[Trajectory]) -> Gui
     )
 
 
-def _flat(tilt: Vector, offset: float) -> _Piece:
+def _flat(tilt: Vector, offset: float, ceiling: float | None = None) -> _Piece:
     """A piece that belongs to no segment."""
-    return _Piece(tilt, 0.0, offset, np.zeros(len(tilt) + 1), np.zeros(len(tilt) + 1))
+    return _Piece(tilt, 0.0, offset, np.zeros(len(tilt) + 1), np.zeros(len(tilt) + 1), 0.0, ceiling)
 
 
 def _along(system: System, scale: float, path: Trajectory) -> _Family:
@@ -110,7 +124,8 @@ def _along(system: System, scale: float, path: Trajectory) -> _Family:
     costs = np.array([segment.cost for segment in path.segments]) * scale
     tilts = np.array([segment.tilt[: corners.shape[1]] for segment in path.segments]) * system.unit
     energies = ((tilts * moves).sum(axis=1) - costs) / durations
-    scatter = float(durations @ [system.pace(segment)[1] for segment in path.segments]) or 1.0
+    steps, scatter = durations @ np.array([system.pace(segment) for segment in path.segments])
+    scatter = scatter or 1.0
     hurried = system.event.timing == Timing.DEADLINE and path.duration * scale >= system.event.time * (
         1 - 1e-6
     )
@@ -132,7 +147,7 @@ def _along(system: System, scale: float, path: Trajectory) -> _Family:
         for k in range(len(durations))
     ]
     extent = float(np.linalg.norm(np.ptp(corners, axis=0))) or math.inf
-    narrowest = min(scatter, extent**2 / max(costs.sum(), 1.0)) / 8
+    narrowest = max(min(scatter, extent**2 / max(costs.sum(), 1.0)) / 8, scatter / max(steps, 1.0))
     return _Family(pieces, 1.0, (narrowest, math.sqrt(narrowest * scatter), scatter, math.inf))
 
 
@@ -146,20 +161,27 @@ def _gentler(system: System, best: _Family) -> list[_Family]:
                 replace(p, tilt=part * p.tilt, energy=part * p.energy, offset=part * p.offset)
                 for p in best.pieces
             ],
-            _GENTLE_SHARE / _MOST_GENTLE,
+            _GENTLE_SHARE,
         )
         for part in np.linspace(1.0, 0.35, count + 1)[1:]
     ]
 
 
 def _by_level(system: System, cost: float) -> list[_Family]:
-    """Spread the cost evenly over the rise of the total, or of any watched queue, by whatever route."""
-    event = system.event
+    """Guides that look only at the total, or at the watched queues, whatever the route.
+
+    One spreads the cost evenly over the rise. Where time in the target counts, a steeper one follows the
+    particles that have arrived, which no longer need to keep the other queues where the path left them.
+    """
+    event, families = system.event, []
     normals = np.vstack([np.eye(len(event.start)), np.ones(len(event.start))])
-    rises = np.append(event.levels, event.total) - normals @ event.start
-    pieces = [
-        _flat(normal * cost / rise, -cost - normal @ event.start * cost / rise)
-        for normal, rise in zip(normals, rises, strict=True)
-        if 0 < rise < math.inf
-    ]
-    return [_Family(pieces, _LEVEL_SHARE)] if pieces and event.timing != Timing.FIXED_TIME else []
+    walls = [(n, b) for n, b in zip(normals, [*event.levels, event.total], strict=True) if 0 < b < math.inf]
+    if event.timing != Timing.FIXED_TIME:
+        slopes = [(n, b, cost / (b - n @ event.start)) for n, b in walls if b > n @ event.start]
+        families.append(_Family([_flat(slope * n, -slope * b, 0.0) for n, b, slope in slopes], _LEVEL_SHARE))
+    if event.timing in (Timing.FIXED_TIME, Timing.STATIONARY) and len(event.start) > 1:
+        slopes = [(n, b, 1.5 * (cost + 1) / b) for n, b in walls]
+        families.append(
+            _Family([_flat(slope * n, 1e-6 - slope * b, 0.0) for n, b, slope in slopes], _ARRIVED_SHARE)
+        )
+    return [family for family in families if family.pieces]

@@ -19,8 +19,8 @@ from ..scaled import Timing
 from . import clock
 from .guides import Guides, guides_for
 from .sampler import Batch, SamplePath, Sampler
-from .selection import rate, resample
-from .system import Indices, Swarm, System
+from .selection import appraise, evened, resample
+from .system import Indices, Steering, Swarm, System
 
 _STAGE_VARIANCE = 8.0
 """A stage is so long that tilt · (its move) has about this variance."""
@@ -56,6 +56,8 @@ class Population(Sampler):
     """Steps per unit time."""
     horizon: float
     """The steps within which nearly every path to the target should have arrived."""
+    cell: float
+    """The size of the cells over which the population is evened out."""
     notes: tuple[str, ...] = ()
 
     def draw(self, generator: np.random.Generator) -> Batch:
@@ -66,7 +68,7 @@ class Population(Sampler):
         return Batch(np.array([log_total]), max(events, 1), np.array([beginning.length]))
 
     def enlarged(self) -> "Population | None":
-        width = self.guides.slopes.shape[1] + 2 * len(self.guides.shares)
+        width = self.guides.slopes.shape[1] + len(self.guides.shares) + 3 * len(self.guides.offsets)
         return replace(self, size=4 * self.size) if 4 * self.size * width <= _MOST_NUMBERS else None
 
     def trace(self, generator: np.random.Generator) -> SamplePath | None:
@@ -104,7 +106,8 @@ class Population(Sampler):
             if not len(running):
                 return
             swarm = swarm.take(running)
-            steering, parts, hope = rate(swarm, self.guides)
+            parts, mixtures, hope = appraise(swarm, self.guides)
+            parts = evened(parts, swarm.states[:, : len(event.start)], self.cell)
             waiting = self._waiting(swarm)
             if waiting > 1e-3:
                 patience = self.horizon + number * self.steps
@@ -113,7 +116,7 @@ class Population(Sampler):
             swarm, parents = resample(swarm, parts * max(wanted, 1 - 4 / number), generator)
             until = math.inf if math.isinf(event.time) else min(number * self.steps / self.pace, event.time)
             gains, events = self.system.advance(
-                swarm, steering._replace(rows=parents), self.steps, until, generator
+                swarm, Steering(parents, mixtures), self.steps, until, generator
             )
             ended = until == event.time < math.inf
             if ended and event.timing == Timing.FIXED_TIME:
@@ -164,12 +167,13 @@ def population(system: System, scale: float, paths: Sequence[Trajectory]) -> Pop
         # With little to pay, paths wander to the target rather than run.
         levels = np.concatenate([event.levels, [event.total], event.point, event.start])
         horizon += 2 * levels[np.isfinite(levels)].max() ** 2 * usual_pace / variance
-    roughness = max(system.roughness(tilt) for tilt in guides.slopes[:, : len(event.start)])
+    tilts = guides.slopes[guides.ceilings > 0, : len(event.start)]
+    roughness, cell = max(map(system.roughness, tilts)), 1 / max(np.abs(tilts).max(), 1e-9)
     longest = min(_MOST_STEPS, max(min(lengths, default=math.inf) / 16, 1.0))
-    steps = int(max(min(_STAGE_VARIANCE / max(roughness, 1e-9), longest), 1 if system.slotted else 3))
+    steps = int(max(min(_STAGE_VARIANCE / max(roughness, 1e-9), longest), 1 if system.slotted else 4))
     size = min(max(_STEPS_PER_STAGE // steps, 128), 1024)
     pace = max(map(max, paces), default=usual_pace)
-    return Population(system, guides, scale, size, steps, pace, horizon, system.notes)
+    return Population(system, guides, scale, size, steps, pace, horizon, cell, system.notes)
 
 
 def _log_sum(logs: Vector) -> float:

@@ -14,10 +14,8 @@ from ..compiled import after_polling, in_target
 from .slot_tables import CONSTANT, DISCRETE, FLUID, GAMMA, GAUSSIAN, POISSON, SERVICE, Sources
 from .system import Indices, Rules, Steering, Swarm
 
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_compiled
+@numba.njit(cache=True, nogil=True, error_model="numpy")
 def advance(
     sources: Sources,
     capacity: float,
@@ -35,7 +33,7 @@ def advance(
     """`System.advance`. A backlog below `dust` is rounding error. Going `backward`, phases move before they emit."""
     layout, values, numbers, costs, slopes = sources
     states, clocks, log_weights = swarm
-    rows, pieces, shares = steering
+    rows, mixtures = steering
     levels, total, point, stops, counts, floor = rules
     state, before, tallies, moved, amounts = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     queues, phases, slots, timed, events = (
@@ -46,14 +44,11 @@ def advance(
         0,
     )
     for i in range(len(clocks)):
-        row, whole, piece, content = rows[i], 0.0, 0, 0.0
-        for g in range(shares.shape[1]):
-            whole += shares[row, g]
-        mark = generator.random() * whole
-        for g in range(shares.shape[1]):
-            if mark >= 0:
-                piece = pieces[row, g]
-            mark -= shares[row, g]
+        row, mark, piece, content = rows[i], generator.random(), 0, 0.0
+        for k in range(mixtures.shape[1]):
+            if mark >= 0 and mixtures[row, k]:
+                piece = k
+            mark -= mixtures[row, k]
         for j in range(queues + phases):
             state[j] = before[j] = states[i, j]
         for j in range(slots + 1):
@@ -68,17 +63,19 @@ def advance(
             finished = (inside and stops) or (begun and step > 0 and content <= floor)
             if gains or (step >= left and not finished):
                 top, mixture = -math.inf, 0.0
-                for g in range(shares.shape[1]):
-                    k, exponent = pieces[row, g], 0.0
+                for k in range(mixtures.shape[1]):
+                    if not mixtures[row, k]:
+                        continue
+                    exponent = 0.0
                     for j in range(slots + 1):
                         exponent += costs[k, j] * tallies[j]
                     for j in range(phases):
                         exponent += slopes[k, j] * (state[queues + j] - before[queues + j])
                     if exponent > top:
-                        top, mixture = exponent, mixture * math.exp(top - exponent) + shares[row, g]
+                        top, mixture = exponent, mixture * math.exp(top - exponent) + mixtures[row, k]
                     else:
-                        mixture += shares[row, g] * math.exp(exponent - top)
-                log_weight = log_weights[i] - top - math.log(mixture / whole)
+                        mixture += mixtures[row, k] * math.exp(exponent - top)
+                log_weight = log_weights[i] - top - math.log(mixture)
                 if gains:
                     log_gain = max(log_gain, log_weight) + math.log1p(math.exp(-abs(log_gain - log_weight)))
             if finished or step >= left:

@@ -49,7 +49,7 @@ class Slots(System):
             model,
             Rules.of(event),
         )
-        self.prepare(np.zeros((1, len(event.start))))
+        self.prepare(np.zeros((1, len(event.start))), np.zeros(1))
         self._capacity = (model.capacity or 0.0) / self.unit
         if model.unit:
             self._capacity = float(round(self._capacity))
@@ -63,7 +63,7 @@ class Slots(System):
     def roughness(self, tilt: Vector) -> float:
         return sum(own**2 * variance for own, variance in self._variances(tilt))
 
-    def prepare(self, tilts: Vector) -> Vector:
+    def prepare(self, tilts: Vector, energies: Vector) -> Vector:
         rows = [tilted_sources(self._model, tilt) for tilt in tilts]
         self._sources = source_table(self._model, rows)
         copies = [source.copies for _, source in channels(self._model)]

@@ -37,18 +37,15 @@ class Swarm(NamedTuple):
 
 
 class Steering(NamedTuple):
-    """Particle i moves under the mixture of tilts in row `rows[i]` of the other two arrays."""
+    """Particle i moves under the mixture of tilts in row `rows[i]` of `mixtures`. Tilt 0 is the real system."""
 
     rows: Indices
-    pieces: Indices
-    """The numbers of the tilts. Tilt 0 is the real system."""
-    shares: Vector
-    """Their weights in the mixture, up to a factor."""
+    mixtures: Vector
 
     @classmethod
     def plain(cls, count: int) -> "Steering":
         """No tilt at all."""
-        return cls(np.zeros(count, np.int64), np.zeros((1, 1), np.int64), np.ones((1, 1)))
+        return cls(np.zeros(count, np.int64), np.ones((1, 1)))
 
 
 class Rules(NamedTuple):
@@ -106,7 +103,7 @@ class System:
         """About the variance of tilt · (one step)."""
         raise NotImplementedError
 
-    def prepare(self, tilts: Vector) -> Vector:
+    def prepare(self, tilts: Vector, energies: Vector) -> Vector:
         """Get ready to move under each row of `tilts`. Returns the rows, extended to the whole state."""
         raise NotImplementedError
 

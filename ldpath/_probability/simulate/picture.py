@@ -1,0 +1,81 @@
+"""Real sample paths that reached the target, over the solver's path."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._base.errors import ComputationError, ProblemError
+from ..._output.plot import choose_view, plot
+from ..._output.style import MUTED, PALETTE, add_legend, new_axes
+from ..._problem.problem import Problem
+from ..._solving.result import Trajectory
+from . import clock
+from .registry import sampler_for
+from .routes import routes
+from .sampler import SamplePath, Sampler
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_PATHS = 1000
+_SECONDS = 60.0
+_TRIES_PER_PATH = 20
+_MOST_COLOURED = 6
+
+
+def draw_sample_paths(
+    problem: Problem, scale: float, *, count: int = 10, seed: int | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw `count` runs of the real system at `scale`, given the event, with levels and times over `scale`."""
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_PATHS:
+        raise ProblemError(f"must be a whole number from 1 to {MAX_PATHS}", "count", count)
+    paths = routes(problem, scale, _SECONDS).paths
+    if not paths:
+        raise ComputationError("no path reaches the target, so there are no sample paths to draw")
+    samples = sample_paths(sampler_for(problem, scale, paths), count, seed)
+    return _draw(new_axes(ax), paths[0], samples, scale)
+
+
+def sample_paths(sampler: Sampler, count: int, seed: int | None) -> list[SamplePath]:
+    """Independent paths that reached the target: `count` of them, or as many as a minute gives."""
+    generator = np.random.default_rng(seed)
+    found: list[SamplePath] = []
+    with clock.limited(_SECONDS), suppress(clock.Late):
+        for _ in range(_TRIES_PER_PATH * count):
+            clock.check()
+            found += filter(None, [sampler.trace(generator)])
+            if len(found) == count:
+                break
+    if not found:
+        raise ComputationError("no sample path reached the target; try another scale")
+    return found
+
+
+def _draw(ax: "Axes", path: Trajectory, samples: list[SamplePath], scale: float) -> "Axes":
+    plot(path, ax)
+    look: dict[str, Any] = {"linewidth": 0.7, "alpha": 0.55, "zorder": 2.2 if _in_plane(path) else 1.8}
+    label = f"{len(samples)} real path{'s' * (len(samples) > 1)}, n = {scale:g}"
+    states = np.concatenate([sample.states for sample in samples])
+    if _in_plane(path):
+        for sample in samples:
+            ax.plot(*sample.states.T, color=PALETTE[4], **look)
+        ax.plot([], [], color=PALETTE[4], linewidth=1, label=label)
+        right = states[:, 0].max()
+        top = states[:, 1].max()
+    else:
+        for sample in samples:
+            for i, column in enumerate(sample.states.T):
+                colour = PALETTE[i] if states.shape[1] <= _MOST_COLOURED else MUTED
+                ax.step(sample.times, column, where="post", color=colour, **look | {"alpha": 0.35})
+        ax.plot([], [], color=MUTED, linewidth=0.7, label=label)
+        right = max(sample.times[-1] for sample in samples)
+        top = states.max()
+    ax.set_xlim(right=max(ax.get_xlim()[1], 1.02 * right))
+    ax.set_ylim(top=max(ax.get_ylim()[1], 1.02 * top))
+    add_legend(ax)
+    return ax
+
+
+def _in_plane(path: Trajectory) -> bool:
+    return choose_view(path.problem, None) == "plane"

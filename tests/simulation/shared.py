@@ -1,0 +1,27 @@
+"""Simulate, and compare with the truth."""
+
+import math
+
+import ldpath as ld
+from ldpath._probability.simulate.driver import average
+from ldpath._probability.simulate.registry import sampler_for
+
+
+def steered(model, scale, **event):
+    """The sampler, steered by the best path alone."""
+    problem = ld.Problem(model, ld.Event(**event))
+    return sampler_for(problem, scale, [ld.solve(problem)])
+
+
+def assert_holds(estimate, truth):
+    """The run was precise, and the truth lies within twice its half-width: about four standard errors."""
+    assert estimate.stopped == "precision"
+    assert abs(estimate.log_probability - math.log(truth)) <= 2 * estimate.relative_error
+
+
+def assert_simulates(truth, model, scale, **event):
+    """With no `truth`, the Markov chain gives it."""
+    if truth is None:
+        problem = ld.Problem(model, ld.Event(**event))
+        truth = ld.probability(problem, scale, method="exact", tolerance=1e-4).probability
+    assert_holds(average(steered(model, scale, **event), seed=1, workers=1, max_events=2 * 10**7), truth)
