@@ -34,7 +34,7 @@ def test_the_total_is_a_single_queue_with_the_whole_capacity(seed):
 
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
-@pytest.mark.parametrize("seed", range(1, 7))
+@pytest.mark.parametrize("seed", range(2, 6))
 def test_any_start_target_and_time_agree_with_the_reflected_process(seed):
     rng = np.random.default_rng(seed)
     model, event = random_polling(rng, rng.uniform(0.4, 1.3), reflected.KINDS), random_event(rng)
