@@ -11,10 +11,11 @@ from .atlas import Atlas, Node
 from .bags import Bags, can_split, consistent, split_end, split_on
 from .geometry import ROUNDING, Polyhedron, Vector
 from .goal import Goal
-from .incidence import Mask, incidence, members
+from .incidence import Mask, members
 from .plan import Plan, Route
 from .regions import Region
 from .solution import Solution
+from .tiling import tiling
 
 _USED = 1e-4
 """A piece with less than this share of a relaxed path's time and motion is not part of it."""
@@ -35,7 +36,8 @@ class RegionGraph(Atlas):
     def __init__(self, regions: Sequence[Region]) -> None:
         self.regions = tuple(regions)
         insides = tuple([None if r.inside is None else tuple(r.inside.tolist()) for r in regions])
-        self._graph = incidence(tuple([region.shape for region in regions]), insides)
+        self._tiling = tiling(tuple([region.shape for region in regions]), insides)
+        self._graph = self._tiling.graph
         self._visited: tuple[Solution, list[list[_Visit]]] | None = None
 
     def aim(self, goal: Goal) -> None:
@@ -142,7 +144,7 @@ class RegionGraph(Atlas):
         return [self.regions[i] for i in self._around(x, slack)]
 
     def _around(self, x: Vector, slack: float) -> list[int]:
-        return self._graph.around(x, slack + ROUNDING * max(map(abs, x.tolist())))
+        return self._tiling.around(x, slack + ROUNDING * max(map(abs, x.tolist())))
 
     def _smallest(self, x: Vector) -> Mask:
         return sum(1 << i for i in self._around(x, 0.0)[:1])
@@ -185,7 +187,7 @@ class RegionGraph(Atlas):
             }
             x, visits = relaxed.points[k], []
             while waiting:
-                here = self._graph.violations(x)
+                here = self._tiling.violations(x)
                 misses = {
                     i: here[i] + self.regions[i].shape.violation(x + move) for i, move in waiting.items()
                 }

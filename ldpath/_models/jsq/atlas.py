@@ -1,7 +1,7 @@
 """Branch and bound for join the shortest queue, with no list of its 2(2^K − 1) regions."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cache
 from itertools import groupby, islice
 
@@ -36,6 +36,10 @@ class QueueAtlas(Atlas):
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
         self._start = self._mark_at(goal.start)
+
+    def layout(self) -> Hashable:
+        points = [self._mark_at(target.position) for target in self.goal.targets if target.is_point]
+        return tuple(self.roots()), tuple(points), self.goal.may_stop
 
     def roots(self) -> Iterator[Node]:
         layout, goal = self._layout, self.goal
