@@ -122,7 +122,10 @@ def _poisson_rate(usual: float, rate: float) -> float:
     """The cost in unit time of running a Poisson process at `rate`."""
     if rate <= 0:
         return usual if rate == 0 else math.inf
-    return max(rate * math.log(rate / usual) - rate + usual, 0.0)
+    excess = rate - usual
+    # Near the usual rate the two terms all but cancel, so the logarithm must keep every digit.
+    tilt = math.log1p(excess / usual) if 2 * rate > usual else math.log(rate / usual)
+    return max(rate * tilt - excess, 0.0)
 
 
 def _mm1_flows(arrival: float, service: float, speed: float) -> tuple[float, float]:

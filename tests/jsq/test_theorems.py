@@ -114,6 +114,7 @@ def test_closed_forms_by_hand():
     assert paper.overflow_exponent(model, [1, 2], time=0.5) == exponent(4.1346905)
     assert paper.pooled_cost(model, 0, 2) == pytest.approx(2 * (math.sqrt(3) - 1) ** 2)
     assert paper.pooled_cost(model, -2, 1) == pytest.approx(0, abs=1e-15)
+    assert paper.pooled_cost(model, -2 + 1e-6, 1) == pytest.approx(1e-12 / 8, rel=1e-6, abs=0)
     assert paper.direct_cost(model, [1, 1], [1.1, 1], 1) == math.inf
     assert not paper.drifts_off_diagonal(model)
 

@@ -16,7 +16,7 @@ def assert_real_path(path):
     Its cost is then an upper bound on the exponent, whatever the search did to find it.
     """
     data = unpack(path.problem)
-    size = max(path.corners.max(), 1e-300)
+    size = path.corners.max() or 1.0
     position = data.start
     for segment in path.segments:
         assert_allclose(segment.start, position, rtol=0, atol=TOLERANCE * size)
