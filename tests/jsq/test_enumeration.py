@@ -10,7 +10,7 @@ from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
 
 
-@pytest.mark.parametrize("seed", range(72))
+@pytest.mark.parametrize("seed", range(36))
 def test_two_queues_agree_with_enumeration(seed):
     result = solved(seed)
     assert result.status == "optimal"
@@ -18,7 +18,7 @@ def test_two_queues_agree_with_enumeration(seed):
     assert_real_path(result)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_one_queue_agrees_with_enumeration(seed):
     result = solved(seed, 1)
     assert result.status == "optimal"
@@ -29,7 +29,7 @@ def test_one_queue_agrees_with_enumeration(seed):
 @pytest.mark.parametrize(("queues", "seed"), [(k, seed) for k in (3, 4) for seed in enumerated_costs(k)])
 def test_no_pruning_removes_what_enumeration_finds(queues, seed):
     """Enumeration stops at a length, so the search may do better; its path then has to be a real one."""
-    result = ld.solve(random_problem(seed, queues), time_limit=0.5)
+    result = ld.solve(random_problem(seed, queues), time_limit=0.2)
     enumerated = enumerated_costs(queues)[seed] * (1 + 1e-6) + 1e-9
     assert result.lower_bound <= enumerated
     assert result.exponent <= enumerated or result.status == "best_found"

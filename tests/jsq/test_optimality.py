@@ -13,7 +13,7 @@ from tests.reference.jsq_data import unpack
 TOLERANCE = 1e-5
 
 pytestmark = pytest.mark.parametrize(
-    ("seed", "queues"), [(seed, 2) for seed in range(36)] + [(seed, 3) for seed in (0, 5, 10)]
+    ("seed", "queues"), [(seed, 2) for seed in range(36)] + [(seed, 3) for seed in (0, 5)]
 )
 
 

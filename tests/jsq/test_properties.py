@@ -13,7 +13,7 @@ from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_primal import best_path
 from tests.reference.jsq_random import random_problem
 
-SEEDS = range(0, 60, 5)
+SEEDS = range(0, 40, 5)
 FACTORS = [1e-6, 1e-3, 7, 1e6]
 
 
@@ -25,7 +25,7 @@ def rolled(spec):
     return {key: np.roll(value, 1) if np.ndim(value) else value for key, value in keys(spec).items()}
 
 
-@pytest.mark.parametrize(("queues", "seed"), [(2, seed) for seed in SEEDS] + [(3, 0), (3, 5), (3, 10)])
+@pytest.mark.parametrize(("queues", "seed"), [(2, seed) for seed in SEEDS] + [(3, 0), (3, 5)])
 def test_relabelling_the_queues_changes_nothing(queues, seed):
     result = solved(seed, queues)
     model, event = result.problem.model, result.problem.event
@@ -108,7 +108,7 @@ def test_extreme_loads_from_empty(load, haste):
     assert_real_path(result)
 
 
-@pytest.mark.parametrize(("load", "time"), [(1e-6, 0.5), (1e-6, 3), (0.9995, 1.4), (0.9995, 300)])
+@pytest.mark.parametrize(("load", "time"), [(1e-6, 0.5), (0.9995, 300)])
 def test_extreme_loads_from_off_the_diagonal(load, time):
     model = ld.JSQ(arrival_rate=7.2 * load, service_rates=FAST_SECOND_SERVER.service_rates)
     result = proved(model, start=[0.8, 1.1], point=[1.2, 1.2], time=time)

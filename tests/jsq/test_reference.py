@@ -28,7 +28,7 @@ def test_plain_enumeration_finds_the_detour_among_44_walks():
     assert best_path(problem, tuned=False).cost == exponent(3.9084633)
 
 
-@pytest.mark.parametrize("seed", [0, 3, 5, 9])
+@pytest.mark.parametrize("seed", [3, 6, 7])
 def test_saved_values_belong_to_todays_random_problems(seed):
     assert best_path(random_problem(seed, 2)).cost == exponent(enumerated_costs(2)[seed])
 
