@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
 
-DETOUR = ("queue 2 shortest", "queue 2 empty", "queue 2 shortest", "diagonal")
+DETOURS = [(f"queue {i} shortest", f"queue {i} empty", f"queue {i} shortest", "diagonal") for i in (1, 2)]
 LOOKS = {
     "the drift stays on the diagonal; no T gives the detour": "#EEEEEE",
     "the drift leaves the diagonal, yet no T gives the detour": "#9CCBEA",
@@ -28,15 +28,15 @@ def verdict(slow: float, fast: float) -> int:
     model = ld.JSQ(arrival_rate=1, service_rates=[slow, fast])
     problem = ld.Problem(model, ld.Event(start=[1, 1], point=[1.2, 1.2]))
     # The ends of Theorem 3: the path is direct at the first time, and runs through the origin at the last.
-    times = [paper.most_likely_duration(model, [1.2, 1.2], start=[1, 1]), 2 / slow + 9 / (slow + fast - 1)]
+    times = [paper.most_likely_duration(model, [1.2, 1.2], start=[1, 1]), 200]
     found = ld.sweep(problem, {"event.time": times}, runners_up=0, workers=1)
     assert all(row.status == "optimal" for row in found.rows) and "empty" in found.rows[-1].topology
-    detour = any(switch.after == DETOUR for switch in found.switches)
+    detour = any(switch.after in DETOURS for switch in found.switches)
     return 1 + detour if paper.drifts_off_diagonal(model) else 3 * detour
 
 
-side = 3 if "--quick" in sys.argv else 30
-slow_edges, fast_edges = np.linspace(0.2, 3.2, side + 1), np.linspace(1, 10, side + 1)
+side = 2 if "--quick" in sys.argv else 24
+slow_edges, fast_edges = np.linspace(0.2, 3.2, side + 1), np.linspace(2, 11, side + 1)
 slows, fasts = ((edges[1:] + edges[:-1]) / 2 for edges in (slow_edges, fast_edges))
 cells = np.array([[verdict(slow, fast) for slow in slows] for fast in fasts])
 for i, label in enumerate(LOOKS):

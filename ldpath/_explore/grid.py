@@ -14,7 +14,7 @@ from .family import Values, finite_number
 MAX_POINTS = 250_000
 """The most points that one sweep may have."""
 
-_LONGEST_RUN, _FEWEST_RUNS = 25, 16
+_LONGEST_RUN, _FEWEST_RUNS = 50, 16
 
 
 @dataclass(frozen=True)

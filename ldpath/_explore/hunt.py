@@ -44,8 +44,7 @@ class Hunt:
 
     def best(self) -> Case | None:
         """The counterexample to report, if there is any."""
-        self._look()
-        while self._broken():
+        while self._found():
             for step in _WIDENING_STEPS:
                 self._try(
                     self._around(self._widest(), [step] * (_BATCH // 4)), self._tries - self._tries // 8
@@ -54,8 +53,14 @@ class Hunt:
             self.cases[case.values] = case
             if case.counterexample:
                 return case
-            self._look()
         return None
+
+    def _found(self) -> bool:
+        """Look for counterexamples. The early ones met few rivals, so the good ones are measured again."""
+        self._look()
+        good = [case for case in self._broken() if not case.weakness]
+        self.cases |= {case.values: case for case in self._judge.measured(good)}
+        return bool(self._broken())
 
     def _look(self) -> None:
         listed = [one.values for one in self._ranges if isinstance(one, Choices)]

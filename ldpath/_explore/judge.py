@@ -55,9 +55,13 @@ class Judge:
         outcomes = in_order(self.pool, solve, batch, lambda done: self.report(self._solved + done))
         self._solved += len(batch)
         cases = [self._asked(values, outcome) for values, outcome in zip(batch, outcomes, strict=True)]
+        self._obeying.update(case.topology for case in cases if case.topology and not case.counterexample)
+        return self.measured(cases)
+
+    def measured(self, cases: list[Case]) -> list[Case]:
+        """The cases, with each counterexample set against the rivals that are known by now."""
         if not isinstance(self.claim, Claim):
             return cases
-        self._obeying.update(case.topology for case in cases if case.topology and not case.counterexample)
         measure = partial(
             _measured, self.claim, [topology for topology, _ in self._obeying.most_common(_RIVALS)]
         )

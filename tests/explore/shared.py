@@ -1,6 +1,5 @@
 """Problems and topologies that the tests of sweeps share."""
 
-import os
 from functools import cache
 
 import numpy as np
@@ -31,13 +30,11 @@ def phase_diagram():
 
 
 class Fragile(ld.JSQ):
-    """Raises at time 0.2, and ends its process at time 0.4."""
+    """Raises at time 0.2."""
 
     def _goal(self, event):
         if event.time == 0.2:
             raise ZeroDivisionError("a fault\nof the model")
-        if event.time == 0.4:
-            os._exit(1)
         return super()._goal(event)
 
 

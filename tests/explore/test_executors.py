@@ -1,14 +1,17 @@
 """The same rows from any executor."""
 
 import json
+import os
 import socket
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import ldpath as ld
+from ldpath._base.workers import InProcess, WorkerDied, as_finished, worker_pool
 from ldpath._cli import workers as cli_workers
-from tests.explore.shared import FRAGILE, SWITCHES, phase_diagram
+from tests.explore.shared import SWITCHES, THEOREM_4, phase_diagram
 
 LINE = "sweep jsq-theorem-4 --vary event.time=0.5,1.4,3 --runners-up 0 --json"
 
@@ -20,10 +23,33 @@ def test_threads_give_the_same_rows_and_stay_open():
     assert str(found.rows) == str(phase_diagram().rows)
 
 
+def test_the_local_pool_replaces_a_worker_that_dies():
+    with worker_pool(workers=2) as pool:
+        with pytest.raises(WorkerDied):
+            list(as_finished(pool, os._exit, [1]))
+        assert list(as_finished(pool, abs, [-1])) == [(-1, 1)]
+
+
+class Mortal(InProcess):
+    """Its worker dies on the point with the time 0.4. It is replaced if there are `spares`."""
+
+    def __init__(self, spares):
+        self.spares = spares
+
+    def submit(self, function, task):
+        if self.spares < 0 or "(0.4," in str(task):
+            self.spares -= 1
+            raise BrokenExecutor
+        return super().submit(function, task)
+
+
 def test_a_point_that_kills_its_worker_is_a_marked_row():
-    found = ld.sweep(FRAGILE, {"event.time": [0.4, 0.5], "event.point": [1.2]}, workers=2)
-    assert [row.status for row in found.rows] == ["failed", "optimal"]
-    assert "died" in found.rows[0].note
+    vary = {"event.time": np.arange(1, 18) / 20, "event.point": [1.2]}
+    found = ld.sweep(THEOREM_4, vary, executor=Mortal(9))
+    assert [row.status for row in found.rows] == 7 * ["optimal"] + ["failed"] + 9 * ["optimal"]
+    assert "died" in found.rows[7].note
+    with pytest.raises(ld.ComputationError, match="died"):
+        ld.sweep(THEOREM_4, vary, executor=Mortal(0))
 
 
 @pytest.fixture(scope="module")

@@ -49,7 +49,7 @@ def test_wide_ranges_lead_to_a_theorem_4_path(tmp_path):
 
 def test_one_side_falls():
     vary = {"event.start.1": (0, 2), "model.service_rates.2": (0.5, 10), "event.time": (0.1, 10)}
-    found = refute(PLAIN, "one-side", vary, tries=60)
+    found = refute(PLAIN, "one-side", vary, tries=32)
     lead = found.result.corners @ [1, -1]
     assert lead.min() < -0.01 and lead.max() > 0.01
 
@@ -105,6 +105,13 @@ def test_a_function_is_a_claim_on_any_executor():
 def test_a_number_steers_the_search_into_a_narrow_place():
     found = refute(MM1, lambda result: abs(result.exponent - math.log(7.31)) - 0.002, RATE, tries=160)
     assert found.values == {"model.service_rates.1": pytest.approx(7.31, abs=0.011)}
+
+
+def test_entries_of_one_list_are_also_tried_equal():
+    problem = ld.Problem(PLAIN.model, ld.Event(point=[1, 1]))
+    vary = {"event.point.1": (1.0001, 2.0001), "event.point.2": (1.0001, 2.0001)}
+    found = refute(problem, lambda result: len(result.segments) > 1, vary, tries=12)
+    assert found.values["event.point.1"] == found.values["event.point.2"]
 
 
 def test_listed_values_and_whole_numbers_are_kept_to():

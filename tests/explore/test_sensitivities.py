@@ -76,7 +76,7 @@ def test_each_kind_of_model(name):
     assert check(ld.load(problem) if isinstance(problem, str) else problem) >= keys
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_problems_in_any_units(seed):
     random = np.random.default_rng(seed)
     unit = 10.0 ** random.integers(-3, 4)

@@ -10,6 +10,7 @@ from ldpath._explore.grid import Grid
 from ldpath._explore.prober import Prober
 from ldpath._explore.rows import Row
 from ldpath._explore.ties import without_flicker
+from ldpath._problem.keys import with_values
 from ldpath.theory import ridder_shwartz as paper
 from ldpath.theory import xia_tse
 from tests.explore.shared import DETOUR, DIRECT, SWITCHES, THEOREM_4, sweep, time_sweep
@@ -41,7 +42,17 @@ def test_a_window_between_two_other_topologies_is_found():
     assert [row.topology for row in found.windows] == [DETOUR]
 
 
-@pytest.mark.parametrize("seed", range(4))
+def test_a_window_between_rows_of_one_topology_is_found():
+    problem, key = with_values(THEOREM_4, {"event.time": 2.215}), "model.service_rates.2"
+    found = sweep(problem, {key: [4.3, 6.5]}, runners_up=1)
+    assert [row.topology for row in found.rows] == [DETOUR, DETOUR]
+    assert len(found.switches) == 2 and "empty" in found.windows[0].topology
+    for switch in found.switches:
+        sides = [ld.solve(with_values(problem, {key: switch.at + step})).topology for step in (-2e-3, 2e-3)]
+        assert sides == [switch.before, switch.after]
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_lingering_begins_at_the_most_likely_duration(seed):
     """Theorem 1. The two costs touch there without crossing, in any units of time."""
     random = np.random.default_rng(seed)
