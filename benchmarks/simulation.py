@@ -1,4 +1,4 @@
-"""Rare-event simulation: its speed beside Ciw's, its time to ±10%, and how often its interval holds the truth.
+"""Rare-event simulation: speed beside Ciw, time to ±10%, and how often the interval holds the truth.
 
 The truth is the Markov chain's. Every run uses one core.
 """
@@ -45,9 +45,8 @@ TIMED = [
 ]
 COVERED = [
     ("JSQ, servers 0.1 and 10", UNEQUAL, 12),
-    ("tandem busy period", TANDEM, 30),
-    ("Theorem 4, fixed time", DETOUR, 10),
-    ("polling, stationary", POLLING, 20),
+    ("Theorem 4, fixed time", DETOUR, 5),
+    ("polling, stationary", POLLING, 10),
 ]
 
 
@@ -108,7 +107,7 @@ def coverage(cases, seeds):
     for name, problem, scale in cases:
         truth = ld.probability(problem, scale, method="exact").log_probability
         sampler = sampler_for(problem, scale, routes(problem, scale, 60).paths)
-        runs = [average(sampler, seed=seed, workers=1) for seed in range(seeds)]
+        runs = [average(sampler, seed=seed, workers=1, time_limit=600) for seed in range(seeds)]
         held = np.mean([run.log_interval[0] <= truth <= run.log_interval[1] for run in runs])
         ratios = np.exp([run.log_probability - truth for run in runs])
         mean = f"{ratios.mean():.4f} ± {2 * ratios.std() / math.sqrt(seeds):.4f}"

@@ -24,4 +24,7 @@ def assert_simulates(truth, model, scale, **event):
     if truth is None:
         problem = ld.Problem(model, ld.Event(**event))
         truth = ld.probability(problem, scale, method="exact", tolerance=1e-4).probability
-    assert_holds(average(steered(model, scale, **event), seed=1, workers=1, max_events=2 * 10**7), truth)
+    assert_holds(
+        average(steered(model, scale, **event), seed=1, workers=1, time_limit=600, max_events=2 * 10**7),
+        truth,
+    )

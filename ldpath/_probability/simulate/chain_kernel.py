@@ -1,11 +1,12 @@
 """The inner loop for a Markov chain on the lattice.
 
-A tilt θ picks the jump a in proportion to its rate times exp(θ·a). A particle's tilts are mixed after each has
-been normalised, and their shares follow the jumps by Bayes's rule. So no tilt, however large, can make the
-jumps that another favours rare.
+A tilt θ picks the jump a in proportion to its rate times exp(θ·a). A particle's tilts are mixed after each
+has been normalised, and their shares follow the jumps by Bayes's rule. So no tilt, however large, can make
+the jumps that another favours rare.
 
-With R the total rate, a perfect tilt of energy h would hold for a time of rate R + h. A tilt's own total rate is
-used only so far as it lies between R and R + h: beyond that, as at a boundary, waiting would build huge weights.
+With R the total rate, a perfect tilt of energy h would hold for a time of rate R + h. A tilt's own total
+rate is used only so far as it lies between R and R + h: beyond that, as at a boundary, waiting would build
+huge weights.
 """
 
 import math

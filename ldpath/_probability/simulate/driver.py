@@ -162,8 +162,8 @@ def _warnings(tally: Tally, wanted: float) -> tuple[str, ...]:
         )
     if tally.shortfall > 1:
         return (
-            f"Do not trust this estimate or its interval: the budget ran out with too few or too uneven samples "
+            f"Do not trust this estimate or its interval: its samples are too few or too uneven "
             f"(the largest of {tally.samples:,} is {tally.largest_share:.0%} of their sum), "
-            "and the truth may be far larger; raise the budget.",
+            "and the truth may be far larger; allow more time or events.",
         )
     return (f"The budget ran out at a relative error of {tally.relative_error:.2g}, short of {wanted:g}.",)

@@ -1,8 +1,8 @@
 """Guesses at the chance of the event from a given state, made from the solver's paths.
 
 Along a segment with tilt θ and energy h, the logarithm of that chance is about θ·x − ht + c: one *piece*.
-Away from its segment a piece can be far too hopeful. So a *guide* takes the best of a path's pieces, each less
-(distance from the segment)² / 2σ². No one σ suits every problem, and several guides run side by side.
+Away from its segment a piece can be far too hopeful. So a *guide* takes the best of a path's pieces, each
+less (distance from the segment)² / 2σ². No one σ suits every problem, and several guides run side by side.
 """
 
 import math

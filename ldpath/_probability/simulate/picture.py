@@ -1,7 +1,7 @@
 """Real sample paths that reached the target, over the solver's path."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,7 +27,8 @@ _MOST_COLOURED = 6
 def draw_sample_paths(
     problem: Problem, scale: float, *, count: int = 10, seed: int | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw `count` runs of the real system at `scale`, given the event, with levels and times over `scale`."""
+    """Draw `count` runs of the real system at `scale`, given the event, with levels and times over
+    `scale`."""
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_PATHS:
         raise ProblemError(f"must be a whole number from 1 to {MAX_PATHS}", "count", count)
     paths = routes(problem, scale, _SECONDS).paths
@@ -54,12 +55,11 @@ def sample_paths(sampler: Sampler, count: int, seed: int | None) -> list[SampleP
 
 def _draw(ax: "Axes", path: Trajectory, samples: list[SamplePath], scale: float) -> "Axes":
     plot(path, ax)
-    look: dict[str, Any] = {"linewidth": 0.7, "alpha": 0.55, "zorder": 2.2 if _in_plane(path) else 1.8}
     label = f"{len(samples)} real path{'s' * (len(samples) > 1)}, n = {scale:g}"
     states = np.concatenate([sample.states for sample in samples])
-    if _in_plane(path):
+    if choose_view(path.problem, None) == "plane":
         for sample in samples:
-            ax.plot(*sample.states.T, color=PALETTE[4], **look)
+            ax.plot(*sample.states.T, color=PALETTE[4], linewidth=0.7, alpha=0.6, zorder=2.2)
         ax.plot([], [], color=PALETTE[4], linewidth=1, label=label)
         right = states[:, 0].max()
         top = states[:, 1].max()
@@ -67,7 +67,7 @@ def _draw(ax: "Axes", path: Trajectory, samples: list[SamplePath], scale: float)
         for sample in samples:
             for i, column in enumerate(sample.states.T):
                 colour = PALETTE[i] if states.shape[1] <= _MOST_COLOURED else MUTED
-                ax.step(sample.times, column, where="post", color=colour, **look | {"alpha": 0.35})
+                ax.step(sample.times, column, where="post", color=colour, linewidth=0.7, alpha=0.35)
         ax.plot([], [], color=MUTED, linewidth=0.7, label=label)
         right = max(sample.times[-1] for sample in samples)
         top = states.max()
@@ -75,7 +75,3 @@ def _draw(ax: "Axes", path: Trajectory, samples: list[SamplePath], scale: float)
     ax.set_ylim(top=max(ax.get_ylim()[1], 1.02 * top))
     add_legend(ax)
     return ax
-
-
-def _in_plane(path: Trajectory) -> bool:
-    return choose_view(path.problem, None) == "plane"

@@ -1,9 +1,9 @@
 """Importance sampling with splitting: a population of particles, tilted and resampled in short stages.
 
-One tilt kept for a whole path fails at boundaries, where rare lingering builds up huge weights. Here a particle
-whose weight grows is split before the weight can matter, and one whose weight falls is mostly dropped. Both
-steps keep the expected weight, so the sum of all that a population gains is one unbiased sample, whatever the
-guides and however the size of the population is chosen from its past.
+One tilt kept for a whole path fails at boundaries, where rare lingering builds up huge weights. Here a
+particle whose weight grows is split before the weight can matter, and one whose weight falls is mostly
+dropped. Both steps keep the expected weight, so the sum of all that a population gains is one unbiased
+sample, whatever the guides and however the size of the population is chosen from its past.
 """
 
 import math
@@ -131,7 +131,8 @@ class Population(Sampler):
     def _need(self, totals: list[float], hope: float, patience: float) -> float:
         """The part of the full population that is still worth running.
 
-        It is all needed while the gains keep coming, or while the guides hope for much more and there is time.
+        It is all needed while the gains keep coming, or while the guides hope for much more and there is
+        time.
         """
         timing, stages = self.system.event.timing, len(totals)
         overdue = (

@@ -59,7 +59,8 @@ class Rounds(ExitStack):
         self._batch_seconds = 0.0
 
     def draw(self, sampler: Sampler, count: int, ahead: float) -> Generator[Tally, None, None]:
-        """The next `count` batches, of about `ahead` that are still needed. Raises `Late` at the time limit."""
+        """The next `count` batches, of about `ahead` that are still needed. Raises `Late` at the time
+        limit."""
         pool = self._pool_for(min(ahead * self._batch_seconds, self._end - time.time()))
         first, last = self._drawn, self._drawn + count
         self._drawn = last

@@ -49,7 +49,7 @@ def routes(problem: Problem, scale: float, time_limit: float) -> Routes:
     if len(problem.model._coordinates()) <= _MOST_RANKED and (left := end - time.monotonic()) > 0:
         found += candidates(problem, count=_RUNNERS_UP, time_limit=left)
     paths: list[Trajectory] = []
-    for path in found:
+    for path in [best, *sorted(found[1:], key=lambda path: path.cost)]:
         matters = path.segments and scale * (path.cost - best.exponent) <= _WINDOW
         if matters and not any(_alike(path, other) for other in paths):
             paths.append(path)
@@ -61,7 +61,8 @@ def routes(problem: Problem, scale: float, time_limit: float) -> Routes:
 
 
 def _single_buffers(problem: Problem, best: Result) -> list[Problem]:
-    """The problem with one watched queue at a time, for those that the best path leaves below their levels."""
+    """The problem with one watched queue at a time, for those that the best path leaves below their
+    levels."""
     event, count = problem.event, len(problem.model._coordinates())
     if (
         event.buffer is None

@@ -26,7 +26,8 @@ _NO_SAY = 5.0
 
 
 def appraise(swarm: Swarm, guides: Guides) -> tuple[Vector, Vector, float]:
-    """Each particle's part of the population and its mixture, and the log of the most hopeful Σ weight × ψ."""
+    """Each particle's part of the population and its mixture, and the log of the most hopeful Σ weight ×
+    ψ."""
     count, pieces = len(swarm.clocks), len(guides.offsets)
     values, squares = np.empty((2, count, pieces))
     scores = np.empty((len(guides.shares), count))
@@ -45,7 +46,8 @@ def appraise(swarm: Swarm, guides: Guides) -> tuple[Vector, Vector, float]:
 def evened(parts: Vector, queues: Vector, cell: float) -> Vector:
     """Move some of the population from crowded cells of the state space to sparse ones.
 
-    The guides are right only to exponential order. This keeps particles where they are wrong by a large factor.
+    The guides are right only to exponential order. This keeps particles where they are wrong by a large
+    factor.
     """
     cells = (queues / cell).astype(np.int64) @ _strides(queues.shape[1]) % _CELLS
     sparse = parts * np.bincount(cells, parts)[cells] ** (_EVENNESS - 1)
@@ -58,7 +60,8 @@ def _strides(count: int) -> Indices:
 
 
 def resample(swarm: Swarm, expected: Vector, generator: np.random.Generator) -> tuple[Swarm, Indices]:
-    """Systematic resampling: the offspring and their parents. Weights are divided by the `expected` number."""
+    """Systematic resampling: the offspring and their parents. Weights are divided by the `expected`
+    number."""
     ends = (expected.cumsum() + generator.random()).astype(np.int64)
     ends[1:] -= ends[:-1].copy()
     parents = np.repeat(np.arange(len(ends)), ends)
@@ -69,7 +72,8 @@ def resample(swarm: Swarm, expected: Vector, generator: np.random.Generator) -> 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")
 def _score(swarm: Swarm, guides: Guides, values: Vector, squares: Vector, scores: Vector) -> None:
-    """Fill in each piece's value and squared distance, and each guide's log(weight × ψ), for each particle."""
+    """Fill in each piece's value and squared distance, and each guide's log(weight × ψ), for each
+    particle."""
     states, clocks, log_weights = swarm
     slopes, energies, offsets, origins, headings, lengths, speeds, ceilings = guides[:8]
     ranges, variances, narrowing = guides[8:11]

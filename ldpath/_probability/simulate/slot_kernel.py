@@ -1,7 +1,7 @@
 """The inner loop for a slotted model.
 
-A particle draws one tilt from its mixture for the whole stage. Its likelihood ratio is taken against the whole
-mixture, so a slot that is likely under any of the tilts has a moderate weight.
+A particle draws one tilt from its mixture for the whole stage. Its likelihood ratio is taken against the
+whole mixture, so a slot that is likely under any of the tilts has a moderate weight.
 """
 
 import math
@@ -30,7 +30,8 @@ def advance(
     log_gains: Vector,
     scratch: Vector,
 ) -> int:
-    """`System.advance`. A backlog below `dust` is rounding error. Going `backward`, phases move before they emit."""
+    """`System.advance`. A backlog below `dust` is rounding error. Going `backward`, phases move before they
+    emit."""
     layout, values, numbers, costs, slopes = sources
     states, clocks, log_weights = swarm
     rows, mixtures = steering

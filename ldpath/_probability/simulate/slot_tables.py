@@ -1,8 +1,8 @@
 """The sources of a slotted model under each tilt, as arrays for compiled code.
 
-A source with independent slots is tilted by exp(θA − Λ(θ)). A Markov source moves from phase i to phase j with
-its usual chance or rate times r_j / r_i, where r is the Perron vector at θ. Its copies are counted by phase,
-so that they need not be followed one by one. Any positive r gives an exact likelihood ratio.
+A source with independent slots is tilted by exp(θA − Λ(θ)). A Markov source moves from phase i to phase j
+with its usual chance or rate times r_j / r_i, where r is the Perron vector at θ. Its copies are counted by
+phase, so that they need not be followed one by one. Any positive r gives an exact likelihood ratio.
 """
 
 import math
@@ -37,8 +37,9 @@ class Sources(NamedTuple):
     numbers: Vector
     """The parameters of each source's law. Chances and rates are held as the sums of each row's tails."""
     costs: Vector
-    """With `slopes`, log(tilted / usual) is costs · tallies + slopes · (the change in the phases). The tallies
-    are the amount of each independent source, the time in each phase of the others, and last the slots."""
+    """With `slopes`, log(tilted / usual) is costs · tallies + slopes · (the change in the phases). The
+    tallies are the amount of each independent source, the time in each phase of the others, and last the
+    slots."""
     slopes: Vector
     """The logarithm of r."""
 

@@ -1,8 +1,9 @@
 """The sampler of polling and of the single queue.
 
-A stationary probability is E[1(empty at slot 0) × (slots in the target until next empty)], over the stationary
-phases. The total backlog is a single queue in both models. So by Loynes's construction it is empty at slot 0
-exactly when the net input, summed backwards in time from there, never rises above 0; and no warm-up is needed.
+A stationary probability is E[1(empty at slot 0) × (slots in the target until next empty)], over the
+stationary phases. The total backlog is a single queue in both models. So by Loynes's construction it is
+empty at slot 0 exactly when the net input, summed backwards in time from there, never rises above 0; and no
+warm-up is needed.
 """
 
 import math
@@ -121,7 +122,7 @@ class _Past:
             spans = [len(s.values) * np.ptp(s.values) if len(s.slopes) else 0.0 for s in plain]
             depth = 1 + np.dot(copies, spans)
         else:
-            # Lundberg's bound: the chance of regaining the depth is at most exp(−decay × depth) × max r / min r.
+            # Lundberg's bound: the depth is regained with chance ≤ exp(−decay × depth) × max r / min r.
             tilted = tilted_sources(total, np.array([decay]), backward=True)
             spans = [np.ptp(s.slopes) if len(s.slopes) else 0.0 for s in tilted]
             depth = (_NEVER + np.dot(copies, spans)) / decay

@@ -1,7 +1,8 @@
 """Where the excursions of a chain begin, when the event is stationary.
 
-The long-run share of time in the target is the time there in one cycle from empty to empty, over the mean length
-of a cycle. A system of many queues may hardly ever empty. Its excursions then leave a set A of low totals:
+The long-run share of time in the target is the time there in one cycle from empty to empty, over the mean
+length of a cycle. A system of many queues may hardly ever empty. Its excursions then leave a set A of low
+totals:
 
     P = E[1(X in A) × (rate of leaving X) × (time in the target from X until a jump ends in A)]
 

@@ -37,7 +37,8 @@ class Swarm(NamedTuple):
 
 
 class Steering(NamedTuple):
-    """Particle i moves under the mixture of tilts in row `rows[i]` of `mixtures`. Tilt 0 is the real system."""
+    """Particle i moves under the mixture of tilts in row `rows[i]` of `mixtures`. Tilt 0 is the real
+    system."""
 
     rows: Indices
     mixtures: Vector
@@ -108,7 +109,8 @@ class System:
         raise NotImplementedError
 
     def begin(self, generator: np.random.Generator, count: int) -> Beginning:
-        """`count` particles at time 0, whose weights add up to 1 on average unless the event is stationary."""
+        """`count` particles at time 0, whose weights add up to 1 on average unless the event is
+        stationary."""
         raise NotImplementedError
 
     def advance(

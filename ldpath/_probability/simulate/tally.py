@@ -1,8 +1,8 @@
 """The mean of samples that span hundreds of orders of magnitude, its interval, and whether to trust it.
 
-The estimate is Σ value / Σ length, where each length is 1 unless the sampler gives its own. Its variance comes
-from the residuals value − estimate × length (the delta method). The interval is symmetric in the logarithm,
-because sums of weights are skewed to the right.
+The estimate is Σ value / Σ length, where each length is 1 unless the sampler gives its own. Its variance
+comes from the residuals value − estimate × length (the delta method). The interval is symmetric in the
+logarithm, because sums of weights are skewed to the right.
 """
 
 import math
