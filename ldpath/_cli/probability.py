@@ -1,5 +1,6 @@
 """`ldpath probability`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ def command(
     from .._probability.report import describe
 
     with keywords(**options) as given:
-        checked = checked_options(**given)
+        checked = replace(checked_options(**given), seeds_picture=paths is not None)
         with progress_bar("computing") as progress:
             result = at_scale(problem, scale, checked, progress)
         # A reader that closes the pipe early, or a picture that fails, must not cost the user the other.

@@ -28,6 +28,8 @@ class Options:
     seed: int | None = None
     workers: int | None = None
     executor: Executor | None = None
+    seeds_picture: bool = False
+    """Whether sample paths will be drawn, so that the seed has a use with either method."""
 
     def for_simulation(self) -> dict[str, Any]:
         """The keywords for the simulation's driver."""
@@ -40,6 +42,8 @@ class Options:
     def unused_by(self, method: Method) -> tuple[str, ...]:
         """A note, if some of the options given belong to the other method."""
         unused = self._given(_OF_SIMULATION if method == "exact" else ("tolerance",))
+        if self.seeds_picture:
+            unused.pop("seed", None)
         names = ", ".join(name.replace("_", " ") for name in unused)
         return (f"The method {method} has no use for: {names}.",) if unused else ()
 
@@ -67,8 +71,8 @@ def checked_options(
         None if tolerance is None else share(tolerance, "tolerance"),
         None if relative_error is None else share(relative_error, "relative_error"),
         None if time_limit in (None, math.inf) else positive(time_limit, "time_limit"),
-        None if max_events is None else _whole(max_events, "max_events", 1),
-        None if seed is None else _whole(seed, "seed", 0),
+        None if max_events is None else whole(max_events, "max_events", 1),
+        None if seed is None else whole(seed, "seed", 0),
         workers,
         executor,
     )
@@ -100,7 +104,8 @@ def share(value: object, key: str) -> float:
     return number
 
 
-def _whole(value: object, key: str, least: int) -> int:
+def whole(value: object, key: str, least: int) -> int:
+    """A whole number that is at least `least`."""
     number = (
         int(value) if isinstance(value, Integral) and not isinstance(value, bool) else _number(value, key)
     )

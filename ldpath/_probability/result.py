@@ -76,6 +76,14 @@ class ProbabilityResult(_Shown):
 
         return draw_convergence(self, ax, scales)
 
+    def plot_paths(self, ax: "Axes | None" = None, *, count: int = 10, seed: int | None = None) -> "Axes":
+        """Simulate `count` paths that reach the target at this scale, and draw them over the optimal path."""
+        from .options import whole
+        from .simulate.picture import draw_sample_paths
+
+        seed = self.seed if seed is None else whole(seed, "seed", 0)
+        return draw_sample_paths(self.problem, self.scale, count=count, seed=seed, ax=ax)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SizeResult(_Shown):

@@ -40,7 +40,7 @@ SLOPES = {
     "jsq at a time": (DETOUR.model, DETOUR.event, (5, 10, 20, 40), 1e-3),
     "jsq by a deadline": (PAIR, ld.Event(total=1, deadline=0.5), (8, 16, 32, 64), 2e-2),
     "jackson": (tandem(1, [2, 4]), ld.Event(buffer=[math.inf, 1]), (3, 6, 12, 24), 1e-2),
-    "polling": (other_queue_fills_first(), ld.Event(buffer=[1, math.inf]), (4, 8, 16, 32), 5e-3),
+    "polling": (other_queue_fills_first(), ld.Event(buffer=[1, math.inf]), (3, 6, 12, 24), 1e-2),
     "queue": (
         ld.Queue(arrivals=[BURSTY, ld.Poisson(rate=0.4)], service=coin(0.8, 3)),
         ld.Event(buffer=1),

@@ -22,6 +22,18 @@ def test_probability_as_json_with_its_picture(ldpath_command):
     assert "exponent 0.6931472" in Path("p.svg").read_text()
 
 
+def test_sample_paths_are_drawn_with_the_given_seed(ldpath_command, monkeypatch):
+    from ldpath._probability.simulate import picture
+
+    def draw(problem, scale, *, seed, ax):
+        ax.set_title(f"scale {scale:g} and seed {seed}")
+
+    monkeypatch.setattr(picture, "draw_sample_paths", draw)
+    outcome = ldpath_command("probability - --scale 10 --seed 3 --paths p.svg", MM1)
+    assert (outcome.status, outcome.err) == (0, "")
+    assert "scale 10 and seed 3" in Path("p.svg").read_text()
+
+
 def test_size(ldpath_command):
     saved = json.loads(ldpath_command("size - --probability 1e-40 --json", MM1).out)
     assert (saved["scale"], saved["scale_from_exponent"], saved["method"]) == (133, 133, "exact")

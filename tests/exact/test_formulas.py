@@ -4,10 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import special
 
 import ldpath as ld
 from tests.exact.shared import MM1, coin, exact, tandem
+
+
+def log_poisson(count, mean):
+    return count * math.log(mean) - mean - special.gammaln(count + 1)
 
 
 def assert_log(result, expected):
@@ -45,7 +49,7 @@ def test_mm1_empties_at_the_time_that_the_ballot_theorem_gives(scale, time):
     log_ways = (
         special.gammaln(jumps) + math.log(scale) - special.gammaln([ups + 1, ups + scale + 1]).sum(axis=0)
     )
-    log_counts = stats.poisson.logpmf(np.arange(12_000), 3 * scale * time)
+    log_counts = log_poisson(np.arange(12_000), 3 * scale * time)
     log_in_time = np.logaddexp.accumulate(log_counts[::-1])[::-1][jumps]
     expected = special.logsumexp(
         log_ways + ups * math.log(1 / 3) + (jumps - ups) * math.log(2 / 3) + log_in_time
@@ -55,8 +59,8 @@ def test_mm1_empties_at_the_time_that_the_ballot_theorem_gives(scale, time):
 
 def test_a_poisson_count_at_a_fixed_time():
     births = ld.Network(queues=["a"], transitions=[{"rate": 2, "jump": {"a": 1}}])
-    assert_log(exact(births, 1000, point=[1], time=0.05), stats.poisson.logpmf(1000, 100))
-    assert_log(exact(births, 1000, point=[0.5], time=2), stats.poisson.logpmf(500, 4000))
+    assert_log(exact(births, 1000, point=[1], time=0.05), log_poisson(1000, 100))
+    assert_log(exact(births, 1000, point=[1], time=0.55), log_poisson(1000, 1100))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -95,10 +99,10 @@ def test_a_slotted_random_walk_in_any_unit(amount):
 def test_one_slots_arrivals_may_themselves_be_too_rare_for_floats():
     one_slot = {"point": [1], "time": 1}
     poisson = ld.Queue(arrivals=[ld.Poisson(rate=0.5, copies=2)], service=ld.Constant(value=250))
-    assert_log(exact(poisson, 1, **one_slot), stats.poisson.logpmf(251, 1))
+    assert_log(exact(poisson, 1, **one_slot), log_poisson(251, 1))
     crowd = ld.Discrete(values=[0, 1], probabilities=[0.9, 0.1], copies=1000)
     binomial = ld.Queue(arrivals=[crowd], service=ld.Constant(value=899))
-    assert_log(exact(binomial, 1, **one_slot), stats.binom.logpmf(900, 1000, 0.1))
+    assert_log(exact(binomial, 1, **one_slot), math.log(math.comb(1000, 900) * 9**100) - 1000 * math.log(10))
 
 
 def test_md1_is_idle_as_often_as_its_load_says():
