@@ -1,15 +1,18 @@
 """Packets sent over parallel M/M/1 paths, and the buffer that puts them back in order (Xia and Tse).
 
 The buffer holds the packets that have overtaken the oldest one still under way. So it fills in two phases:
-some path builds a backlog, and then it stalls, with one packet waiting behind that backlog while the other
-paths deliver later ones. The state is each path's queue, the buffer and, hidden, the number of packets ahead
-of the one that is held.
+some path builds a backlog, and then it stalls, with one packet held behind that backlog while the other paths
+deliver later ones. The engine's state is each path's queue, the number of packets that have passed the held
+one, and the number still ahead of it. Until the held packet is the oldest, the buffer also has packets that
+have passed only those ahead of it; `_observed` adds these.
 
-The other queues stay empty. Packets that they hold when the stall begins are too old to enter the buffer, and
-those that they hold when it ends have not reached it.
+The other queues stay empty. Packets that they hold when the stall begins are older than the held one, and
+those that they hold when it ends have not passed it.
 """
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar
 
@@ -104,6 +107,18 @@ class Resequencing(Model):
             if rate
         }
 
+    def _observed(self, legs: Sequence[Leg]) -> Sequence[Leg]:
+        """When the stall begins, the buffer has what the other paths carried while the backlog arrived."""
+        holder, buffer = self._holder(legs), len(self.arrival_rates)
+        if holder is None or len(legs) < 2:
+            return legs
+        *rest, build_up, stall = legs
+        arrivals = (use.rate for use in build_up.usages if (holder, 1.0) in use.flow.jump)
+        age = stall.start[holder] / next(arrivals, math.inf)
+        corner = stall.start.copy()
+        corner[buffer] = age * sum(rate for i, rate in enumerate(self.arrival_rates) if i != holder)
+        return [*rest, replace(build_up, end=corner), replace(stall, start=corner)]
+
     def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
         holder = self._holder(legs)
         if holder is None:
@@ -127,7 +142,7 @@ class Resequencing(Model):
             f"instead of {self.service_rates[holder]:.4g}. Meanwhile later packets pass it on the other "
             f"{'path' if sum(map(bool, self.arrival_rates)) == 2 else 'paths'} at rate "
             f"{stall.end[buffer] / stall.duration:.4g} instead of "
-            f"{sum(self.arrival_rates) - self.arrival_rates[holder]:.4g}, and fill the resequencing buffer."
+            f"{sum(self.arrival_rates) - self.arrival_rates[holder]:.4g}, until the buffer is full."
         )
 
     def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:

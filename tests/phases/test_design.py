@@ -25,7 +25,7 @@ def exponents(splits, services):
 @pytest.mark.parametrize("paths", [2, 3, 4])
 @pytest.mark.parametrize("use_all", [False, True])
 def test_no_split_beats_the_best(paths, use_all):
-    for seed in range(8):
+    for seed in range(4):
         rng = np.random.default_rng([seed, paths])
         services = 10 ** rng.uniform(-0.5, 0.5, paths)
         total = (

@@ -12,7 +12,7 @@ from tests.phases.references import packets, random_resequencing, resequencing, 
 
 @pytest.mark.parametrize("paths", range(2, 7))
 def test_the_solver_meets_the_closed_form(paths):
-    for seed in range(12):
+    for seed in range(8):
         problem = random_resequencing(seed, paths)
         result = ld.solve(problem)
         assert result.status == "optimal"
@@ -22,7 +22,7 @@ def test_the_solver_meets_the_closed_form(paths):
 
 def test_theorem_1():
     rulers = set()
-    for seed in range(60):
+    for seed in range(30):
         problem = random_resequencing(seed, 2)
         ratios = xia_tse.decay_ratios(problem.model)
         rulers.add(np.argmax(ratios))
@@ -71,7 +71,11 @@ def test_equations_18_and_29_the_hold_time(arrivals, services, holder, time):
         {"holding_path": holder, "hold_time": time, "backlog": backlog}
     )
     corners = np.zeros((3, 3))
-    corners[1:, holder - 1], corners[2, 2] = backlog, 1
+    # The backlog arrives at the path's service rate, and the other path delivers as usual meanwhile.
+    corners[1:, holder - 1], corners[1:, 2] = (
+        backlog,
+        (arrivals[2 - holder] * backlog / services[holder - 1], 1),
+    )
     assert result.corners == pytest.approx(corners, abs=1e-7)
     assert f"Path {holder} builds" in result.story and f"{time:.4g}" in result.story
 

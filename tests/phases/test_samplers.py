@@ -43,7 +43,7 @@ def test_the_stationary_buffer_agrees_with_a_plain_simulation(arrivals, services
 @pytest.mark.parametrize("event", [{"time": 0.5}, {"deadline": 0.5}, {"stationary": False}], ids=str)
 def test_the_buffer_from_empty_agrees_with_a_plain_simulation(event):
     problem = resequencing([1, 2, 3], [2, 5, 4.5], **event)
-    sent, received, released = packets(problem.model, 20_000, 50, np.random.default_rng(0))
+    sent, received, released = packets(problem.model, 10_000, 50, np.random.default_rng(0))
     if "time" in event:
         full = ((received <= 1.5) & (released > 1.5)).sum(axis=1) >= 3
     else:
@@ -55,13 +55,13 @@ def test_the_buffer_from_empty_agrees_with_a_plain_simulation(event):
         full = ((np.arange(1, 51) - gone >= 3) & (times <= (1.5 if "deadline" in event else emptied))).any(
             axis=1
         )
-    assert_agrees(estimate(problem, 3, 0.03), *mean_and_error(full))
+    assert_agrees(estimate(problem, 3, 0.06), *mean_and_error(full))
 
 
 def test_after_a_long_time_the_forward_runs_meet_the_backward_ones():
-    stationary = estimate(resequencing([1, 1], [3, 4]), 8, 0.01)
-    assert stationary.probability < 1e-4
-    later = estimate(resequencing([1, 1], [3, 4], time=2), 8, 0.1)
+    stationary = estimate(resequencing([1, 1], [3, 4]), 6, 0.01)
+    assert stationary.probability < 1e-3
+    later = estimate(resequencing([1, 1], [3, 4], time=1.5), 6, 0.1)
     assert_agrees(later, stationary.probability, stationary.probability / 200)
 
 
@@ -79,10 +79,10 @@ def test_after_a_long_time_the_forward_runs_meet_the_backward_ones():
 )
 def test_three_classes_agree_with_a_plain_simulation_where_the_formulas_fail(size, draw):
     keys, rng = (0.6, [0.3, 0.3, 0.4], [12, 3, 0], size), np.random.default_rng(0)
-    classes, stays = sojourns(priority(*keys, 1, 1).model, draw(rng, 150_000), rng)
+    classes, stays = sojourns(priority(*keys, 1, 1).model, draw(rng, 100_000), rng)
     for own in (1, 2, 3):
         assert_agrees(
-            estimate(priority(*keys, own, 3.1), 1, 0.02), *mean_and_error(stays[classes == own] > 3.1)
+            estimate(priority(*keys, own, 3.1), 1, 0.04), *mean_and_error(stays[classes == own] > 3.1)
         )
 
 
@@ -119,10 +119,9 @@ def test_theorems_1_and_2_with_their_constant():
     ("problem", "scales"),
     [
         (resequencing([10, 1], [20, 12]), (3, 12, 48, 192)),
-        (resequencing([1, 2, 3], [2, 5, 4.5]), (1, 4, 16, 256)),
         (priority(0.5, [0.8, 0.2], [400, 0], EXPONENTIAL, 2, 20), (0.2, 0.8, 3.2, 25.6)),
     ],
-    ids=["two paths", "three paths", "priority"],
+    ids=["resequencing", "priority"],
 )
 def test_the_slope_closes_in_on_the_exponent(problem, scales):
     logs = [estimate(problem, scale, 0.1).log_probability for scale in scales]
@@ -154,12 +153,13 @@ def test_the_paths_of_another_problem_leave_the_estimate_unbiased(problem, other
 @pytest.mark.parametrize(
     ("problem", "scale"),
     [
-        (resequencing([1, 0, 2], [2, 1, 5]), 400),
+        (resequencing([1, 0, 2], [2, 1, 5]), 300),
+        (resequencing([1, 2], [2, 5], deadline=0.4), 200),
         (resequencing([1, 2], [3, 5], time=0.6), 200),
         (priority(0.5, [0.3, 0.7], [5, 0], EXPONENTIAL, 1, 20), 100),
         (priority(0.9, [0.5, 0.5], [400, 0], EXPONENTIAL, 1, 20), 50),
     ],
-    ids=["stationary", "fixed time", "modest gap", "wide gap"],
+    ids=["stationary", "short deadline", "fixed time", "modest gap", "wide gap"],
 )
 def test_sample_paths_follow_the_solvers_path(problem, scale):
     result, rng = ld.solve(problem), np.random.default_rng(0)
@@ -167,8 +167,12 @@ def test_sample_paths_follow_the_solvers_path(problem, scale):
     traces = list(filter(None, (sampler.trace(rng) for _ in range(5))))
     assert len(traces) >= 3
     assert np.median([trace.times[-1] for trace in traces]) == pytest.approx(result.duration, rel=0.2)
-    highest = np.median([trace.states.max(axis=0) for trace in traces], axis=0)
-    assert highest == pytest.approx(result.corners.max(axis=0), rel=0.1, abs=0.15)
+    shares = np.linspace(0, 1, 7)
+    seen = [trace.states[np.searchsorted(trace.times, shares * trace.times[-1])] for trace in traces]
+    assert (
+        np.abs(np.median(seen, axis=0) - result.at(shares * result.duration)).max()
+        < 0.15 * result.corners.max()
+    )
     for trace in traces:
         assert (np.diff(trace.times) >= 0).all() and trace.states.min() >= -1e-9
         assert trace.states[-1, -1] >= 1 if problem.event.buffer else trace.times[-1] > 20

@@ -8,8 +8,10 @@ import numpy as np
 
 from ..._engine.geometry import Vector
 
-PLAIN, CLIMB, EARLY, ALONE, LATE = range(5)
-"""Positions in `Queue.tilts`. From `LATE` on there is one for each interval of `Queue.edges`."""
+PLAIN, CLIMB, EARLY, ALONE, LATE = np.arange(5)
+"""Positions in `Queue.tilts`. From `LATE` on there is one for each interval of `Queue.edges`.
+
+They are NumPy integers, because Numba would compile a function anew for each Python constant passed to it."""
 
 
 class Queue(NamedTuple):
