@@ -7,7 +7,7 @@ import pytest
 from tests.files.fuzzing import trials
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ImportWarning")
 def test_damaged_input_gives_a_problem_or_a_problem_error(tmp_path):
     for check, arguments in islice(trials(1, tmp_path), 900):
         check(*arguments)
