@@ -29,7 +29,7 @@ def certified(program: Program, method: Kernel, z: Vector, longest: float) -> fl
     z[first:last] = -drops[::-1].cumsum(axis=0)[::-1].ravel()
     bound = _evaluated(program, method, z, longest)
     value = float(program.gains @ z[structure.capped])
-    if longest > 1e6 and program.goal.may_stop and value * (1 - 1e-3) < bound < value * (1 - _RETREAT):
+    if program.goal.may_stop and value * (1 - 1e-3) < bound < value * (1 - _RETREAT):
         # Over a long time, rounding errors in h* count. Slightly smaller tilts have a negative h*.
         return max(bound, _evaluated(program, method, z * (1 - _RETREAT), longest))
     return bound

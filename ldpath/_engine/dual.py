@@ -26,7 +26,8 @@ _FINE = 1e-10
 """The relative duality gap of a path."""
 _COARSE = 1e-6
 """That of a relaxation which will be branched on in any case."""
-_HORIZONS = (1e3, 1e6, 1e9, 1e12)
+_HORIZON = 1e3
+_SLOWINGS = 3
 _ITERATIONS = 80
 STATS = {}
 
@@ -43,47 +44,41 @@ def solve_dual(
     """
     earlier = None
     with _solving:
-        for horizon in _horizons(program):
-            attempt = _Attempt(program, horizon, cutoff / program.cost_unit, precise, stop_at)
+        for _ in range(_SLOWINGS + 1):
+            attempt = _Attempt(program, cutoff / program.cost_unit, precise, stop_at)
             solution = attempt.solve()
             if earlier and not solution.solved and solution.bound < cutoff:
                 return replace(earlier, bound=max(earlier.bound, solution.bound))
             if not attempt.binds:
                 break
             earlier = solution
+            # Near a load of 1, tilts shrink as times grow.
+            tilt = float(np.abs(solution.iterate.z[program.structure.capped[1:]]).max(initial=0.0))
+            program = program.slower(_HORIZON, min(max(tilt, 1 / _HORIZON), 1.0))
     return solution
 
 
 def bound_from(program: Program, z: Vector) -> float:
     """The bound that the variables of an earlier program of the same shape give for this one."""
-    horizon = next(_horizons(program))
     with _solving:
         method = kernel(program.structure.shape, False)
-        method.load(program.numbers(horizon, 1.0))
-        return certified(program, method, z, _longest(program, horizon)) * program.cost_unit
+        method.load(program.numbers(1.0, 1.0))
+        return certified(program, method, z, _longest(program)) * program.cost_unit
 
 
-def _horizons(program: Program) -> Iterator[float]:
-    if program.goal.may_stop:
-        yield from (horizon for horizon in _HORIZONS if horizon < program.allowed / 10)
-    if program.allowed < math.inf:
-        yield program.allowed
-
-
-def _longest(program: Program, horizon: float) -> float:
+def _longest(program: Program) -> float:
     """The longest time for which a bound must hold."""
-    return program.allowed if program.allowed < math.inf else max(100 * horizon, 10 * program.slowness)
+    return program.allowed if program.allowed < math.inf else max(100 * _HORIZON, 10 * program.slowness)
 
 
 class _Attempt:
     """A program with one horizon, in scaled units."""
 
-    def __init__(
-        self, program: Program, horizon: float, cutoff: float, precise: bool, stop_at: float
-    ) -> None:
-        self._program, self._horizon, self._longest = program, horizon, _longest(program, horizon)
+    def __init__(self, program: Program, cutoff: float, precise: bool, stop_at: float) -> None:
+        horizon = _HORIZON if program.goal.may_stop and program.allowed > 10 * _HORIZON else program.allowed
+        self._program, self._horizon, self._longest = program, horizon, _longest(program)
         self._cutoff, self._precise, self._stop_at = cutoff, precise, stop_at
-        generous = 1e3 * (
+        generous = 1e6 * (
             np.abs(program.gains).max(initial=1.0) + (0.0 if program.goal.may_stop else horizon)
         )
         self._cap = 1 + 4 * cutoff if cutoff < math.inf else float(generous)
@@ -99,6 +94,14 @@ class _Attempt:
             if final:
                 return solution
             found.append(solution)
+        if STATS.get("v"):
+            print(
+                "FAIL",
+                self._horizon,
+                self._cap,
+                [(f.bound, f.solved) for f in found],
+                [[len(s) for s in self._program.plan.stages]],
+            )
         STATS["fail"] = STATS.get("fail", 0) + 1
         return replace(max(found, key=lambda one: one.solved), bound=max(one.bound for one in found))
 
@@ -132,6 +135,8 @@ class _Attempt:
         for count, errors in enumerate(method.iterate(state)):
             STATS["it"] = STATS.get("it", 0) + 1
             objective, gap, infeasibility, stationarity = errors
+            if STATS.get("v", 0) > 1 and count % 6 == 0:
+                print(count, errors, method.current().tilts.round(3))
             if best and (count == _ITERATIONS or not math.isfinite(gap + infeasibility + stationarity)):
                 break
             if objective >= enough:

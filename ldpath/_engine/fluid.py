@@ -20,7 +20,7 @@ def fluid_legs(atlas: Atlas, time: float | None, most: int = 10_000) -> list[Leg
     neither, that line is followed for as long as the rest took, or across the size of the problem.
     """
     goal = atlas.goal
-    x, size, elapsed = goal.start, goal.size, 0.0
+    x, size, elapsed = goal.start, 0.0, 0.0
     legs: list[Leg] = []
     while len(legs) < most:
         size = max(size, float(np.abs(x).max()))
@@ -40,7 +40,7 @@ def fluid_legs(atlas: Atlas, time: float | None, most: int = 10_000) -> list[Leg
             duration = (
                 _time_into_target(atlas, x, speeds)
                 or elapsed
-                or (size or 1.0) / (max(abs(speeds)) or fastest)
+                or (size or goal.size or 1.0) / (max(abs(speeds)) or fastest)
             )
         end = x + duration * speeds
         slack = _CLOSE * max(size, float(np.abs(end).max()))
@@ -58,7 +58,7 @@ def free_path(atlas: Atlas) -> Path | None:
     """The fluid path, if it meets the goal."""
     goal = atlas.goal
     try:
-        legs = fluid_legs(atlas, goal.time or goal.deadline, most=200)
+        legs = fluid_legs(atlas, goal.time or goal.deadline, most=200 + 2 * len(goal.start))
     except ComputationError:
         return None
     for k, leg in enumerate(legs):
@@ -66,7 +66,8 @@ def free_path(atlas: Atlas) -> Path | None:
         for number, target in enumerate(goal.targets):
             share = min(_time_to_meet(target, leg.start, step), 1.0) if goal.may_stop else 1.0
             end = leg.start + share * step
-            if (goal.may_stop or leg is legs[-1]) and target.holds(end, _CLOSE * goal.size):
+            arrived = (goal.may_stop or leg is legs[-1]) and target.holds(end, _CLOSE * goal.sizes[number])
+            if arrived and goal.is_well_scaled(number, leg.region.piece.pace.fastest):
                 return Path((*legs[:k], replace(leg, end=end, duration=share * leg.duration)), number)
     return None
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-ROUNDING = 1e-12
+ROUNDING = 1e-14
 """A point this close to a face, relative to its own size, is on it."""
 
 Vector = NDArray[np.float64]
@@ -98,11 +98,21 @@ class Polyhedron:
 
     def ending_in(self, target: "Polyhedron") -> "Polyhedron":
         """The intersection with `target`, without the rows that a target of one point makes redundant."""
-        return target if target.is_point and self.holds(target.position) else self.meeting(target)
+        return target if target.is_point and self.holds_nearly(target.position) else self.meeting(target)
 
     def holds(self, x: Vector, slack: float = 0.0) -> bool:
         """Whether `x` lies inside, up to rounding and `slack`."""
-        return self.violation(x) <= slack + ROUNDING * float(np.abs(x).max())
+        normals, bounds, equal = self.arrays
+        excess = normals @ x - bounds
+        return bool(
+            (
+                np.where(equal, np.abs(excess), excess) <= slack + ROUNDING * (np.abs(normals) @ np.abs(x))
+            ).all()
+        )
+
+    def holds_nearly(self, x: Vector) -> bool:
+        """Whether `x` lies inside, up to the rounding of its largest coordinate, by which points are located."""
+        return self.violation(x) <= 10 * ROUNDING * max(map(abs, x.tolist()))
 
     def clip(self, x: Vector, step: Vector, slack: float) -> tuple[float, float]:
         """The interval of t in which x + t·step lies inside, given that `x` does.
@@ -158,12 +168,12 @@ def _meeting(one: Polyhedron, other: Polyhedron) -> Polyhedron:
     rows = np.column_stack([normals, bounds / (np.abs(bounds).max(initial=0.0) or 1.0)])
     kept = []
     for i in np.flatnonzero(equal).tolist():
-        if (length := float(np.linalg.norm(rows[i]))) > ROUNDING:
+        if (length := float(np.linalg.norm(rows[i]))) > 1e-12:
             kept.append(i)
             rows = rows - np.outer(rows @ rows[i], rows[i] / length**2)
     lengths = np.linalg.norm(rows, axis=1)
     seen = set()
-    for i in np.flatnonzero(~equal & (lengths > ROUNDING)).tolist():
+    for i in np.flatnonzero(~equal & (lengths > 1e-12)).tolist():
         if (direction := (np.round(rows[i] / lengths[i], 13) + 0.0).tobytes()) not in seen:
             seen.add(direction)
             kept.append(i)

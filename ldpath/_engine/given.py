@@ -46,7 +46,7 @@ def _straight_cost(region: Region, move: Vector, duration: float, slack: float) 
     if equal.any():
         move = move - np.linalg.lstsq(normals[equal], normals[equal] @ move, rcond=None)[0]
     end = Polyhedron.point(move)
-    program = Program(Plan(((region.piece,),), (end,)), Goal(np.zeros(len(move)), (end,), time=duration))
+    program = Program(Plan(((region.piece,),), (end,), 0), Goal(np.zeros(len(move)), (end,), time=duration))
     solution = solve_dual(program)
     if not solution.solved:
         if is_impossible(program):

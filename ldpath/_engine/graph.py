@@ -69,7 +69,7 @@ class RegionGraph(Atlas):
             for bag in node.bags
         )
         *shapes, end = map(self._shape, node.junctions[1:])
-        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])))
+        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])), node.target)
 
     def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
         assert isinstance(node, Bags)

@@ -33,6 +33,9 @@ def solve_with_ipopt(shape: Shape, numbers: Vector, stop_at: float) -> Vector | 
     form.at(z)
     rows, balances = shape.linear.rows, shape.balance.rows
     constraints = ca.densify(ca.vertcat(form.inequalities, form.equalities))
+    if (limits := np.array([law.tilt_limit for law in shape.laws])).min(initial=np.inf) < np.inf:
+        # Beyond a pole a formula is finite again. IPOPT shortens a step that gives no number.
+        constraints += ca.if_else(ca.mmax(form.tilts - limits.clip(max=1e300)) < 0, 0, np.nan)
     weight, multipliers = ca.MX.sym("weight"), ca.MX.sym("multipliers", rows + balances)
     jacobian = ca.horzcat(form.jacobian_t(), form.balance_t).T
     hessian = ca.triu(form.hessian(multipliers[:rows]))

@@ -131,8 +131,8 @@ def _step(
     stationarity = form.gains - ca.mtimes(constraints_t, ca.vertcat(times, points))
     hessian = form.hessian(times)
     # Without pivoting, the product of the two dampings must exceed the rounding error in a squared row.
-    damping = 1e-13 if careful else 1e-8
-    lengths = ca.fmax(ca.densify(ca.sum1(constraints_t * constraints_t).T) / 10, 1)
+    damping = 1e-13 if careful else 1e-7
+    lengths = ca.fmax(ca.densify(ca.sum1(constraints_t * constraints_t).T) / 2, 1)
     diagonal = ca.vertcat(
         damping + 1e-14 * ca.densify(ca.diag(hessian)),
         ca.vertcat(diagonal, ca.DM.zeros(balances)) - damping * lengths,

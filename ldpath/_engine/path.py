@@ -45,6 +45,8 @@ class Path:
     target: int
     nothing: float = 0.0
     """The cost that cannot be told from 0."""
+    error: float = 0.0
+    """What it might cost to remove the small amounts by which the path misses its rates, regions and goal."""
 
     @cached_property
     def cost(self) -> float:

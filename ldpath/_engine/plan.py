@@ -16,13 +16,14 @@ Stage = tuple[Piece, ...]
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """From the start, stage k leads to a point of `junctions[k]`. The last junction lies in the target.
+    """From the start, stage k leads to a point of `junctions[k]`. The last junction lies in the `target`.
 
     A stage with no piece stands still.
     """
 
     stages: tuple[Stage, ...]
     junctions: tuple[Polyhedron, ...]
+    target: int
 
 
 @dataclass(frozen=True)
@@ -40,4 +41,6 @@ class Route:
         """
         stages = tuple(() if goal.may_stop and r.shape.is_point else (r.piece,) for r in self.regions)
         meetings = (one.shape.meeting(other.shape) for one, other in pairwise(self.regions))
-        return Plan(stages, (*meetings, self.regions[-1].shape.ending_in(goal.targets[self.target])))
+        return Plan(
+            stages, (*meetings, self.regions[-1].shape.ending_in(goal.targets[self.target])), self.target
+        )

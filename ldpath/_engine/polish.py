@@ -9,31 +9,34 @@ import numpy as np
 from .atlas import Atlas
 from .path import Leg, Path
 from .plan import Route
-from .recovery import extent, is_sound
+from .recovery import checked, extent
 
 _NOISE = (1e-8, 1e-10, 1e-12)
 """The shares of a path below which a leg is taken for the solver's noise, tried in turn."""
-_DOUBTFUL = 1e-3
+_DOUBTFUL = (1e-3, 3e-5)
 """Where two topologies tie, a leg that should vanish keeps about the square root of the duality gap."""
+_ERROR = 1e-9
 
 
 def polish(path: Path, atlas: Atlas, follow: Callable[[Route], Path | None]) -> Path:
     """`follow` solves a route. Every change is checked, and none may raise the cost."""
-    plain = _route(path, atlas, _NOISE[0])
-    for share in (_DOUBTFUL, _DOUBTFUL / 30):
-        simpler = _route(path, atlas, share)
-        if simpler == plain or not simpler.regions:
-            break
-        whole = atlas.completed(simpler)
-        other = follow(whole) if whole else None
-        if other and other.cost <= path.cost * (1 + 1e-9) + path.nothing / 2:
-            return _tidied(other, atlas)
-    return _tidied(path, atlas)
+    tidy, tried = _tidied(path, atlas, _NOISE[0]), set()
+    for share in (*_DOUBTFUL, _NOISE[0]):
+        regions = tuple(region for region, _ in groupby(leg.region for leg in _lasting(path, atlas, share)))
+        if tidy and regions == tuple(leg.region for leg in tidy.legs):
+            return tidy
+        if regions and regions not in tried and (route := atlas.completed(Route(regions, path.target))):
+            tried.add(regions)
+            other = follow(route)
+            if other and other.cost <= path.cost * (1 + _ERROR) + path.error + path.nothing / 2:
+                if simpler := _tidied(other, atlas, _NOISE[0]):
+                    return simpler
+    return next(filter(None, (_tidied(path, atlas, share) for share in _NOISE)), path)
 
 
 def _lasting(path: Path, atlas: Atlas, share: float) -> list[Leg]:
     """The legs that move, last or cost more than `share` of the whole, each in its smallest region."""
-    slack = share * extent(path.legs, atlas.goal)
+    slack = share * extent(path, atlas.goal)
     time, cost = share * sum(leg.duration for leg in path.legs), share * path.cost + path.nothing
     return [
         replace(leg, region=atlas.narrowed(leg, slack))
@@ -42,23 +45,16 @@ def _lasting(path: Path, atlas: Atlas, share: float) -> list[Leg]:
     ]
 
 
-def _route(path: Path, atlas: Atlas, share: float) -> Route:
-    regions = [leg.region for leg in _lasting(path, atlas, share)]
-    return Route(tuple(region for region, _ in groupby(regions)), path.target)
-
-
-def _tidied(path: Path, atlas: Atlas) -> Path:
-    for share in _NOISE:
-        tidy = replace(path, legs=_joined(_lasting(path, atlas, share), path, atlas, share))
-        if is_sound(tidy, atlas.goal):
-            return tidy
-    return path
+def _tidied(path: Path, atlas: Atlas, share: float) -> Path | None:
+    """The path without its noise, unless that makes it less accurate."""
+    tidy = checked(replace(path, legs=_joined(_lasting(path, atlas, share), path, atlas, share)), atlas.goal)
+    return tidy if tidy and tidy.error <= 3 * path.error + _ERROR * path.cost + path.nothing / 10 else None
 
 
 def _joined(legs: Sequence[Leg], path: Path, atlas: Atlas, share: float) -> tuple[Leg, ...]:
     """The legs end to end, with corners on the faces that they nearly touch, and on time."""
     goal = atlas.goal
-    slack = share * extent(legs, goal)
+    slack = share * extent(path, goal)
     duration = sum(leg.duration for leg in legs)
     limit = goal.time or goal.deadline
     stretch = limit / duration if limit and legs and abs(duration - limit) <= 1e-7 * limit else 1.0

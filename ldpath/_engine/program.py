@@ -1,5 +1,6 @@
 """The dual program of a plan for one goal: its structure, and its numbers in units that bring them near 1."""
 
+import copy
 import math
 
 import numpy as np
@@ -32,19 +33,31 @@ class Program:
 
         fastest = max([piece.pace.fastest for piece in pieces], default=0.0) or 1.0
         spread = sum([piece.pace.spread for piece in pieces])
-        self.level_unit = goal.size or fastest * (goal.time or goal.deadline or 1.0)
+        self.level_unit = goal.sizes[plan.target] or fastest * (goal.time or goal.deadline or 1.0)
         self.tilt_unit = sum([p.pace.speed for p in pieces]) / spread if spread else 1 / self.level_unit
         limit = goal.time or goal.deadline or math.inf
         self.time_unit = min(self.level_unit / fastest, 10 * limit)
         self.cost_unit = self.level_unit * self.tilt_unit
-        self.rate_unit = self.cost_unit / self.time_unit
         self.allowed = limit / self.time_unit
         self.slowness = fastest / min([piece.pace.slowest for piece in pieces], default=math.inf)
         """How long the slowest flow takes to move by one unit of level."""
 
         self.gains: Vector = np.array([0.0, *goal.start.tolist(), *levels]) / -self.level_unit
         """c on the capped variables, without the time in the place of the energy."""
-        self.weights: Vector = np.array([rate for piece in pieces for rate in piece.rates]) / self.rate_unit
+        self.weights: Vector = np.array([rate for piece in pieces for rate in piece.rates])
+        self.weights *= self.time_unit / self.cost_unit
+
+    def slower(self, factor: float, tilt: float) -> "Program":
+        """The same program with a unit of time `factor` times longer, and a unit of tilt `tilt` times its own."""
+        other = copy.copy(self)
+        other.time_unit, other.allowed, other.slowness = (
+            self.time_unit * factor,
+            self.allowed / factor,
+            self.slowness / factor,
+        )
+        other.tilt_unit, other.cost_unit = self.tilt_unit * tilt, self.cost_unit * tilt
+        other.weights = self.weights * factor / tilt
+        return other
 
     def numbers(self, horizon: float, cap: float) -> Vector:
         """c, d, and the entries of A, B, E and W, for a scaled time `horizon` and a scaled `cap`."""

@@ -1,7 +1,7 @@
 """Solves a topology, reads its path from the multipliers, and checks that path without the solver."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .recession import is_impossible
 from .solution import Solution
 
 TOLERANCE = 1e-7
-"""How far a path may miss a region, the target or the time, and its two costs differ, relative to each."""
+"""How far a path may miss a region, the target or the time, relative to each."""
 
 _STILL = 1e-9
 """A leg whose tilts are all smaller than this, in the program's unit, runs at the usual rates."""
@@ -27,16 +27,15 @@ def solve_route(
 
     A route that seems impossible is looked into only if the caller wants to `prove` so.
     """
-    if not route.regions[0].shape.holds(goal.start, NOTHING * goal.size):
+    if not route.regions[0].shape.holds_nearly(goal.start):
         return math.inf, None
     program = Program(route.plan(goal), goal)
     solution = solve_dual(program, cutoff, stop_at=stop_at)
     if solution.capped and prove:
         if is_impossible(program):
             return math.inf, None
-        solution = solve_dual(program, 1e9 * solution.bound, stop_at=stop_at)
-    path = read_path(route, solution) if solution.solved else None
-    return solution.bound, path if path and is_sound(path, goal) else None
+        solution = solve_dual(program, 1e6 * solution.bound, stop_at=stop_at)
+    return solution.bound, checked(read_path(route, solution), goal) if solution.solved else None
 
 
 def read_path(route: Route, solution: Solution) -> Path:
@@ -58,36 +57,38 @@ def read_path(route: Route, solution: Solution) -> Path:
     return Path(tuple(legs), route.target, NOTHING * program.cost_unit)
 
 
-def is_sound(path: Path, goal: Goal) -> bool:
-    """Whether each leg lies in its region and is driven by its rates, and the path ends in the target on time.
+def checked(path: Path, goal: Goal) -> Path | None:
+    """The path with its error, or None if it is not sound.
 
-    A leg's cost comes from its rates, so the cost of a sound path is one that the system can achieve.
+    In a sound path each leg lies in its region and is driven by its rates, and the last ends in the target
+    on time. A leg's cost comes from its rates, so the path's cost is one that the system can achieve.
     """
-    slack = TOLERANCE * extent(path.legs, goal)
-    here, error = goal.start, 0.0
+    slack = TOLERANCE * extent(path, goal)
+    here, error, energy, size = goal.start, 0.0, 0.0, 0.0
     for leg in path.legs:
-        missed = np.array(velocity(leg.usages, len(here))) * leg.duration - (leg.end - here)
-        shape = leg.region.shape
-        if not max(np.abs(missed).max(), shape.violation(here), shape.violation(leg.end)) <= slack:
-            return False
-        error += abs(float(leg.tilt @ missed))
+        missed = np.abs(np.array(velocity(leg.usages, len(here))) * leg.duration - (leg.end - here))
+        outside = max(leg.region.shape.violation(here), leg.region.shape.violation(leg.end))
+        if not max(missed.max(), outside) <= slack:
+            return None
+        tilt = np.abs(leg.tilt)
+        size = float(tilt.max())
+        error += float(tilt @ missed) + size * outside
+        energy += leg.duration * sum([usage.share * usage.cumulant for usage in leg.usages])
         here = leg.end
-    duration = sum(leg.duration for leg in path.legs)
-    if goal.time is not None and not abs(duration - goal.time) <= TOLERANCE * goal.time:
-        return False
-    if goal.deadline is not None and not duration <= goal.deadline * (1 + TOLERANCE):
-        return False
-    return (
-        goal.targets[path.target].violation(here) <= slack and error <= TOLERANCE * path.cost + path.nothing
-    )
+    duration, limit = sum(leg.duration for leg in path.legs), goal.time or goal.deadline
+    late = 0.0 if limit is None else max(duration / limit - 1, 0.0 if goal.may_stop else 1 - duration / limit)
+    outside = goal.targets[path.target].violation(here)
+    if not (late <= TOLERANCE and outside <= slack):
+        return None
+    return replace(path, error=error + size * outside + abs(energy) * late)
 
 
-def extent(legs: Sequence[Leg], goal: Goal) -> float:
+def extent(path: Path, goal: Goal) -> float:
     """The size of a path: its largest level or, if the goal has none, what its streams could move."""
-    size = max([goal.size, *(max(map(abs, leg.end.tolist())) for leg in legs)])
-    if goal.size:
+    size = max([goal.sizes[path.target], *(max(map(abs, leg.end.tolist())) for leg in path.legs)])
+    if goal.sizes[path.target]:
         return size
-    return max([size, *(leg.duration * leg.region.piece.pace.fastest for leg in legs)])
+    return max([size, *(leg.duration * leg.region.piece.pace.fastest for leg in path.legs)])
 
 
 def _normalised(times: list[float]) -> list[float]:

@@ -86,7 +86,7 @@ class Search:
             if report:
                 report(self)
         self.leaves |= {node: relaxed and relaxed.iterate.z for _, _, node, relaxed in self._open}
-        if self.best and 0 < self.best.cost < 1e6 * self.best.nothing:
+        if self.best and self.best.cost < 1e6 * self.best.nothing:
             self._try_fluid()
 
     def offer(self, route: Route, *, prove: bool = False) -> float:
@@ -97,7 +97,9 @@ class Search:
             self.tried[route] = bound, path = solve_route(
                 route, self._goal, self._cutoff, stop_at, prove=prove
             )
-            if path and (self.best is None or path.cost < self.best.cost * (1 - _TIE)):
+            if path and (
+                self.best is None or path.cost + path.error < (self.best.cost + self.best.error) * (1 - _TIE)
+            ):
                 self.best = path
         return self.tried[route][0]
 

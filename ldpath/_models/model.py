@@ -59,6 +59,10 @@ class Model(Spec):
         """Warnings to go with a result, one sentence each."""
         return []
 
+    def _observed(self, legs: Sequence[Leg]) -> Sequence[Leg]:
+        """The legs as a user sees them, where a named coordinate is not linear in the engine's state."""
+        return legs
+
     def _story(self, event: Event, legs: Sequence[Leg]) -> str:
         """The path in the model's own words, where the names of its regions do not say enough."""
         return ""

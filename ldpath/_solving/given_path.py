@@ -4,12 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import ProblemError
+from .._base.interrupts import keeping_interrupts
 from .._engine.geometry import Vector
 from .._engine.given import line_cost
 from .._models.event import Event
 from .._models.model import Model
 
 
+@keeping_interrupts()
 def path_cost(model: Model, corners: ArrayLike, times: ArrayLike) -> float:
     """The cost of the piecewise-linear path that is at `corners[k]` at `times[k]`.
 

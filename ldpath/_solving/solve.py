@@ -3,22 +3,22 @@
 import math
 import time as clock
 from collections.abc import Hashable, Sequence
-from types import SimpleNamespace
 
 from .._base.errors import ComputationError, ProblemError
+from .._base.interrupts import keeping_interrupts
 from .._base.progress import Progress
 from .._engine.atlas import Atlas
 from .._engine.fluid import fluid_legs
-from .._engine.path import Leg, Path
 from .._engine.plan import Route
 from .._engine.polish import polish
 from .._engine.ranking import rank
 from .._engine.recovery import solve_route
-from .._engine.search import OPTIMAL_GAP, Leaves, Search
+from .._engine.search import Leaves, Search
 from .._problem.problem import Problem
 from .arguments import positive, whole
-from .result import Result, Status, Trajectory
-from .segments import JOINER, segments_of, sensitivities_of
+from .result import Result, Trajectory
+from .segments import JOINER
+from .verdict import result_of, trajectory_of
 
 
 def solve(problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None) -> Result:
@@ -30,6 +30,7 @@ def solve(problem: Problem, *, time_limit: float = 60.0, progress: Progress | No
     return Solver().solve(problem, time_limit=time_limit, progress=progress)
 
 
+@keeping_interrupts()
 def candidates(problem: Problem, *, count: int = 5, time_limit: float = 60.0) -> list[Trajectory]:
     """The cheapest paths of up to `count` distinct topologies, in order of cost.
 
@@ -41,10 +42,11 @@ def candidates(problem: Problem, *, count: int = 5, time_limit: float = 60.0) ->
     search = Search(_atlas(problem), started + 0.7 * seconds)
     search.run()
     _require_an_answer(search)
-    ranked = [_trajectory(problem, path.legs) for path in rank(search, count, started + seconds)]
+    ranked = [trajectory_of(problem, path.legs) for path in rank(search, count, started + seconds)]
     return list({path.topology: path for path in reversed(ranked)}.values())[::-1]
 
 
+@keeping_interrupts()
 def fluid(problem: Problem, *, time: float | None = None) -> Trajectory:
     """The most likely behaviour from the event's start, for `time`, or else the event's time or deadline.
 
@@ -55,7 +57,7 @@ def fluid(problem: Problem, *, time: float | None = None) -> Trajectory:
     if not atlas.states_tell_regions:
         reason = "has paths that run through phases, and no fluid path; ask for the overflow path instead"
         raise ProblemError(reason, "model.kind", problem.model.kind)
-    return _trajectory(problem, fluid_legs(atlas, time))
+    return trajectory_of(problem, fluid_legs(atlas, time))
 
 
 class Solver:
@@ -68,6 +70,7 @@ class Solver:
         self._allowance = 0
         """How many leaves to carry over. They only multiply, so a fresh search is due now and then."""
 
+    @keeping_interrupts()
     def solve(
         self, problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None
     ) -> Result:
@@ -93,8 +96,9 @@ class Solver:
         self._layout, self._leaves = layout, search.leaves
         self._route = ([leg.region.name for leg in path.legs], path.target) if path else ((), 0)
         self._allowance = self._allowance if warm else 4 + 2 * len(search.leaves)
-        return _result(problem, path, search.bound)
+        return result_of(problem, atlas.goal, path, search.bound)
 
+    @keeping_interrupts()
     def follow(self, problem: Problem, topology: Sequence[str]) -> Trajectory | None:
         """The cheapest path through the regions of `topology`, which may skip some; None if there is none."""
         atlas = _atlas(problem)
@@ -104,7 +108,7 @@ class Solver:
         best = min(filter(None, paths), key=lambda path: path.cost, default=None)
         if best is None:
             return None
-        return _trajectory(
+        return trajectory_of(
             problem, polish(best, atlas, lambda r: solve_route(r, atlas.goal, prove=False)[1]).legs
         )
 
@@ -132,28 +136,3 @@ def _require_an_answer(search: Search) -> None:
             f"no path to the target was found, nor shown to be impossible; the exponent is at least "
             f"{search.bound:.6g}. Allow more time, or bring the rates and levels closer in size"
         )
-
-
-def _trajectory(problem: Problem, legs: Sequence[Leg]) -> Trajectory:
-    return Trajectory(problem, segments_of(legs, len(problem.model._coordinates())))
-
-
-def _result(problem: Problem, path: Path | None, bound: float) -> Result:
-    model, event, legs = problem.model, problem.event, path.legs if path else ()
-    status, cost = Status.UNREACHABLE, math.inf
-    if path:
-        cost = path.cost if path.cost > path.nothing else 0.0
-        bound = min(bound, cost)
-        status = Status.OPTIMAL if cost - bound <= OPTIMAL_GAP * cost else Status.BEST_FOUND
-    return Result(
-        problem,
-        _trajectory(problem, legs).segments,
-        status,
-        cost,
-        bound,
-        model._rate_function(),
-        SimpleNamespace(**model._details(event, legs)),
-        sensitivities_of(legs, event),
-        model._story(event, legs),
-        tuple(model._notes(event, legs)),
-    )

@@ -1,6 +1,5 @@
 """Branch and bound for join the shortest queue, with no list of its 2(2^K − 1) regions."""
 
-import os
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache
 from itertools import groupby, islice
@@ -15,7 +14,7 @@ from ..._engine.graph import RegionGraph
 from ..._engine.plan import Plan, Route, Stage
 from ..._engine.regions import Region
 from ..._engine.solution import Solution
-from .families import NONE, Family, Mark, Span, answers
+from .families import Family, Mark, Span, answers
 from .filling import Rates, motion
 from .reading import Reading
 from .regions import Layout, queues_in
@@ -44,36 +43,9 @@ class QueueAtlas(Atlas):
     def roots(self) -> Iterator[Node]:
         layout, goal = self._layout, self.goal
         free = Span(layout.all, layout.all)
-        lowest = np.inf
         for number, target in enumerate(goal.targets):
-            if target.is_point:
-                if os.environ.get("FLOOR"):
-                    yield from self._floors(number, target.position)
-                else:
-                    yield Family((free,), (self._start, self._mark_at(target.position)), number)
-            else:
-                yield Family((free,), (self._start, self._first_entry(target)), number)
-
-    def _floors(self, number, point):
-        layout = self._layout
-        levels = point / layout.weights
-        end = self._mark_at(point)
-        order = sorted(
-            (i for i in layout.all - end.tied if not layout.dedicated_rates[i]), key=lambda i: -levels[i]
-        )
-        start = self.goal.start / layout.weights
-        span = Span(layout.all, layout.all)
-        for n in range(len(order) + 1):
-            # the first n levels are never reached
-            spans, marks, s = [span], [self._start], span
-            for i in order[n:]:
-                s = s.never_shortest(frozenset([i]))
-                spans.append(s)
-                marks.append(Mark(floor=float(levels[i])))
-            yield Family(tuple(spans), (*marks, end), number)
-            if n == len(order) or start[order[n]] < levels[order[n]] or start.min() >= levels[order[n]]:
-                break
-            span = span.never_shortest(frozenset([order[n]]))
+            end = self._mark_at(target.position) if target.is_point else self._first_entry(target)
+            yield Family((free,), (self._start, end), number)
 
     def _first_entry(self, target: Polyhedron) -> Mark:
         """A queue with no stream of its own is among the shortest when it first reaches its buffer."""
@@ -86,9 +58,9 @@ class QueueAtlas(Atlas):
 
     def family(self, node: Node) -> Plan:
         assert isinstance(node, Family)
-        stages = tuple(map(self._stage, node.spans, node.marks, node.marks[1:]))
+        stages = tuple(map(self._stage, node.spans))
         *shapes, end = map(self._shape, node.marks[1:])
-        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])))
+        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])), node.target)
 
     def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
         assert isinstance(node, Family)
@@ -146,13 +118,11 @@ class QueueAtlas(Atlas):
 
     def _shape_of(self, mark: Mark) -> Polyhedron:
         layout = self._layout
-        rows = layout.shape(mark.tied, mark.empty).constraints if mark.tied else ()
-        if mark.floor or not mark.tied:
-            lowest = [min(mark.tied)] if mark.tied else sorted(layout.all)
-            rows = (*rows, *(at_least({i: 1.0}, mark.floor * float(layout.weights[i])) for i in lowest))
-        return Polyhedron(layout.count, rows)
+        if mark.tied:
+            return layout.shape(mark.tied, mark.empty)
+        return Polyhedron(layout.count, [at_least({i: 1.0}) for i in range(layout.count)])
 
-    def _stage(self, span: Span, before: Mark, after: Mark) -> Stage:
+    def _stage(self, span: Span) -> Stage:
         busy = self._busy(span.joined)
         return (busy, self._emptying(span.idle, span.barred)) if span.idle else (busy,)
 
@@ -160,9 +130,9 @@ class QueueAtlas(Atlas):
         goal, target = self.goal, self.goal.targets[family.target]
         if not family.spans:
             return goal.may_stop and target.holds(goal.start)
-        if target.is_point and not self._shape(family.marks[-1]).holds(target.position):
+        if target.is_point and not self._shape(family.marks[-1]).holds_nearly(target.position):
             return False
-        return self._shape(family.marks[0]).holds(goal.start)
+        return self._shape(family.marks[0]).holds_nearly(goal.start)
 
     def _reading(self, family: Family, relaxed: Solution) -> Reading:
         if self._read is None or self._read.relaxed is not relaxed:
@@ -175,8 +145,8 @@ class QueueAtlas(Atlas):
         regions = [region for region, _ in groupby(regions)]
         if len(regions) > (most := max(_LARGEST_ROUTE // layout.count, 3)):
             regions = [regions[i] for i in np.linspace(0, len(regions) - 1, most).round().astype(int)]
-        if not regions or not regions[0].shape.holds(goal.start):
+        if not regions or not regions[0].shape.holds_nearly(goal.start):
             regions.insert(0, layout.region(self._start.tied, False))
-        if target.is_point and not regions[-1].shape.holds(target.position):
+        if target.is_point and not regions[-1].shape.holds_nearly(target.position):
             regions.append(layout.region(self._mark_at(target.position).tied, False))
         return Route(tuple(regions), number)

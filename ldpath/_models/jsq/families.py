@@ -30,17 +30,16 @@ class Span(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """What holds at one moment: the `tied` queues are among the shortest, and none is below `floor`."""
+    """What holds at one moment: the `tied` queues are among the shortest, and may be known to be `empty`."""
 
     tied: Queues = NONE
     empty: bool = False
-    floor: float = 0.0
 
     def implies(self, other: "Mark") -> bool:
-        return other.tied <= self.tied and self.empty >= other.empty and self.floor >= other.floor
+        return other.tied <= self.tied and self.empty >= other.empty
 
     def along_with(self, other: "Mark") -> "Mark":
-        return Mark(self.tied | other.tied, self.empty or other.empty, max(self.floor, other.floor))
+        return Mark(self.tied | other.tied, self.empty or other.empty)
 
 
 class Family(NamedTuple):

@@ -69,15 +69,25 @@ class Reading:
             routing = np.minimum(replay.routed, above)
             if max(idling.max(), routing.max()) <= self._slack:
                 continue
-            if idling.max() > max(self._slack, float(os.environ.get("IDLE", 0.1)) * routing.max()):
-                return Question(k, Mark(self._idlers(k, idling), True), last)
-            mode = os.environ.get("ROUTE", "a")
+            levels = x / layout.weights
+            deficits = np.maximum(levels[:, None] - levels, 0.0) @ layout.weights
+            mode = os.environ.get("ROUTE", "e")
+            real = routing > self._slack
+            tilt = self.relaxed.tilts[k]
+            worth = (np.maximum(tilt, 0) + 1e-3) / (np.abs(tilt).max() + 1e-3)
             score = {
-                "a": routing,
-                "b": (routing > self._slack) * above / layout.weights,
-                "c": (routing > self._slack) * (replay.excess + 1e3),
-                "d": (routing > self._slack) / layout.service_rates * layout.weights,
-            }[mode]
+                "e": np.sqrt(replay.routed.clip(0) * deficits),
+                "f": deficits,
+                "g": np.sqrt(replay.excess.clip(self._slack) * deficits),
+            }[mode] * real
+            rising = (
+                real & (x - self.relaxed.points[k + 1 - last] > self._slack) & (layout.dedicated_rates == 0)
+            )
+            if last and rising.any() and os.environ.get("RISE", "1") == "1":
+                return Question(k, Mark(frozenset([int((levels * rising).argmax())])), last)
+            idling = idling * (idling > self._slack)
+            if (idling * worth).sum() > float(os.environ.get("IDLE", 1)) * score.max():
+                return Question(k, Mark(self._idlers(k, idling * worth), True), last)
             return Question(k, Mark(frozenset([int(score.argmax())])), last)
         return None
 
@@ -86,7 +96,7 @@ class Reading:
         shares = self._replays[k].emptiness / self.relaxed.times[k][1]
         order = np.lexsort((-self._layout.service_rates, -shares.round(3)))
         together = order[np.cumsum(1 - shares[order]) < float(os.environ.get("TOG", 0.5))]
-        if (idling[together] > self._slack).any() and not os.environ.get("SINGLE"):
+        if (idling[together] > 0.3 * idling.max()).any() and not os.environ.get("SINGLE"):
             return frozenset(together.tolist())
         return frozenset([int(idling.argmax())])
 

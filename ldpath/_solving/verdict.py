@@ -1,0 +1,60 @@
+"""What a search's path and bound allow us to say, as a `Result`."""
+
+import math
+from collections.abc import Sequence
+from types import SimpleNamespace
+
+from .._engine.geometry import ROUNDING
+from .._engine.goal import Goal
+from .._engine.path import Leg, Path
+from .._engine.search import OPTIMAL_GAP
+from .._problem.problem import Problem
+from .result import Result, Status, Trajectory
+from .segments import segments_of, sensitivities_of
+
+_NEARLY_FREE = (
+    "The exponent is too small to be told from 0. At a load of exactly 1 it is 0: ever slower paths are ever "
+    "cheaper, and none is the cheapest."
+)
+
+
+def trajectory_of(problem: Problem, legs: Sequence[Leg]) -> Trajectory:
+    return Trajectory(problem, segments_of(problem.model._observed(legs), len(problem.model._coordinates())))
+
+
+def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> Result:
+    """With no path, the bound must be infinite."""
+    model, event, legs = problem.model, problem.event, path.legs if path else ()
+    status, exponent, bound = _judged(goal, path, bound) if path else (Status.UNREACHABLE, math.inf, bound)
+    notes = model._notes(event, legs)
+    if not bound and 0 < exponent < 1e-9 * goal.size:
+        notes.append(_NEARLY_FREE)
+    return Result(
+        problem,
+        trajectory_of(problem, legs).segments,
+        status,
+        exponent,
+        bound,
+        model._rate_function(),
+        SimpleNamespace(**model._details(event, legs)),
+        sensitivities_of(legs, event),
+        model._story(event, legs),
+        tuple(notes),
+    )
+
+
+def _judged(goal: Goal, path: Path, bound: float) -> tuple[Status, float, float]:
+    """The status, the exponent and the lower bound, which allow for the errors of the path and of rounding."""
+    speed = max((leg.region.piece.pace.fastest for leg in path.legs), default=0.0)
+    if not path.legs and goal.targets[path.target].holds(goal.start):
+        return Status.OPTIMAL, 0.0, 0.0
+    rounding = path.nothing
+    if goal.is_well_scaled(path.target, speed):
+        if path.cost + path.error <= path.nothing:
+            return Status.OPTIMAL, 0.0, 0.0
+        tilt = max((abs(value) for leg in path.legs for value in leg.tilt.tolist()), default=0.0)
+        rounding = min(rounding, 10 * ROUNDING * goal.sizes[path.target] * tilt)
+    lower, upper = max(min(bound, path.cost - path.error) - rounding, 0.0), path.cost + path.error + rounding
+    if upper - lower <= OPTIMAL_GAP * path.cost:
+        return Status.OPTIMAL, path.cost, lower
+    return Status.BEST_FOUND, upper if upper > path.cost * (1 + 1e-8) else path.cost, lower
