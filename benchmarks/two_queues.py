@@ -7,11 +7,12 @@ ldpath solves each problem once, and keeps the programs that it built for earlie
 """
 
 import math
+import random
 import statistics
 
 import ldpath as ld
 from benchmarks.comparing import agrees, exceeds, is_real, milliseconds, print_all, race_to_points, warm_up
-from benchmarks.harness import parser, print_goal, print_heading, print_table, timed
+from benchmarks.harness import Timing, parser, print_goal, print_heading, print_table, timed
 from tests.reference.jsq_grid import grid_cost
 from tests.reference.jsq_primal import best_path
 from tests.reference.jsq_random import random_problem
@@ -27,20 +28,26 @@ def compare(count: int, slow_count: int) -> None:
     problems = [random_problem(seed, 2) for seed in range(count)]
     solved = [timed(ld.solve, problem) for problem in problems]
     results = [run.value for run in solved]
+    # The slow enumeration gets a sample from the whole run, not the first problems, for which ldpath has
+    # no programs built yet.
+    sample = sorted(random.Random(0).sample(range(count), min(slow_count, count)))
     runs = {
-        name: [
-            timed(method, problem) for problem in problems[: slow_count if name == "enumeration" else None]
-        ]
+        name: {i: timed(method, problems[i]) for i in (sample if name == "enumeration" else range(count))}
         for name, method in METHODS.items()
     }
-    ratios = {name: milliseconds(own) / milliseconds(solved[: len(own)]) for name, own in runs.items()}
+    medians = {name: milliseconds(own.values()) for name, own in runs.items()}
+    ratios = {name: medians[name] / milliseconds(solved[i] for i in own) for name, own in runs.items()}
 
     print("The value that each method finds")
     print_table(
         ["problem", "ldpath", *METHODS],
         [
-            [problem.title, f"{results[i].exponent:.7f}", *(f"{own[i].value:.7f}" for own in runs.values())]
-            for i, problem in enumerate(problems[: min(slow_count, 9)])
+            [
+                problems[i].title,
+                f"{results[i].exponent:.7f}",
+                *(f"{own[i].value:.7f}" for own in runs.values()),
+            ]
+            for i in sample[:9]
         ],
     )
     print("All starts, targets and kinds of time. A difference is relative to ldpath's exponent, if not 0.")
@@ -48,11 +55,11 @@ def compare(count: int, slow_count: int) -> None:
         ["method", "problems", "median ms", "times ldpath's", "failed", "median difference", "largest"],
         [["ldpath", count, milliseconds(solved), 1.0, sum(r.status != "optimal" for r in results), "", ""]]
         + [
-            [name, len(own), milliseconds(own), ratios[name], *_errors([run.value for run in own], results)]
+            [name, len(own), medians[name], ratios[name], *_errors(own, results)]
             for name, own in runs.items()
         ],
     )
-    pairs = list(zip(results, (run.value for run in runs["tuned enumeration"]), strict=True))
+    pairs = [(results[i], run.value) for i, run in runs["tuned enumeration"].items()]
     print_all("optimal", [result.status == "optimal" for result in results])
     print_all("equal to the enumeration, to 1e-6", [agrees(result.exponent, cost) for result, cost in pairs])
     print_all("no lower bound above its path", [not exceeds(r.lower_bound, cost) for r, cost in pairs])
@@ -62,14 +69,13 @@ def compare(count: int, slow_count: int) -> None:
     print(f"The slowest solve took {1000 * max(run.seconds for run in solved):.0f} ms.\n")
 
 
-def _errors(values: list[float], results: list[ld.Result]) -> list[object]:
+def _errors(runs: dict[int, Timing], results: list[ld.Result]) -> list[object]:
     """How often a method failed, and its median and largest relative difference."""
-    differences = [
-        abs(value / result.exponent - 1)
-        for value, result in zip(values, results, strict=False)
-        if exceeds(result.exponent, 0) and not math.isnan(value)
-    ] or [math.nan]
-    return [sum(map(math.isnan, values)), f"{statistics.median(differences):.1e}", f"{max(differences):.1e}"]
+    found = [(run.value, results[i].exponent) for i, run in runs.items() if not math.isnan(run.value)]
+    differences = [abs(value / exponent - 1) for value, exponent in found if exceeds(exponent, 0)] or [
+        math.nan
+    ]
+    return [len(runs) - len(found), f"{statistics.median(differences):.1e}", f"{max(differences):.1e}"]
 
 
 if __name__ == "__main__":
