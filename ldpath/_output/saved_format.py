@@ -93,14 +93,15 @@ def _check_path(result: Result, saved: _SavedResult) -> None:
 
 def _check_claim(result: Result) -> None:
     exponent, bound = result.exponent, result.lower_bound
-    has_path = math.isfinite(exponent) or result.segments
-    # An exponent of 0 stands for any cost that is lost in the rounding of the path's traffic.
-    traffic = sum(one.duration * abs(rate) for one in result.segments for rate in one.rates.values())
-    rounding = 0.0 if exponent else 1e-9 * traffic
-    if has_path and not math.isclose(exponent, result.cost, rel_tol=_AGREEMENT, abs_tol=rounding):
-        raise ProblemError(f"is not the sum of the segments' costs; {_AGAIN}", "exponent", exponent)
     if bound > exponent * (1 + _AGREEMENT):
         raise ProblemError(f"lies above the exponent; {_AGAIN}", "lower_bound", bound)
+    # An exponent of 0 stands for any cost that is lost in the rounding of the path's traffic, and one
+    # that is not proved may hold an allowance for rounding.
+    traffic = sum(one.duration * abs(rate) for one in result.segments for rate in one.rates.values())
+    most = exponent * (1 + _AGREEMENT) or 1e-9 * traffic
+    has_path = math.isfinite(exponent) or result.segments
+    if has_path and not bound * (1 - _AGREEMENT) <= result.cost <= most:
+        raise ProblemError(f"is not the sum of the segments' costs; {_AGAIN}", "exponent", exponent)
     is_closed = math.isfinite(exponent) and math.isclose(bound, exponent, rel_tol=_AGREEMENT)
     fits = {Status.OPTIMAL: is_closed, Status.UNREACHABLE: math.isinf(bound), Status.BEST_FOUND: True}
     if not fits[result.status]:

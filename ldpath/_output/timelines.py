@@ -43,7 +43,8 @@ def draw_levels(ax: Axes, path: Trajectory) -> None:
         watched = list(watched_levels(path.problem))
         star = watched[0] if len(watched) == 1 else None
         scale = ScalarMappable(Normalize(1, count - (star == count - 1)), colormaps["viridis"])
-        colours = [PALETTE[1] if i == star else scale.cmap(scale.norm(i + 1)) for i in range(count)]
+        shades = scale.to_rgba(np.arange(1, count + 1))
+        colours = [PALETTE[1] if i == star else shades[i] for i in range(count)]
         for i, name in enumerate(path.coordinates):
             label, width = (literal(name, _LABEL_WIDTH), 2.4) if i == star else ("", 1.2)
             ax.plot(knots, corners[:, i], color=colours[i], marker=marker, linewidth=width, label=label)

@@ -50,6 +50,13 @@ def test_a_result_loads_in_any_units_whether_it_is_rare_or_not(arrival_rate, lev
     assert ld.load_result(tmp_path / "result.json") == result
 
 
+def test_a_result_loads_whose_target_is_within_rounding_of_the_fluid_path(tmp_path):
+    event = ld.Event(start=[1, 1], buffer=[math.inf, 1e-12], time=0.05)
+    result = ld.solve(ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[1.2, 6]), event), time_limit=1)
+    result.save(tmp_path / "result.json")
+    assert ld.load_result(tmp_path / "result.json") == result
+
+
 def test_infinities_are_null_and_come_back(tmp_path):
     model = ld.Queue(arrivals=[ld.Constant(value=1)], service=ld.Constant(value=2))
     details = SimpleNamespace(figures=[math.inf, -math.inf, None])
