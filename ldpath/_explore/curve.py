@@ -54,6 +54,11 @@ class Survey:
         if runners_up:
             unseen = [one for one in dict.fromkeys(row.topology for row in further) if one not in curves]
             curves |= self._follow(unseen[:_MOST_WINNERS], marks, (0.95, 1.0), between=False)[0]
+        for switch in switches:
+            for topology in {switch.before, switch.after} & set(curves) if not self.whole else ():
+                curves[topology] = tuple(
+                    sorted((dict(curves[topology]) | {switch.at: switch.exponent}).items())
+                )
         stepped_over = _stepped_over(switches, rows, [*windows, *further])
         return Findings(tuple(switches), curves, tuple(stepped_over))
 

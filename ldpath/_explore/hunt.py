@@ -91,7 +91,7 @@ class Hunt:
         yield from islice(filter(worthwhile, drawn), _BATCH // 2 if solved else _BATCH)
 
     def _drawn(self) -> Values:
-        """A random case. Theorems speak of diagonals and equal servers, which independent draws would miss."""
+        """A random case. Theorems speak of diagonals and equal servers, which independent draws miss."""
         places, chances = self._random.random((2, len(self._ranges)))
         sources = [some[0] if chances[some[0]] < _LEVEL_SHARE else i for i, some in enumerate(self._siblings)]
         return self._copied(self._values(places), sources)
