@@ -71,7 +71,10 @@ def best_split(arrival_rate: float, service_rates: Sequence[float], *, least_sha
     shares = _best_shares(capacities, least)
     rates = tuple((given.arrival_rate * shares).tolist())
     result = solve(
-        Problem(Resequencing(arrival_rates=rates, service_rates=given.service_rates), Event(buffer=1))
+        Problem(
+            Resequencing(arrival_rates=rates, service_rates=given.service_rates),
+            Event.model_validate({"buffer": 1}),
+        )
     )
     return Split(rates, tuple(shares.tolist()), result.exponent, result)
 
