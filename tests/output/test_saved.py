@@ -88,7 +88,8 @@ def test_a_result_saved_by_powershell(tmp_path):
     ("damage", "message"),
     [
         (lambda table: table.update(format=2), "upgrade ldpath"),
-        (lambda table: table.update(exponent=3), "not the sum of the segments' costs"),
+        (lambda table: table.update(exponent=3, lower_bound=3), "not the sum of the segments' costs"),
+        (lambda table: table.update(exponent=5, lower_bound=5), "not the sum of the segments' costs"),
         (lambda table: table.update(lower_bound=1), "status = 'optimal': does not fit"),
         (lambda table: table.update(lower_bound=9), "lies above the exponent"),
         (lambda table: table.pop("status"), "is not a saved result"),
