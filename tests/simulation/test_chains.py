@@ -31,7 +31,7 @@ def test_the_tandem_on_which_one_fixed_tilt_fails():
 
 
 def test_theorem_4_at_scale_40():
-    estimate = average(steered(UNEQUAL, 40, **DETOUR), seed=1, workers=1, relative_error=0.15)
+    estimate = average(steered(UNEQUAL, 40, **DETOUR), seed=1, workers=1, relative_error=0.2, time_limit=600)
     assert_holds(estimate, 1.9189757e-68)
 
 

@@ -64,15 +64,14 @@ def advance(
             if usual == 0:
                 now, finished = until, not timed
                 break
-            leaving, mark, drawn, drawn_total = 0.0, generator.random(), 0, 0.0
-            left = mark
+            leaving, left, mark, drawn = 0.0, generator.random(), 0.0, 0
             for u in range(used):
                 k, own = tilts[u], 0.0
                 for t in range(kinds):
                     own += rates[t] * factors[k, t]
                 leaving += shares[u] * min(max(own, usual + min(energies[k], 0)), usual + max(energies[k], 0))
                 if left >= 0 and shares[u] > 0:
-                    drawn, drawn_total, mark = k, own, left / shares[u]
+                    drawn, mark = k, left * own / shares[u]
                 left -= shares[u]
                 shares[u] /= own
             wait = generator.standard_exponential() / leaving
@@ -84,18 +83,18 @@ def advance(
             elif inside and counts:
                 gain += ratio / usual
             now += wait
-            mark, chosen = mark * drawn_total, 0
+            chosen = 0
             for t in range(kinds):
-                if rates[t] > 0 and mark >= 0:
-                    chosen = t
+                chosen = t if (rates[t] > 0) & (mark >= 0) else chosen
                 mark -= rates[t] * factors[drawn, t]
             chance = 0.0
             for u in range(used):
                 shares[u] *= factors[tilts[u], chosen]
                 chance += shares[u]
+            odds = 1 / chance
             for u in range(used):
-                shares[u] /= chance
-            ratio /= chance * leaving
+                shares[u] *= odds
+            ratio *= odds / leaving
             if timed and not 1e-100 < ratio < 1e100:
                 log_weight, ratio = log_weight + math.log(ratio), 1.0
             for j in range(queues):

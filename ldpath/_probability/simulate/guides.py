@@ -26,7 +26,7 @@ _MOST_GENTLE = 8
 
 
 class Guides(NamedTuple):
-    """The first eight arrays have a row for each piece, and the last four for each guide."""
+    """The first nine arrays have a row for each piece, and the last four for each guide."""
 
     slopes: Vector
     energies: Vector
@@ -38,6 +38,8 @@ class Guides(NamedTuple):
     speeds: Vector
     ceilings: Vector
     """A piece's logarithm counts for no more than this."""
+    twins: Indices
+    """The first piece with the same tilt and energy, which steers for them all."""
     ranges: Indices
     """A guide's first piece, and one past its last."""
     variances: Vector
@@ -91,11 +93,13 @@ def guides_for(system: System, scale: float, paths: Sequence[Trajectory]) -> Gui
     narrows = (
         system.event.timing == Timing.FIXED_TIME and system.event.point[0] >= 0 and system.event.time > 0
     )
-    energies = np.array([piece.energy for piece in pieces])
+    tilts, energies = np.array([p.tilt for p in pieces]), np.array([p.energy for p in pieces])
+    marks = [(part / (np.abs(part).max() or 1.0)).round(5) + 0.0 for part in (tilts, energies)]
+    _, firsts_alike, groups = np.unique(np.column_stack(marks), True, True, axis=0)
     # The lattice blurs where a piece reaches 0, so it goes on steering for two more steps.
     slack = 2 + 2 * math.sqrt(max(system.roughness(piece.tilt) for piece in pieces if piece.ceiling is None))
     return Guides(
-        slopes=system.prepare(np.array([piece.tilt for piece in pieces]), energies),
+        slopes=system.prepare(tilts, energies),
         energies=energies,
         offsets=np.array([piece.offset for piece in pieces]),
         origins=np.array([piece.origin for piece in pieces]),
@@ -103,6 +107,7 @@ def guides_for(system: System, scale: float, paths: Sequence[Trajectory]) -> Gui
         lengths=lengths,
         speeds=np.array([piece.speed for piece in pieces]),
         ceilings=np.array([slack if piece.ceiling is None else piece.ceiling for piece in pieces]),
+        twins=firsts_alike[groups.ravel()].astype(np.int64),
         ranges=np.column_stack([firsts, lasts]).astype(np.int64),
         variances=variances + 1.0 * narrows,
         narrowing=np.where(np.isfinite(variances), variances, 0.0)

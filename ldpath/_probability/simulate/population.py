@@ -22,10 +22,10 @@ from .sampler import Batch, SamplePath, Sampler
 from .selection import appraise, evened, resample
 from .system import Indices, Steering, Swarm, System
 
-_STAGE_VARIANCE = 8.0
+_STAGE_VARIANCE = 12.0
 """A stage is so long that tilt · (its move) has about this variance."""
 _MOST_STEPS = 256
-_STEPS_PER_STAGE = 4096
+_STEPS_PER_STAGE = 16384
 """Of the whole population at first; with fewer, the time would go to Python."""
 _MOST_NUMBERS = 2**23
 """In the arrays of one population."""
@@ -171,7 +171,7 @@ def population(system: System, scale: float, paths: Sequence[Trajectory]) -> Pop
     tilts = guides.slopes[guides.ceilings > 0, : len(event.start)]
     roughness, cell = max(map(system.roughness, tilts)), 1 / max(np.abs(tilts).max(), 1e-9)
     longest = min(_MOST_STEPS, max(min(lengths, default=math.inf) / 16, 1.0))
-    steps = int(max(min(_STAGE_VARIANCE / max(roughness, 1e-9), longest), 1 if system.slotted else 4))
+    steps = int(max(min(_STAGE_VARIANCE / max(roughness, 1e-9) - 1, longest), 1 if system.slotted else 4))
     size = min(max(_STEPS_PER_STAGE // steps, 128), 1024)
     pace = max(map(max, paces), default=usual_pace)
     return Population(system, guides, scale, size, steps, pace, horizon, cell, system.notes)

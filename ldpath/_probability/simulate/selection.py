@@ -76,7 +76,7 @@ def _score(swarm: Swarm, guides: Guides, values: Vector, squares: Vector, scores
     particle."""
     states, clocks, log_weights = swarm
     slopes, energies, offsets, origins, headings, lengths, speeds, ceilings = guides[:8]
-    ranges, variances, narrowing = guides[8:11]
+    ranges, variances, narrowing = guides[9:12]
     queues = origins.shape[1] - 1
     for i in range(len(clocks)):
         for k in range(len(offsets)):
@@ -112,7 +112,7 @@ def _mix(
 
     A piece at its ceiling has nothing more to steer for, so its say goes to the real system.
     """
-    ceilings, ranges, variances, narrowing = guides[7:11]
+    ceilings, twins, ranges, variances, narrowing = guides[7:12]
     for i in range(len(clocks)):
         for g in range(len(variances)):
             if shares[g, i] * len(variances) * 100 < parts[i]:
@@ -124,7 +124,7 @@ def _mix(
                 below = best - (values[i, k] - stiffness * squares[i, k])
                 if below < _NO_SAY:
                     say = shares[g, i] * (1 - below / _NO_SAY) ** 4
-                    mixtures[i, k if values[i, k] < ceilings[k] else 0] += say
+                    mixtures[i, twins[k] if values[i, k] < ceilings[k] else 0] += say
         whole = 0.0
         for k in range(mixtures.shape[1]):
             whole += mixtures[i, k]
