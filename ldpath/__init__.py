@@ -1,4 +1,8 @@
-"""ldpath: how unlikely is it that a queueing system overflows, and how does it happen when it does?"""
+"""ldpath: how unlikely is it that a queueing system overflows, and how does it happen when it does?
+
+A name's module is imported when the name is first used, so that the command starts quickly. `__init__.pyi` has
+the same names for type checkers and editors.
+"""
 
 from importlib import import_module as _import_module
 
@@ -45,4 +49,9 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'ldpath' has no attribute {name!r}")
-    return getattr(_import_module(_HOMES[name], __name__), name)
+    globals()[name] = found = getattr(_import_module(_HOMES[name], __name__), name)
+    return found
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -8,11 +8,12 @@ import difflib
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from .errors import NO_VALUE, ProblemError, under
 
@@ -90,7 +91,26 @@ NonNegatives = Annotated[tuple[NonNegative, ...], Field(fail_fast=True), Listed]
 Probabilities = Annotated[tuple[Probability, ...], Field(fail_fast=True), Listed]
 
 
-class Spec(BaseModel):
+if TYPE_CHECKING:
+
+    class _Validated:
+        """What is used of pydantic's model. A type checker that saw the real one would demand tuples of
+        floats from callers, although lists and arrays do too."""
+
+        model_fields: ClassVar[dict[str, FieldInfo]]
+        model_fields_set: set[str]
+        model_copy: Callable[..., Any]
+        model_dump: Callable[..., dict[str, Any]]
+        model_json_schema: ClassVar[Callable[..., dict[str, Any]]]
+
+        def __init__(self, /, **keys: Any) -> None: ...
+        def __iter__(self) -> Iterator[tuple[str, Any]]: ...
+
+else:
+    _Validated = BaseModel
+
+
+class Spec(_Validated):
     """A table of a problem file. Its keys are the constructor's arguments, and it cannot be changed."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)

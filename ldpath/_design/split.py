@@ -73,7 +73,7 @@ def best_split(arrival_rate: float, service_rates: Sequence[float], *, least_sha
     result = solve(
         Problem(
             Resequencing(arrival_rates=rates, service_rates=given.service_rates),
-            Event.model_validate({"buffer": 1}),
+            Event(buffer=1),
         )
     )
     return Split(rates, tuple(shares.tolist()), result.exponent, result)

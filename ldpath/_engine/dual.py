@@ -51,7 +51,7 @@ def solve_dual(
                 return replace(earlier, bound=max(earlier.bound, solution.bound))
             if not attempt.binds:
                 break
-            earlier = solution
+            earlier = solution = replace(solution, hurried=True)
             # Near a load of 1, tilts shrink as times grow.
             tilt = float(np.abs(solution.iterate.z[program.structure.capped[1:]]).max(initial=0.0))
             program = program.slower(_HORIZON, min(max(tilt, 1 / _HORIZON), 1.0))
@@ -87,7 +87,7 @@ class _Attempt:
         """Whether the horizon is shorter than the goal allows, and turned out to be too short."""
 
     def solve(self) -> Solution:
-        found = []
+        found: list[Solution] = []
         for careful, state in self._starts():
             STATS[len(found)] = STATS.get(len(found), 0) + 1
             solution, final = self._iterate(kernel(self._program.structure.shape, careful), state)

@@ -90,7 +90,7 @@ class Polyhedron:
         if self.form == tuple([(((i, 1.0),), True) for i in range(self.dimension)]):
             return np.array([c.bound for c in self.constraints], dtype=float)
         normals, bounds, equal = self.arrays
-        return np.linalg.lstsq(normals[equal], bounds[equal], rcond=None)[0]
+        return np.asarray(np.linalg.lstsq(normals[equal], bounds[equal], rcond=None)[0], dtype=float)
 
     def meeting(self, other: "Polyhedron") -> "Polyhedron":
         """The intersection, without the inequalities that its equalities make redundant."""

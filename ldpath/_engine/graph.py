@@ -98,8 +98,10 @@ class RegionGraph(Atlas):
 
     def rounded(self, node: Node, relaxed: Solution) -> Iterator[Route]:
         assert isinstance(node, Bags)
-        graph, walk = self._graph, []
-        ends = [graph.envelope(junction) for junction in node.junctions]
+        graph = self._graph
+        walk: list[int] = []
+        # Only the last junction can lack an envelope, and then it is chosen below.
+        ends = [graph.envelope(junction) or 0 for junction in node.junctions]
         if not self.goal.targets[node.target].is_point:
             end = relaxed.points[-1]
             ends[-1] = min(

@@ -51,9 +51,9 @@ class _Bound:
         self._function = function
         self._buffer, self.run = function.buffer()
         for i, array in enumerate(inputs):
-            self._buffer.set_arg(i, memoryview(array))
+            self._buffer.set_arg(i, array.data)
         for i, array in enumerate(outputs):
-            self._buffer.set_res(i, memoryview(array))
+            self._buffer.set_res(i, array.data)
 
 
 class Kernel:

@@ -47,6 +47,8 @@ class Path:
     """The cost that cannot be told from 0."""
     error: float = 0.0
     """What it might cost to remove the small amounts by which the path misses its rates, regions and goal."""
+    hurried: bool = False
+    """Whether a slower path would be cheaper, but too slow to compute."""
 
     @cached_property
     def cost(self) -> float:

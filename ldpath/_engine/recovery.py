@@ -54,7 +54,7 @@ def read_path(route: Route, solution: Solution) -> Path:
                 tilt = np.zeros_like(tilt)
             used = usages(region.hamiltonian, shares, None if still else iter(flows))
             legs.append(Leg(region, points[k], points[k + 1], solution.times[k][0], tilt, used))
-    return Path(tuple(legs), route.target, NOTHING * program.cost_unit)
+    return Path(tuple(legs), route.target, NOTHING * program.cost_unit, hurried=solution.hurried)
 
 
 def checked(path: Path, goal: Goal) -> Path | None:
@@ -88,7 +88,8 @@ def extent(path: Path, goal: Goal) -> float:
     size = max([goal.sizes[path.target], *(max(map(abs, leg.end.tolist())) for leg in path.legs)])
     if goal.sizes[path.target]:
         return size
-    return max([size, *(leg.duration * leg.region.piece.pace.fastest for leg in path.legs)])
+    fastest = max((leg.region.piece.pace.fastest for leg in path.legs), default=0.0)
+    return max(size, fastest * sum(leg.duration for leg in path.legs))
 
 
 def _normalised(times: list[float]) -> list[float]:

@@ -58,6 +58,8 @@ class Search:
     def _cutoff(self) -> float:
         if not self.best:
             return math.inf
+        if self.best.hurried and self.programs > _LAST_EFFORT:
+            return 0.0
         if self.programs < _SHORT_SEARCH:
             return self.best.cost - max(_TIGHT_GAP * self.best.cost, self.best.nothing)
         return self.best.cost - max(0.9 * OPTIMAL_GAP * self.best.cost, 1e3 * self.best.nothing)
@@ -85,8 +87,8 @@ class Search:
             self._try_spares(spares)
             if report:
                 report(self)
-        self.leaves |= {node: relaxed and relaxed.iterate.z for _, _, node, relaxed in self._open}
-        if self.best and self.best.cost < 1e6 * self.best.nothing:
+        self.leaves |= {node: relaxed.iterate.z if relaxed else None for _, _, node, relaxed in self._open}
+        if self.best and (self.best.cost < 1e6 * self.best.nothing or self.best.hurried):
             self._try_fluid()
 
     def offer(self, route: Route, *, prove: bool = False) -> float:

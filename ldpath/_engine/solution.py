@@ -21,6 +21,8 @@ class Solution:
     solved: bool
     capped: bool = False
     """The objective came near its cap: the plan may be impossible."""
+    hurried: bool = False
+    """The goal allows a longer time than could be solved for, and a slower path would be cheaper."""
 
     @cached_property
     def points(self) -> Vector:

@@ -1,5 +1,8 @@
 """The rare event: a start, one target, and a kind of time."""
 
+from collections.abc import Iterable
+from typing import cast
+
 import numpy as np
 from pydantic import Field, field_validator
 
@@ -35,7 +38,8 @@ class Event(Spec):
             return None
         if not isinstance(value, list | tuple) and not np.ndim(value):  # type: ignore[arg-type]
             return _level(value, "")
-        return tuple(_level(item, str(i)) for i, item in enumerate(value, 1))  # type: ignore[arg-type]
+        levels = cast(Iterable[object], value)
+        return tuple(_level(item, str(i)) for i, item in enumerate(levels, 1))
 
     def _check(self) -> None:
         given = [key for key in TARGETS if getattr(self, key) is not None]

@@ -81,8 +81,8 @@ class Model(Spec):
         for key in ("start", "point", "buffer"):
             if isinstance(getattr(event, key), tuple):
                 require_length(f"event.{key}", getattr(event, key), len(self._coordinates()))
-        if self._is_stationary(event) and (reason := self._instability()):
-            raise ProblemError(f"is unstable, so it has no steady state: {reason}", "model")
+        if self._is_stationary(event) and (cause := self._instability()):
+            raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
 
     def _goal(self, event: Event) -> Goal:
         """The event in the engine's coordinates."""

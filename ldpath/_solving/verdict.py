@@ -12,9 +12,9 @@ from .._problem.problem import Problem
 from .result import Result, Status, Trajectory
 from .segments import segments_of, sensitivities_of
 
-_NEARLY_FREE = (
-    "The exponent is too small to be told from 0. At a load of exactly 1 it is 0: ever slower paths are ever "
-    "cheaper, and none is the cheapest."
+_HURRIED = (
+    "Slower paths than this one are cheaper, but too slow to compute. At a load of exactly 1 there is no "
+    "cheapest path, and the exponent is the limit of their costs."
 )
 
 
@@ -27,8 +27,8 @@ def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> 
     model, event, legs = problem.model, problem.event, path.legs if path else ()
     status, exponent, bound = _judged(goal, path, bound) if path else (Status.UNREACHABLE, math.inf, bound)
     notes = model._notes(event, legs)
-    if not bound and 0 < exponent < 1e-9 * goal.size:
-        notes.append(_NEARLY_FREE)
+    if path and path.hurried and status == Status.BEST_FOUND:
+        notes.append(_HURRIED)
     return Result(
         problem,
         trajectory_of(problem, legs).segments,

@@ -149,4 +149,6 @@ class QueueAtlas(Atlas):
             regions.insert(0, layout.region(self._start.tied, False))
         if target.is_point and not regions[-1].shape.holds_nearly(target.position):
             regions.append(layout.region(self._mark_at(target.position).tied, False))
+        if regions[-1] is layout.region(layout.all, True) and not target.holds(0 * goal.start):
+            regions.append(layout.region(layout.all, False))
         return Route(tuple(regions), number)

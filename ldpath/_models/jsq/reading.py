@@ -33,6 +33,11 @@ class Reading:
     def __init__(self, layout: Layout, family: Family, relaxed: Solution) -> None:
         self._layout, self._family, self.relaxed = layout, family, relaxed
         self._slack = _SMALL * relaxed.program.level_unit
+        total = sum(map(sum, relaxed.times))
+        self._lasting = [k for k, times in enumerate(relaxed.times) if sum(times) > 1e-3 * total]
+        # The covector of a span that takes no time is arbitrary, and may be huge.
+        size = max(float(np.abs(relaxed.tilts[self._lasting]).max(initial=0.0)), 1e-6)
+        self._tilts = relaxed.tilts.clip(-size, size)
         self._replays = (
             [self._replay(k, span) for k, span in enumerate(family.spans)] if relaxed.solved else []
         )
@@ -73,7 +78,7 @@ class Reading:
             deficits = np.maximum(levels[:, None] - levels, 0.0) @ layout.weights
             mode = os.environ.get("ROUTE", "e")
             real = routing > self._slack
-            tilt = self.relaxed.tilts[k]
+            tilt = self._tilts[k]
             worth = (np.maximum(tilt, 0) + 1e-3) / (np.abs(tilt).max() + 1e-3)
             score = {
                 "e": np.sqrt(replay.routed.clip(0) * deficits),
@@ -133,10 +138,14 @@ class Reading:
 
     def _harm(self, k: int, x: Vector) -> float:
         """Roughly what it costs to end the span at `x` instead."""
-        relaxed = self.relaxed
-        excess, tilts = relaxed.points[k + 1] - x, relaxed.tilts
-        size = float(np.abs(tilts).max())
-        after = abs(float(tilts[k + 1] @ excess)) if k + 1 < len(tilts) else 0.0
-        return after + size * (
-            relaxed.program.plan.junctions[k].violation(x) + 1e-3 * float(np.abs(excess).max())
-        )
+        relaxed, X = self.relaxed, os.environ.get("X", "a")
+        excess, own = relaxed.points[k + 1] - x, self._tilts[k]
+        after = next((self._tilts[j] for j in self._lasting if j > k), own)
+        outside = relaxed.program.plan.junctions[k].violation(x)
+        size = float(np.abs(self._tilts).max())
+        small = size * 1e-3 * float(np.abs(excess).max())
+        if X == "a":
+            return abs(float(own @ excess)) + abs(float(after @ excess)) + 0.05 * size * outside + small
+        if X == "b":
+            return abs(float(after @ excess)) + size * outside + small
+        return max(float(own @ excess), 0.0) + small

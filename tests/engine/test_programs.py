@@ -1,0 +1,111 @@
+"""One program: its bound holds whatever the solver does, and each of the solvers gives the same answer."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ldpath as ld
+from ldpath._engine import dual
+from ldpath._engine.cache import SizedCache
+from ldpath._engine.plan import Route
+from ldpath._engine.program import Program
+from ldpath._engine.recovery import checked, solve_route
+from ldpath._solving.solve import Solver, _atlas
+
+DETOUR = ("queue 2 shortest", "queue 2 empty", "queue 2 shortest", "diagonal")
+COST = 3.9084633
+
+
+def route_of(problem, names):
+    atlas = _atlas(problem)
+    return Route(tuple(map(atlas.named, names)), 0), atlas.goal
+
+
+@pytest.fixture
+def detour():
+    return route_of(ld.load("jsq-theorem-4"), DETOUR)
+
+
+@pytest.mark.parametrize("noise", [1e-9, 1e-5, 1e-2, 1])
+def test_any_values_of_the_variables_give_a_true_bound(detour, noise):
+    route, goal = detour
+    program, rng = Program(route.plan(goal), goal), np.random.default_rng(0)
+    z = dual.solve_dual(program).iterate.z
+    bounds = [dual.bound_from(program, z + noise * rng.normal(size=len(z))) for _ in range(200)]
+    assert COST * (1 - 100 * noise - 1e-7) <= max(bounds) <= COST * (1 + 1e-7)
+
+
+def test_a_far_wall_does_not_inflate_the_bound():
+    """The gap between the head starts is such a wall. Class 1 is then alone, as in M/M/1."""
+    model = ld.Priority(arrival_rate=0.9, shares=[0.3, 0.7], head_starts=[1e6, 0], service=ld.Exponential(mean=1))
+    result = ld.solve(ld.Problem(model, ld.Event(traffic_class=1, wait=20)))
+    assert (result.status, result.exponent) == ("optimal", pytest.approx((1 - 0.27) * 20, rel=1e-6))
+
+
+@pytest.mark.parametrize("skipped", [1, 2], ids=["with pivoting", "IPOPT"])
+def test_the_fallbacks_solve_it_too(detour, skipped, monkeypatch, tmp_path, capfd):
+    starts = dual._Attempt._starts
+    monkeypatch.setattr(dual._Attempt, "_starts", lambda self: iter(list(starts(self))[skipped:]))
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ipopt.opt").write_text("max_iter 1\n")
+    bound, path = solve_route(*detour)
+    assert (bound, path.cost) == pytest.approx((COST, COST), rel=1e-7)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_programs_that_fail_prove_nothing(monkeypatch):
+    monkeypatch.setattr(dual, "_ITERATIONS", 1)
+    monkeypatch.setattr("ldpath._engine.ipopt.solve_with_ipopt", lambda *_: None)
+    with pytest.raises(ld.ComputationError, match="no path to the target was found"):
+        ld.solve(ld.load("jsq-theorem-4"), time_limit=1e-3)
+
+
+@pytest.mark.parametrize("fault", ["corner", "duration", "region"])
+def test_the_check_refuses_a_path_that_is_slightly_off(detour, fault):
+    route, goal = detour
+    path = solve_route(route, goal)[1]
+    first, second, *rest = path.legs
+    change = {
+        "corner": {"end": first.end + np.array([1e-5, 0])},
+        "duration": {"duration": first.duration * (1 + 1e-5)},
+        "region": {"region": second.region},
+    }
+    assert checked(path, goal)
+    assert checked(replace(path, legs=(replace(first, **change[fault]), second, *rest)), goal) is None
+
+
+@pytest.mark.parametrize("queues", [2, 3])
+def test_a_warm_start_changes_no_answer(queues):
+    solver, rng = Solver(), np.random.default_rng(queues)
+    for time in np.linspace(0.3, 3, 10):
+        model = ld.JSQ(arrival_rate=1, service_rates=[1.2, *rng.uniform(4, 7, queues - 1)])
+        problem = ld.Problem(model, ld.Event(start=[1] * queues, point=[1.2] * queues, time=time))
+        solver.solve(problem, time_limit=1e-6 if rng.random() < 0.5 else 60)
+        warm = solver.solve(problem)
+        assert (warm.status, warm.exponent) == ("optimal", pytest.approx(ld.solve(problem).exponent, rel=1e-7))
+
+
+def test_neighbours_in_one_region_are_one_segment():
+    model = ld.JSQ(arrival_rate=1, service_rates=[4.9, 5.9])
+    topology = ld.solve(ld.Problem(model, ld.Event(start=[1, 1.1], point=[1.2, 1.2], time=1.35))).topology
+    assert topology == ("queue 1 shortest", "diagonal", "empty", "diagonal")
+
+
+def test_heavy_traffic_keeps_its_digits_and_a_load_of_one_says_why_it_cannot():
+    def overflow(load):
+        return ld.solve(ld.Problem(ld.JSQ(arrival_rate=3 * load, service_rates=[1, 2]), ld.Event(total=1)))
+
+    assert overflow(1 - 1e-6).exponent == pytest.approx(-math.log1p(-1e-6), rel=1e-6)
+    critical = overflow(1)
+    assert critical.lower_bound == 0 <= critical.exponent < 1e-6
+    assert "load of exactly 1" in " ".join(critical.notes)
+
+
+def test_a_cache_drops_the_least_recently_used():
+    made = []
+    cache = SizedCache(lambda size: made.append(size) or size, lambda size: size, limit=10)
+    for size in (4, 5, 4, 3, 4, 5, 50, 50):
+        assert cache(size) == size
+    assert made == [4, 5, 3, 5, 50]

@@ -1,0 +1,82 @@
+"""The two searches against each other, and against solving every short walk on the region graph."""
+
+import math
+from itertools import islice
+
+import numpy as np
+import pytest
+
+import ldpath as ld
+from ldpath._engine.dual import solve_dual
+from ldpath._engine.graph import RegionGraph
+from ldpath._engine.plan import Route
+from ldpath._engine.program import Program
+from ldpath._engine.recovery import solve_route
+from ldpath._engine.search import Search
+from ldpath._models.jsq.atlas import QueueAtlas
+from ldpath._models.jsq.families import Mark, Question, answers
+from tests.reference.jsq_random import random_problem
+from tests.reference.jsq_values import enumerated_costs
+
+
+def aimed(atlas, problem):
+    atlas.aim(problem.model._goal(problem.event))
+    return atlas
+
+
+def by_queues(problem):
+    return aimed(QueueAtlas(problem.model._layout()), problem)
+
+
+@pytest.mark.parametrize("seed", range(100, 172))
+def test_questions_about_queues_find_what_enumeration_finds(seed):
+    """Two queues are searched on the graph in practice, but only for them is enumeration complete."""
+    search = Search(by_queues(random_problem(seed, 2)), math.inf)
+    search.run()
+    expected = pytest.approx(enumerated_costs(2)[seed], rel=1e-6, abs=1e-9)
+    assert (search.best.cost, search.bound) == (expected, expected)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
+    """The questions are random, so this does not depend on how the search chooses them."""
+    problem, rng = random_problem(seed, 3), np.random.default_rng(seed)
+    atlas, optimum = by_queues(problem), enumerated_costs(3)[seed] * (1 + 1e-6) + 1e-9
+
+    def bound(family):
+        return solve_dual(Program(atlas.family(family), atlas.goal), 2 * optimum, precise=False).bound
+
+    families = list(atlas.roots())
+    for _ in range(3):
+        families = [family for family in families if bound(family) <= optimum]
+        assert families
+        family = families.pop(rng.integers(len(families)))
+        k = int(rng.integers(len(family.spans)))
+        empty = bool(family.spans[k].idle) and rng.random() < 0.6
+        among = sorted(family.spans[k].idle if empty else family.spans[k].joined)
+        queues = rng.permutation(among)[: rng.integers(len(among)) + 1 if empty else 1]
+        question = Question(k, Mark(frozenset(queues.tolist()), empty), rng.random() < 0.5)
+        families += filter(atlas._is_possible, answers(family, question))
+    assert min(map(bound, families)) <= optimum
+
+
+@pytest.mark.parametrize("name", ["tandem-feedback", "tandem-slow-down", "serve-the-longest"])
+def test_no_walk_on_the_graph_beats_the_bound(name):
+    problem = ld.load(name)
+    result, atlas = ld.solve(problem), aimed(problem.model._atlas(problem.event), problem)
+    paths = [solve_route(route, atlas.goal, 3 * result.exponent)[1] for route in islice(atlas.routes(), 30)]
+    assert min(path.cost for path in paths if path) >= result.lower_bound * (1 - 1e-8)
+
+
+def test_regions_may_leave_out_their_inner_points():
+    problem = ld.load("jsq-theorem-4")
+    regions = [type(r)(r.name, r.shape, r.hamiltonian) for r in problem.model._regions()]
+    search = Search(aimed(RegionGraph(regions), problem), math.inf)
+    search.run()
+    assert search.best.cost == pytest.approx(3.9084633, rel=1e-6)
+
+
+def test_a_route_that_cannot_reach_the_target_is_proved_impossible():
+    problem = ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[1, 2]), ld.Event(start=[1, 0.5], point=[2, 1]))
+    atlas = by_queues(problem)
+    assert solve_route(Route((atlas.named("queue 2 shortest"),), 0), atlas.goal) == (math.inf, None)
