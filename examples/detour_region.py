@@ -47,6 +47,7 @@ ax = figure.add_subplot(xlabel="service rate 1", ylabel="service rate 2", title=
 ax.pcolormesh(slow_edges, fast_edges, cells, cmap=ListedColormap(list(LOOKS.values())), vmin=0, vmax=3)
 lines = ax.plot(slow_edges, slow_edges + 1, "k--", label="Theorem 4's hypothesis holds above this line")
 lines += ax.plot(1.2, 6, "o", color="white", markeredgecolor="black", label="the problem jsq-theorem-4")
+ax.set_ylim(fast_edges[0], fast_edges[-1])
 shown = [Patch(color=colour, label=label) for i, (label, colour) in enumerate(LOOKS.items()) if i in cells]
 figure.legend(handles=shown[::-1] + lines, loc="outside lower center", frameon=False)
 figure.savefig("detour-region.png", dpi=130)
