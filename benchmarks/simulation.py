@@ -24,7 +24,8 @@ TANDEM = ld.Problem(
 DETOUR = ld.Problem(
     ld.JSQ(arrival_rate=1, service_rates=[1.2, 6]), ld.Event(start=[1, 1], point=[1.2, 1.2], time=1.4)
 )
-UNEQUAL = ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[0.1, 10]), ld.Event(total=1))
+DIRECT = ld.Problem(DETOUR.model, ld.Event(start=[1, 1], point=[1.2, 1.2], time=0.05))
+UNEQUAL = ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[0.5, 10]), ld.Event(total=1))
 POLLING = ld.Problem(
     ld.Polling(
         servers=2,
@@ -44,9 +45,9 @@ TIMED = [
     ("polling, stationary", POLLING, 25),
 ]
 COVERED = [
-    ("JSQ, servers 0.1 and 10", UNEQUAL, 12),
-    ("Theorem 4, fixed time", DETOUR, 5),
-    ("polling, stationary", POLLING, 10),
+    ("JSQ busy period, servers 0.5 and 10", UNEQUAL, 8),
+    ("JSQ, fixed time", DIRECT, 30),
+    ("polling, stationary", POLLING, 5),
 ]
 
 

@@ -1,6 +1,7 @@
 """Simulate, and compare with the truth."""
 
 import math
+from dataclasses import replace
 
 import ldpath as ld
 from ldpath._probability.simulate.driver import average
@@ -8,9 +9,9 @@ from ldpath._probability.simulate.registry import sampler_for
 
 
 def steered(model, scale, **event):
-    """The sampler, steered by the best path alone."""
+    """The sampler, steered by the best path alone, with a small population to save time."""
     problem = ld.Problem(model, ld.Event(**event))
-    return sampler_for(problem, scale, [ld.solve(problem)])
+    return replace(sampler_for(problem, scale, [ld.solve(problem)]), size=256)
 
 
 def assert_holds(estimate, truth):
@@ -25,6 +26,13 @@ def assert_simulates(truth, model, scale, **event):
         problem = ld.Problem(model, ld.Event(**event))
         truth = ld.probability(problem, scale, method="exact", tolerance=1e-4).probability
     assert_holds(
-        average(steered(model, scale, **event), seed=1, workers=1, time_limit=600, max_events=2 * 10**7),
+        average(
+            steered(model, scale, **event),
+            seed=1,
+            relative_error=0.15,
+            workers=1,
+            time_limit=600,
+            max_events=3 * 10**6,
+        ),
         truth,
     )

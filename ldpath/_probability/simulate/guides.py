@@ -158,14 +158,12 @@ def _along(system: System, scale: float, path: Trajectory) -> _Family:
 
 def _gentler(system: System, best: _Family) -> list[_Family]:
     """Fractions of the best path's tilts, where one slot under the whole would leap far past the target."""
-    spread = math.sqrt(max(system.roughness(piece.tilt) for piece in best.pieces)) if system.slotted else 0.0
-    count = min(int(spread / 2), _MOST_GENTLE)
+    roughness = [system.roughness(piece.tilt) if system.slotted else 0.0 for piece in best.pieces]
+    steep = [piece for piece, own in zip(best.pieces, roughness, strict=True) if 4 * own >= max(roughness)]
+    count = min(int(math.sqrt(max(roughness)) / 2), _MOST_GENTLE)
     return [
         _Family(
-            [
-                replace(p, tilt=part * p.tilt, energy=part * p.energy, offset=part * p.offset)
-                for p in best.pieces
-            ],
+            [replace(p, tilt=part * p.tilt, energy=part * p.energy, offset=part * p.offset) for p in steep],
             _GENTLE_SHARE,
         )
         for part in np.linspace(1.0, 0.35, count + 1)[1:]

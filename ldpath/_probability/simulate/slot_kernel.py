@@ -30,8 +30,10 @@ def advance(
     log_gains: Vector,
     scratch: Vector,
 ) -> int:
-    """`System.advance`. A backlog below `dust` is rounding error. Going `backward`, phases move before they
-    emit."""
+    """`System.advance`. A backlog below `dust` is rounding error.
+
+    A chain's phase is that of the last slot, so it moves and then emits; going `backward` it emits first.
+    """
     layout, values, numbers, costs, slopes = sources
     states, clocks, log_weights = swarm
     rows, mixtures = steering
@@ -171,7 +173,7 @@ def _emit(
                 moved[j] += count - further
                 count = further
         for j in range(size):
-            amount += values[value + j] * (moved[j] if kind == DISCRETE or backward else state[phase + j])
+            amount += values[value + j] * (moved[j] if kind == DISCRETE or not backward else state[phase + j])
             if kind != DISCRETE:
                 tallies[tally + j] += state[phase + j]
                 state[phase + j] = moved[j]

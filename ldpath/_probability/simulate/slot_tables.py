@@ -54,7 +54,8 @@ class Tilted:
     slot_cost: float = 0.0
     values: Vector = field(default_factory=lambda: np.empty(0))
     slopes: Vector = field(default_factory=lambda: np.empty(0))
-    """Scaled so that r has the stationary mean 1."""
+    outlooks: Vector = field(default_factory=lambda: np.empty(0))
+    """The logarithm of what each phase is worth for the slots to come, scaled to the stationary mean 1."""
     usual_law: Vector = field(default_factory=lambda: np.empty(0))
     tilted_law: Vector = field(default_factory=lambda: np.empty(0))
     """The stationary laws of the phase."""
@@ -150,9 +151,10 @@ def _modulated(source: Markov | MarkovFluid, tilt: float, amounts: Vector, backw
         vector = _perron(moves + np.diag(stays - stays.min())) if tilt else np.ones(len(law))
         tilted = moves * vector / vector[:, None]
         costs = moves.sum(axis=1) - tilted.sum(axis=1)
-    slopes = np.log(vector / (law @ vector))
+    ahead = moves @ vector if in_slots else vector
+    logs = np.log(vector), np.log(ahead / (law @ ahead))
     kind = MARKOV if in_slots else FLUID
-    return Tilted(kind, _tails(tilted).ravel(), costs, 0.0, amounts, slopes, law, stationary_law(tilted))
+    return Tilted(kind, _tails(tilted).ravel(), costs, 0.0, amounts, *logs, law, stationary_law(tilted))
 
 
 def _perron(matrix: Vector) -> Vector:

@@ -69,13 +69,14 @@ class Slots(System):
         self._sources = source_table(self._model, rows)
         copies = [source.copies for _, source in channels(self._model)]
         self._laws = [(n, s.usual_law) for n, s in zip(copies, rows[0], strict=True) if len(s.usual_law)]
+        self._outlooks = np.array([np.concatenate([s.outlooks for s in row]) for row in rows])
         # Guides are 1 at the target when the phases are as they typically are under the tilt.
-        slopes = [np.concatenate([s.slopes - s.slopes @ s.tilted_law for s in row]) for row in rows]
+        slopes = [np.concatenate([s.outlooks - s.outlooks @ s.tilted_law for s in row]) for row in rows]
         return np.hstack([tilts, slopes])
 
     def begin(self, generator: np.random.Generator, count: int) -> Beginning:
-        """Each particle's phases have their stationary laws times r, for a tilt chosen at random."""
-        slopes = self._sources.slopes
+        """The phases have their stationary laws times their worth, for a tilt chosen at random."""
+        slopes = self._outlooks
         chosen = slopes[generator.integers(len(slopes), size=count)]
         phases, first = np.empty_like(chosen), 0
         for copies, law in self._laws:
@@ -131,7 +132,7 @@ class _Past:
         self._rules = Rules(np.array([above]), math.inf, np.array([-1.0]), True, False, 0.0)
 
     def empty(self, phases: Vector, generator: np.random.Generator) -> tuple[Vector, int]:
-        """Draw, for each row of phases at slot 1, whether the system was empty at slot 0."""
+        """Draw, for each row of phases at slot 0, whether the system was then empty."""
         own = phases[:, : self._sources.slopes.shape[1]]
         swarm = Swarm.at(np.column_stack([np.full(len(own), self._depth), own]))
         empty, numbers, events = np.ones(len(own)), np.arange(len(own)), 0

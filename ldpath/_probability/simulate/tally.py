@@ -84,12 +84,16 @@ class Tally:
     def shortfall(self) -> float:
         """By what factor the samples are too few for the interval to be trusted; at most 1 if they are not.
 
-        Cochran's rule asks for 25 times the squared skewness. Weights of infinite variance keep failing it.
+        Cochran's rule asks for 25 times the squared skewness. Weights of infinite variance seldom meet it,
+        but a long run gives them many chances, so it rises to three times that.
         """
         if not self.effective:
             return math.inf
         skew = 0.0 if self._all_alike else max(self._residuals(3), 0.0) ** 2 / self._residuals(2) ** 3
-        return max(LEAST_SAMPLES / self.samples, LEAST_EFFECTIVE / self.effective, _COCHRAN * skew)
+        strictness = min(max((self.samples / 100) ** (1 / 3), 1.0), 3.0)
+        return max(
+            LEAST_SAMPLES / self.samples, LEAST_EFFECTIVE / self.effective, strictness * _COCHRAN * skew
+        )
 
     @property
     def _ratio(self) -> float:
