@@ -28,8 +28,7 @@ _COARSE = 1e-6
 """That of a relaxation which will be branched on in any case."""
 _HORIZON = 1e3
 _SLOWINGS = 3
-_ITERATIONS = 80
-STATS = {}
+_ITERATIONS = 60
 
 _solving = threading.Lock()
 """Kernels have buffers, and CasADi's expressions may not be built from two threads."""
@@ -89,20 +88,10 @@ class _Attempt:
     def solve(self) -> Solution:
         found: list[Solution] = []
         for careful, state in self._starts():
-            STATS[len(found)] = STATS.get(len(found), 0) + 1
             solution, final = self._iterate(kernel(self._program.structure.shape, careful), state)
             if final:
                 return solution
             found.append(solution)
-        if STATS.get("v"):
-            print(
-                "FAIL",
-                self._horizon,
-                self._cap,
-                [(f.bound, f.solved) for f in found],
-                [[len(s) for s in self._program.plan.stages]],
-            )
-        STATS["fail"] = STATS.get("fail", 0) + 1
         return replace(max(found, key=lambda one: one.solved), bound=max(one.bound for one in found))
 
     def _starts(self) -> Iterator[tuple[bool, Vector]]:
@@ -131,12 +120,10 @@ class _Attempt:
         """The best iterate, and whether there is no point in trying again."""
         program, enough = self._program, min(self._cutoff, self._cap / 2)
         best, least, improved = None, math.inf, 0
+        speed = max(float(program.weights.max(initial=0.0)) * program.tilt_unit / 10, 1.0)
         method.load(self._numbers)
         for count, errors in enumerate(method.iterate(state)):
-            STATS["it"] = STATS.get("it", 0) + 1
             objective, gap, infeasibility, stationarity = errors
-            if STATS.get("v", 0) > 1 and count % 6 == 0:
-                print(count, errors, method.current().tilts.round(3))
             if best and (count == _ITERATIONS or not math.isfinite(gap + infeasibility + stationarity)):
                 break
             if objective >= enough:
@@ -147,7 +134,7 @@ class _Attempt:
                     and (solution := self._solution(method, now, False)).bound >= enough * program.cost_unit
                 ):
                     return replace(solution, capped=enough < self._cutoff), True
-            error = _error(errors)
+            error = _error(errors, speed)
             if not best or error < min(least, 10 * _COARSE):
                 best, least, improved = method.current(), error, count
             if least < 30 * _FINE and count > improved + 3:
@@ -177,6 +164,7 @@ class _Attempt:
         return Solution(program, iterate, bound, solved and program.structure.allows(iterate.tilts))
 
 
-def _error(errors: Errors) -> float:
+def _error(errors: Errors, speed: float) -> float:
+    """`speed` turns an error in a time into one in a level."""
     size = abs(errors.objective) + 0.1 * NOTHING / _FINE
-    return max(errors.gap / size, errors.infeasibility / size, errors.stationarity / min(size, 1.0))
+    return max(errors.gap / size, errors.infeasibility / size, speed * errors.stationarity / min(size, 1.0))

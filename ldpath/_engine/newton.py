@@ -20,6 +20,7 @@ from .regions import POISSON, Law
 from .structure import Shape
 
 _TO_BOUNDARY = 0.995
+_HALVINGS = 6
 
 
 class Iterate(NamedTuple):
@@ -57,13 +58,17 @@ class _Bound:
 
 
 class Kernel:
-    """The iteration for one shape of program. Its buffers make it unfit for two threads at once."""
+    """The iteration for one shape of program. Its buffers make it unfit for two threads at once.
+
+    A `careful` one pivots, damps the system less, and shortens steps that lead far outside the constraints.
+    """
 
     def __init__(self, shape: Shape, careful: bool) -> None:
         variables, rows, balances = shape.variables, shape.linear.rows, shape.balance.rows
         flows = len(shape.laws)
         form = Expressions(shape)
         self._parts = offsets([variables, rows, balances, rows])
+        self._careful = careful
         self.size = 200 + self._parts[-1]
         z, multipliers = ca.MX.sym("z", variables), ca.MX.sym("multipliers", 2 * rows + balances)
         times, points, slacks = ca.vertsplit(multipliers, offsets([rows, balances, rows]))
@@ -104,10 +109,18 @@ class Kernel:
     def iterate(self, state: Vector) -> Iterator[Errors]:
         """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
         self._state[:] = state
+        self._step.run()
         while True:
-            self._step.run()
-            yield Errors(*self._errors.tolist())
+            yield (errors := Errors(*self._errors.tolist()))
+            before = self._state.copy() if self._careful else self._state
             self._state[:] = self._next
+            self._step.run()
+            for _ in range(_HALVINGS if self._careful else 0):
+                # A cumulant with a sharp bend sends full steps back and forth across it, ever further out.
+                if self._errors[2] <= max(errors.infeasibility, 0.02 * (1 + abs(errors.objective))):
+                    break
+                self._state[:] = (before + self._state) / 2
+                self._step.run()
 
     def current(self) -> Iterate:
         """The iterate whose errors were yielded last."""
@@ -181,9 +194,8 @@ def _trust(laws: tuple[Law, ...], tilts: ca.MX) -> tuple[ca.MX, ca.MX]:
     )
     growth = ca.DM([float(law is not POISSON) for law in laws])
     limits = ca.DM([min(law.tilt_limit, 1e60) for law in laws])
-    return ca.fmin(units + below + growth * ca.fmax(tilts, 0), 0.7 * (limits - tilts)), 2 * units + ca.fabs(
-        tilts
-    )
+    ups = ca.fmin(units + below + growth * ca.fmax(tilts, 0), 0.7 * (limits - tilts))
+    return ups, 2 * units + ca.fabs(tilts)
 
 
 @lru_cache(maxsize=1024)

@@ -1,6 +1,10 @@
-"""Compares a relaxed path with what the real system does under its rates, to round it and to branch."""
+"""Compares a relaxed path with what the real system does under its rates, to round it and to branch.
 
-import os
+A relaxed path can cheat in two ways: it gives arrivals to a queue that is not shortest, or it lets a server
+idle whose queue is not empty. Nothing here affects a bound's truth, only how soon the search closes;
+the weights were chosen on random problems of four to eight queues.
+"""
+
 from itertools import permutations
 from typing import NamedTuple
 
@@ -13,16 +17,15 @@ from .filling import Motion, Rates, run
 from .regions import Layout, Queues, queues_in
 
 _SMALL = 1e-5
-"""A share of the problem's size, or of the path's time, that a relaxed path does not really have."""
+"""A relaxed path does not really have what is less than this share of the problem's size."""
 
 
 class _Replay(NamedTuple):
     """One span of the relaxed path, and the real system's answer to its rates."""
 
     motions: list[Motion]
-    excess: Vector
-    """The relaxed end less the real one."""
     harm: float
+    """Roughly what it costs to end the span where the real system does."""
     routed: Vector
     """The arrivals that each queue was given while none was empty."""
     emptiness: Vector
@@ -35,21 +38,25 @@ class Reading:
         self._slack = _SMALL * relaxed.program.level_unit
         total = sum(map(sum, relaxed.times))
         self._lasting = [k for k, times in enumerate(relaxed.times) if sum(times) > 1e-3 * total]
-        # The covector of a span that takes no time is arbitrary, and may be huge.
-        size = max(float(np.abs(relaxed.tilts[self._lasting]).max(initial=0.0)), 1e-6)
-        self._tilts = relaxed.tilts.clip(-size, size)
-        self._replays = (
-            [self._replay(k, span) for k, span in enumerate(family.spans)] if relaxed.solved else []
-        )
+        # The covector of a span that takes no time is arbitrary, and may be huge. And where the relaxed
+        # path is free, all covectors vanish, so that only the target tells what a customer is worth.
+        size = float(np.abs(relaxed.tilts[self._lasting]).max(initial=0.0))
+        target = relaxed.program.goal.targets[family.target]
+        wanted = target.position - relaxed.points[0] if target.is_point else -target.arrays[0][0]
+        self._tilts = relaxed.tilts.clip(-size, size) + 1e-3 * wanted / (np.abs(wanted).max() or 1.0)
+        self._size = size + 1e-3
+        is_fixed = target.is_point or np.count_nonzero(wanted) == 1
+        self._must_rise = is_fixed & (wanted > 0) & (layout.dedicated_rates == 0)
+        self._replays = [self._replay(k, span) for k, span in enumerate(family.spans) if relaxed.solved]
 
     def regions(self) -> list[tuple[Queues, bool]]:
+        """Those that the real system passes."""
         return [(queues_in(now.shortest), now.empty) for replay in self._replays for now in replay.motions]
 
     def is_promising(self) -> bool:
-        return (
-            sum(replay.harm for replay in self._replays)
-            < float(os.environ.get("PROM", 0.02)) * self.relaxed.bound + 1e-4 * self.relaxed.program.cost_unit
-        )
+        """Whether the real system nearly follows the relaxed path."""
+        harm = sum(replay.harm for replay in self._replays)
+        return harm < 0.02 * self.relaxed.bound + 10 * self._slack
 
     def question(self) -> Question | None:
         """None if every span is known to lie in one region."""
@@ -58,56 +65,52 @@ class Reading:
                 return found
         for k, span in enumerate(self._family.spans):
             for last in (True, False):
-                known = self._family.marks[k + last]
                 for queues, empty in ((span.idle, True), (span.joined, False)):
-                    for i in sorted(queues):
-                        if not known.implies(mark := Mark(frozenset([i]), empty)):
+                    for mark in (Mark(frozenset([i]), empty) for i in sorted(queues)):
+                        if not self._family.marks[k + last].implies(mark):
                             return Question(k, mark, last)
         return None
 
     def _question_in(self, k: int) -> Question | None:
-        layout, replay = self._layout, self._replays[k]
+        """About the cheat that is worth most, as seen at the span's end or, failing that, at its start."""
+        layout, replay, tilt = self._layout, self._replays[k], self._tilts[k]
+        found = []
         for last in (True, False):
             x = self.relaxed.points[k + last]
-            above = x - (x / layout.weights).min() * layout.weights
-            idling = np.minimum(replay.emptiness * layout.service_rates, x)
-            routing = np.minimum(replay.routed, above)
-            if max(idling.max(), routing.max()) <= self._slack:
-                continue
             levels = x / layout.weights
-            deficits = np.maximum(levels[:, None] - levels, 0.0) @ layout.weights
-            mode = os.environ.get("ROUTE", "e")
-            real = routing > self._slack
-            tilt = self._tilts[k]
-            worth = (np.maximum(tilt, 0) + 1e-3) / (np.abs(tilt).max() + 1e-3)
-            score = {
-                "e": np.sqrt(replay.routed.clip(0) * deficits),
-                "f": deficits,
-                "g": np.sqrt(replay.excess.clip(self._slack) * deficits),
-            }[mode] * real
-            rising = (
-                real & (x - self.relaxed.points[k + 1 - last] > self._slack) & (layout.dedicated_rates == 0)
-            )
-            if last and rising.any() and os.environ.get("RISE", "1") == "1":
-                return Question(k, Mark(frozenset([int((levels * rising).argmax())])), last)
-            idling = idling * (idling > self._slack)
-            if (idling * worth).sum() > float(os.environ.get("IDLE", 1)) * score.max():
-                return Question(k, Mark(self._idlers(k, idling * worth), True), last)
-            return Question(k, Mark(frozenset([int(score.argmax())])), last)
-        return None
+            routing = np.minimum(replay.routed, x - levels.min() * layout.weights)
+            idling = np.minimum(replay.emptiness * layout.service_rates, x)
+            gaps = np.maximum(levels[:, None] - levels, 0.0)
+            # An arrival is worth what its queue's tilt exceeds that of a lower queue by.
+            edge = np.where(gaps > self._slack, tilt[:, None] - tilt, 0.0).max(axis=1, initial=0.0)
+            routing *= (routing > self._slack) * (edge + 1e-3 * self._size)
+            idling *= (idling > self._slack) * (tilt.clip(0) + 1e-3 * self._size)
+            if last and (due := (routing > 0) & self._must_rise & (x > self.relaxed.points[k])).any():
+                # "Never" is impossible for such a queue, so the question adds a corner and no family.
+                return Question(k, Mark(frozenset([int((levels * due).argmax())])), last)
+            weight = 1.0 if last else 0.01
+            if routing.any():
+                # The higher a queue stands above the others, the dearer it is to make it shortest.
+                queue = int(np.where(routing > 0.01 * routing.max(), levels, -1.0).argmax())
+                worth = np.sqrt(routing[queue] * self._size * (gaps[queue] @ layout.weights))
+                found.append((weight * worth, Question(k, Mark(frozenset([queue])), last)))
+            if idling.any():
+                mark = Mark(self._idlers(k, idling), True)
+                found.append((0.1 * weight * idling.sum(), Question(k, mark, last)))
+        return max(found, key=lambda pair: pair[0])[1] if found else None
 
     def _idlers(self, k: int, idling: Vector) -> Queues:
-        """As many queues as are empty together, one of which idles although it holds customers."""
+        """As many queues as are empty together, if one of them gains much by `idling`; else that one."""
         shares = self._replays[k].emptiness / self.relaxed.times[k][1]
         order = np.lexsort((-self._layout.service_rates, -shares.round(3)))
-        together = order[np.cumsum(1 - shares[order]) < float(os.environ.get("TOG", 0.5))]
-        if (idling[together] > 0.3 * idling.max()).any() and not os.environ.get("SINGLE"):
+        together = order[np.cumsum(1 - shares[order]) < 0.5]
+        if (idling[together] > 0.3 * idling.max()).any():
             return frozenset(together.tolist())
         return frozenset([int(idling.argmax())])
 
     def _replay(self, k: int, span: Span) -> _Replay:
+        """The span's two pieces, in the order that does less harm."""
         layout, relaxed = self._layout, self.relaxed
-        start, end = relaxed.points[k].clip(0), relaxed.points[k + 1]
         routed, emptiness, parts = np.zeros(layout.count), np.zeros(layout.count), []
         pieces = relaxed.program.plan.stages[k]
         for piece, time, amounts in zip(pieces, relaxed.times[k], relaxed.amounts[k], strict=True):
@@ -124,28 +127,17 @@ class Reading:
                 parts.append((Rates(arrivals / time, net / time), time))
         if span.idle:
             emptiness[sorted(span.idle)] = [times[1] for times in relaxed.option_times(k, 1)[1:]]
-        best = None
+        replays = []
         for order in permutations(parts):
-            x, motions = start, []
+            x, motions = relaxed.points[k].clip(0), []
             for rates, time in order:
                 more, x = run(x, layout.weights, rates, time, self._slack)
                 motions += more
-            replay = _Replay(motions, end - x, self._harm(k, x), routed, emptiness)
-            if best is None or replay.harm < best.harm:
-                best = replay
-        assert best is not None
-        return best
+            replays.append(_Replay(motions, self._harm(k, x), routed, emptiness))
+        return min(replays, key=lambda replay: replay.harm)
 
     def _harm(self, k: int, x: Vector) -> float:
-        """Roughly what it costs to end the span at `x` instead."""
-        relaxed, X = self.relaxed, os.environ.get("X", "a")
-        excess, own = relaxed.points[k + 1] - x, self._tilts[k]
-        after = next((self._tilts[j] for j in self._lasting if j > k), own)
-        outside = relaxed.program.plan.junctions[k].violation(x)
-        size = float(np.abs(self._tilts).max())
-        small = size * 1e-3 * float(np.abs(excess).max())
-        if X == "a":
-            return abs(float(own @ excess)) + abs(float(after @ excess)) + 0.05 * size * outside + small
-        if X == "b":
-            return abs(float(after @ excess)) + size * outside + small
-        return max(float(own @ excess), 0.0) + small
+        excess = self.relaxed.points[k + 1] - x
+        after = next((self._tilts[j] for j in self._lasting if j > k), self._tilts[k])
+        outside = self.relaxed.program.plan.junctions[k].violation(x)
+        return abs(float(after @ excess)) + self._size * (outside + 1e-3 * float(np.abs(excess).max()))
