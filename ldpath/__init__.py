@@ -1,7 +1,7 @@
 """ldpath: how unlikely is it that a queueing system overflows, and how does it happen when it does?
 
-A name's module is imported when the name is first used, so that the command starts quickly. `__init__.pyi` has
-the same names for type checkers and editors.
+A name's module is imported when the name is first used, so that the command starts quickly. `__init__.pyi`
+has the same names for type checkers and editors.
 """
 
 from importlib import import_module as _import_module

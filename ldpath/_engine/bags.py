@@ -44,7 +44,7 @@ def can_split(graph: Incidence, node: Bags, k: int, face: int, may_stop: bool) -
 
 
 def split_on(graph: Incidence, node: Bags, k: int, face: int, may_stop: bool) -> Iterator[Bags]:
-    """Either stage k never touches `face`, a smallest region of its bag, or it has a first and a last touch."""
+    """Stage k never touches `face`, a smallest region of its bag, or else has a first and a last touch."""
     bag, before, after, within = node.bags[k], node.junctions[k], node.junctions[k + 1], graph.faces[face]
     begins, ends = not before & ~within, not after & ~within
     parts = graph.components(bag & ~(1 << face))

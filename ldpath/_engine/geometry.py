@@ -111,7 +111,7 @@ class Polyhedron:
         )
 
     def holds_nearly(self, x: Vector) -> bool:
-        """Whether `x` lies inside, up to the rounding of its largest coordinate, by which points are located."""
+        """Whether `x` lies inside, up to the rounding of its largest coordinate, as points are located."""
         return self.violation(x) <= 10 * ROUNDING * max(map(abs, x.tolist()))
 
     def clip(self, x: Vector, step: Vector, slack: float) -> tuple[float, float]:

@@ -21,6 +21,7 @@ _ERROR = 1e-9
 def polish(path: Path, atlas: Atlas, follow: Callable[[Route], Path | None]) -> Path:
     """`follow` solves a route. Every change is checked, and none may raise the cost."""
     tidy, tried = _tidied(path, atlas, _NOISE[0]), set()
+    allowed = path.cost * (1 + _ERROR) + path.error + path.nothing / 2
     for share in (*_DOUBTFUL, _NOISE[0]):
         regions = tuple(region for region, _ in groupby(leg.region for leg in _lasting(path, atlas, share)))
         if tidy and regions == tuple(leg.region for leg in tidy.legs):
@@ -28,9 +29,8 @@ def polish(path: Path, atlas: Atlas, follow: Callable[[Route], Path | None]) -> 
         if regions and regions not in tried and (route := atlas.completed(Route(regions, path.target))):
             tried.add(regions)
             other = follow(route)
-            if other and other.cost <= path.cost * (1 + _ERROR) + path.error + path.nothing / 2:
-                if simpler := _tidied(other, atlas, _NOISE[0]):
-                    return simpler
+            if other and other.cost <= allowed and (simpler := _tidied(other, atlas, _NOISE[0])):
+                return simpler
     return next(filter(None, (_tidied(path, atlas, share) for share in _NOISE)), path)
 
 

@@ -48,7 +48,7 @@ class Program:
         self.weights *= self.time_unit / self.cost_unit
 
     def slower(self, factor: float, tilt: float) -> "Program":
-        """The same program with a unit of time `factor` times longer, and a unit of tilt `tilt` times its own."""
+        """The same program with its unit of time multiplied by `factor`, and its unit of tilt by `tilt`."""
         other = copy.copy(self)
         other.time_unit, other.allowed, other.slowness = (
             self.time_unit * factor,

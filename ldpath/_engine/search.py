@@ -58,7 +58,8 @@ class Search:
     def _cutoff(self) -> float:
         if not self.best:
             return math.inf
-        if self.best.hurried and self.programs > _LAST_EFFORT:
+        if self.best.hurried:
+            # No bound can meet a cost that falls further with time.
             return 0.0
         if self.programs < _SHORT_SEARCH:
             return self.best.cost - max(_TIGHT_GAP * self.best.cost, self.best.nothing)
@@ -96,9 +97,7 @@ class Search:
         if route not in self.tried or (prove and self.best is None):
             self.programs += 1
             stop_at = self._stop_at if self.best else math.inf
-            self.tried[route] = bound, path = solve_route(
-                route, self._goal, self._cutoff, stop_at, prove=prove
-            )
+            self.tried[route] = _, path = solve_route(route, self._goal, self._cutoff, stop_at, prove=prove)
             if path and (
                 self.best is None or path.cost + path.error < (self.best.cost + self.best.error) * (1 - _TIE)
             ):
@@ -129,9 +128,9 @@ class Search:
     def _recall(self, node: Node, z: Vector | None) -> None:
         if z is not None and not isinstance(family := self.atlas.family(node), Route):
             program = Program(family, self._goal)
-            if len(z) == program.structure.shape.variables:
-                if (bound := bound_from(program, z)) >= self._cutoff:
-                    return self._close(node, bound, z)
+            bound = bound_from(program, z) if len(z) == program.structure.shape.variables else 0.0
+            if bound >= self._cutoff:
+                return self._close(node, bound, z)
         return self._push([node], 0.0)
 
     def _push(self, nodes: Iterable[Node], bound: float) -> None:

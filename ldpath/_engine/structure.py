@@ -80,7 +80,7 @@ class _Matrix:
 
 
 class Structure:
-    """A, B and E. The variables are h, the covectors, the junctions' multipliers, and then the pieces' own."""
+    """A, B and E. The variables are h, the covectors, the junctions' multipliers, then the pieces' own."""
 
     def __init__(
         self,
@@ -147,7 +147,7 @@ class Structure:
 
     @cached_property
     def _groups(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The first row of each piece and of each of its true choices, and where the pieces are among those."""
+        """The first row of each piece and of each of its true choices, and the pieces' places in those."""
         choices: list[int] = []
         pieces = []
         for piece in (piece for stage in self.pieces for piece in stage):

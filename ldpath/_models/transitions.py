@@ -1,4 +1,4 @@
-"""The jumps of a continuous-time Markov chain on the lattice, stated once for every method that needs them."""
+"""The jumps of a continuous-time Markov chain on the lattice, stated once for all the methods."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -44,7 +44,7 @@ def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> 
 
 
 def _judged(goal: Goal, path: Path, bound: float) -> tuple[Status, float, float]:
-    """The status, the exponent and the lower bound, which allow for the errors of the path and of rounding."""
+    """The status, exponent and lower bound, which allow for the errors of the path and of rounding."""
     speed = max((leg.region.piece.pace.fastest for leg in path.legs), default=0.0)
     if not path.legs and goal.targets[path.target].holds(goal.start):
         return Status.OPTIMAL, 0.0, 0.0

@@ -1,1 +1,1 @@
-"""The closed forms of the four papers, one module a paper. They check the path solver, which never calls them."""
+"""The closed forms of the four papers. They check the path solver, which never calls them."""

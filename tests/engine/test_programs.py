@@ -39,7 +39,9 @@ def test_any_values_of_the_variables_give_a_true_bound(detour, noise):
 
 def test_a_far_wall_does_not_inflate_the_bound():
     """The gap between the head starts is such a wall. Class 1 is then alone, as in M/M/1."""
-    model = ld.Priority(arrival_rate=0.9, shares=[0.3, 0.7], head_starts=[1e6, 0], service=ld.Exponential(mean=1))
+    model = ld.Priority(
+        arrival_rate=0.9, shares=[0.3, 0.7], head_starts=[1e6, 0], service=ld.Exponential(mean=1)
+    )
     result = ld.solve(ld.Problem(model, ld.Event(traffic_class=1, wait=20)))
     assert (result.status, result.exponent) == ("optimal", pytest.approx((1 - 0.27) * 20, rel=1e-6))
 
@@ -84,7 +86,10 @@ def test_a_warm_start_changes_no_answer(queues):
         problem = ld.Problem(model, ld.Event(start=[1] * queues, point=[1.2] * queues, time=time))
         solver.solve(problem, time_limit=1e-6 if rng.random() < 0.5 else 60)
         warm = solver.solve(problem)
-        assert (warm.status, warm.exponent) == ("optimal", pytest.approx(ld.solve(problem).exponent, rel=1e-7))
+        assert (warm.status, warm.exponent) == (
+            "optimal",
+            pytest.approx(ld.solve(problem).exponent, rel=1e-7),
+        )
 
 
 def test_neighbours_in_one_region_are_one_segment():
