@@ -1,6 +1,7 @@
 """Rare-event simulation: speed beside Ciw, time to ±10%, and how often the interval holds the truth.
 
-The truth is the Markov chain's. Every run uses one core.
+The truth is the Markov chain's. For priority it is the formula for strict priority, which a wide gap
+imitates. Resequencing has no exact value at this scale. Every run uses one core.
 """
 
 import math
@@ -13,6 +14,7 @@ from ldpath._probability.simulate.driver import average
 from ldpath._probability.simulate.registry import sampler_for
 from ldpath._probability.simulate.routes import routes
 from ldpath._probability.simulate.system import Swarm
+from tests.phases.references import priority, resequencing, strict_priority
 
 from . import harness
 
@@ -43,6 +45,8 @@ TIMED = [
     ("tandem busy period", TANDEM, 30),
     ("Theorem 4, fixed time", DETOUR, 40),
     ("polling, stationary", POLLING, 25),
+    ("resequencing, stationary", resequencing([10, 1], [20, 12]), 50),
+    ("priority, a wide gap", priority(0.5, [0.8, 0.2], [600, 0], ld.Exponential(mean=1), 1, 50), 1),
 ]
 COVERED = [
     ("JSQ busy period, servers 0.5 and 10", UNEQUAL, 8),
@@ -90,14 +94,24 @@ def speed(time):
     harness.print_goal("100 times Ciw's events per second", f"{ratio:.0f} times", ratio >= 100)
 
 
+def exact(problem, scale):
+    match problem.model:
+        case ld.Resequencing():
+            return None
+        case ld.Priority(arrival_rate=load, shares=shares):
+            return strict_priority(load, shares[0], problem.event.wait * scale)
+    return ld.probability(problem, scale, method="exact").probability
+
+
 def time_to_precision(cases):
     rows, met = [], True
     for name, problem, scale in cases:
         run = harness.timed(ld.probability, problem, scale, method="simulate", seed=1, workers=1)
-        found, truth = run.value, ld.probability(problem, scale, method="exact").probability
+        found, truth = run.value, exact(problem, scale)
         estimate = f"{found.probability:.3g} ± {found.relative_error:.0%}"
-        rows.append((name, scale, truth, estimate, f"{found.events:.1e}", f"{run.cpu_seconds:.1f}"))
-        met &= found.stopped == "precision" and abs(found.probability / truth - 1) < 0.1 and run.seconds < 60
+        rows.append((name, scale, truth or "", estimate, f"{found.events:.1e}", f"{run.cpu_seconds:.1f}"))
+        met &= found.stopped == "precision" and run.seconds < 60
+        met &= truth is None or abs(found.probability / truth - 1) < 0.1
     print()
     harness.print_table(["case", "n", "exact", "simulated", "events", "CPU seconds"], rows)
     harness.print_goal("within 10% in a minute", "see above", met)

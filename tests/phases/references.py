@@ -78,6 +78,13 @@ def priority_exponent(problem):
     return min(_minimum(cost, low, high) for low, high in pairwise(knots))
 
 
+def strict_priority(load, share, wait):
+    """Class 1 finds the server idle, or else waits an exponential time of rate 1 − its load."""
+    rate = 1 - load * share
+    busy = (math.exp(-rate * wait) - rate * math.exp(-wait)) / (1 - rate)
+    return (1 - load) * math.exp(-wait) + load * busy
+
+
 def timed_resequencing_exponent(problem):
     """From empty: the least, over the holder and the length of its stall, of the two independent costs."""
     arrivals, services = problem.model.arrival_rates, problem.model.service_rates

@@ -8,7 +8,7 @@ import pytest
 import ldpath as ld
 from ldpath._probability.simulate.driver import average
 from ldpath._probability.simulate.registry import sampler_for
-from tests.phases.references import mean_and_error, packets, priority, resequencing, sojourns
+from tests.phases.references import mean_and_error, packets, priority, resequencing, sojourns, strict_priority
 
 EXPONENTIAL = ld.Exponential(mean=1)
 
@@ -84,13 +84,6 @@ def test_three_classes_agree_with_a_plain_simulation_where_the_formulas_fail(siz
         assert_agrees(
             estimate(priority(*keys, own, 3.1), 1, 0.04), *mean_and_error(stays[classes == own] > 3.1)
         )
-
-
-def strict_priority(load, share, wait):
-    """Class 1 finds the server idle, or else waits an exponential time of rate 1 − its load."""
-    rate = 1 - load * share
-    busy = (math.exp(-rate * wait) - rate * math.exp(-wait)) / (1 - rate)
-    return (1 - load) * math.exp(-wait) + load * busy
 
 
 @pytest.mark.parametrize(

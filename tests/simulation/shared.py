@@ -1,17 +1,16 @@
 """Simulate, and compare with the truth."""
 
 import math
-from dataclasses import replace
 
 import ldpath as ld
-from ldpath._probability.simulate.driver import average
+from ldpath._probability.simulate.driver import simulate
 from ldpath._probability.simulate.registry import sampler_for
 
 
 def steered(model, scale, **event):
-    """The sampler, steered by the best path alone, with a small population to save time."""
+    """The sampler, steered by the best path alone."""
     problem = ld.Problem(model, ld.Event(**event))
-    return replace(sampler_for(problem, scale, [ld.solve(problem)]), size=256)
+    return sampler_for(problem, scale, [ld.solve(problem)])
 
 
 def assert_holds(estimate, truth):
@@ -22,17 +21,7 @@ def assert_holds(estimate, truth):
 
 def assert_simulates(truth, model, scale, **event):
     """With no `truth`, the Markov chain gives it."""
+    problem = ld.Problem(model, ld.Event(**event))
     if truth is None:
-        problem = ld.Problem(model, ld.Event(**event))
         truth = ld.probability(problem, scale, method="exact", tolerance=1e-4).probability
-    assert_holds(
-        average(
-            steered(model, scale, **event),
-            seed=1,
-            relative_error=0.15,
-            workers=1,
-            time_limit=600,
-            max_events=3 * 10**6,
-        ),
-        truth,
-    )
+    assert_holds(simulate(problem, scale, seed=1, workers=1, time_limit=600, max_events=3 * 10**7), truth)

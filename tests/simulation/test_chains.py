@@ -30,8 +30,7 @@ def test_the_tandem_on_which_one_fixed_tilt_fails():
 
 
 def test_theorem_4_at_scale_40():
-    estimate = average(steered(UNEQUAL, 40, **DETOUR), seed=1, workers=1, relative_error=0.25, time_limit=600)
-    assert_holds(estimate, 1.9189757e-68)
+    assert_simulates(1.9189757e-68, UNEQUAL, 40, **DETOUR)
 
 
 @pytest.mark.parametrize("load", [1e-6, 1, 2])
@@ -69,14 +68,17 @@ def test_a_path_to_the_wrong_place_only_costs_precision():
     assert_holds(average(sampler_for(problem, 10, [wrong]), seed=1, workers=1), TANDEM_FULL)
 
 
-def test_each_of_two_equally_likely_queues_is_counted():
-    model = ld.Jackson(arrival_rates=[1] * 2, service_rates=[4] * 2, routing=np.zeros((2, 2)))
-    estimate = simulate(ld.Problem(model, ld.Event(buffer=1, stationary=True)), 12, seed=1, workers=1)
-    assert_holds(estimate, 2 * 0.25**12)
+def test_each_of_several_equally_likely_queues_is_counted():
+    model = ld.Jackson(arrival_rates=[1] * 4, service_rates=[4] * 4, routing=np.zeros((4, 4)))
+    assert_simulates(4 * 0.25**15, model, 15, buffer=1, stationary=True)
 
 
-def test_very_unequal_servers():
-    assert_simulates(None, ld.JSQ(arrival_rate=1, service_rates=[0.2, 10]), 8, total=1)
+def test_the_interval_covers_the_truth_with_very_unequal_servers():
+    model = ld.JSQ(arrival_rate=1, service_rates=[0.2, 10])
+    truth = ld.probability(ld.Problem(model, ld.Event(total=1)), 5, method="exact").log_probability
+    sampler = steered(model, 5, total=1)
+    runs = [average(sampler, seed=seed, workers=1, relative_error=0.3) for seed in range(15)]
+    assert sum(run.log_interval[0] <= truth <= run.log_interval[1] for run in runs) >= 12
 
 
 def test_a_sampler_gives_the_same_batch_after_a_journey_to_a_worker():
