@@ -28,10 +28,15 @@ def by_queues(problem):
     return aimed(QueueAtlas(problem.model._layout()), problem)
 
 
+def on_the_graph(problem):
+    return aimed(RegionGraph(problem.model._regions()), problem)
+
+
 @pytest.mark.parametrize("seed", range(100, 172))
-def test_questions_about_queues_find_what_enumeration_finds(seed):
-    """Two queues are searched on the graph in practice, but only for them is enumeration complete."""
-    search = Search(by_queues(random_problem(seed, 2)), math.inf)
+@pytest.mark.parametrize("atlas", [by_queues, on_the_graph])
+def test_both_searches_find_what_enumeration_finds(atlas, seed):
+    """Only for two queues is enumeration complete."""
+    search = Search(atlas(random_problem(seed, 2)), math.inf)
     search.run()
     expected = pytest.approx(enumerated_costs(2)[seed], rel=1e-6, abs=1e-9)
     assert (search.best.cost, search.bound) == (expected, expected)

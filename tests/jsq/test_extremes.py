@@ -73,3 +73,16 @@ def test_a_small_climb_from_a_great_height_is_never_proved_wrong(height):
 def test_weights_far_apart():
     model = ld.JSQ(arrival_rate=1, service_rates=[1, 2], weights=[1, 1000])
     assert proved(model, buffer=[1, math.inf]).exponent == exponent(1001 * math.log(3))
+
+
+@pytest.mark.parametrize(
+    ("event", "tied"),
+    [
+        ({"start": [3e-5, 1e-5], "buffer": 1.645, "time": 3.5}, {"start": [0, 0]}),
+        ({"point": [1.109003, 1.109], "deadline": 12.7}, {"point": [1.109, 1.109]}),
+    ],
+    ids=["start", "target"],
+)
+def test_a_point_just_off_a_tie_is_proved_and_costs_almost_the_same(event, tied):
+    model = ld.JSQ(arrival_rate=2.6221, service_rates=[4.81, 0.81])
+    assert proved(model, **event).exponent == pytest.approx(proved(model, **event | tied).exponent, rel=1e-4)

@@ -35,6 +35,8 @@ class QueueAtlas(Atlas):
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
         self._start = self._mark_at(goal.start)
+        points = [goal.start, *(target.position for target in goal.targets if target.is_point)]
+        self._detail = min(map(self._layout.clearance, points))
 
     def layout(self) -> Hashable:
         points = [self._mark_at(target.position) for target in self.goal.targets if target.is_point]
@@ -136,7 +138,7 @@ class QueueAtlas(Atlas):
 
     def _reading(self, family: Family, relaxed: Solution) -> Reading:
         if self._read is None or self._read.relaxed is not relaxed:
-            self._read = Reading(self._layout, family, relaxed)
+            self._read = Reading(self._layout, family, relaxed, self._detail)
         return self._read
 
     def _route(self, regions: list[Region], number: int) -> Route:

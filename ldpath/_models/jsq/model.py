@@ -50,8 +50,7 @@ class JSQ(Model):
         return self._layout().regions()
 
     def _atlas(self, event: Event) -> Atlas:
-        """Two queues have six regions, which are quickest searched as a graph."""
-        return super()._atlas(event) if len(self.service_rates) <= 2 else QueueAtlas(self._layout())
+        return QueueAtlas(self._layout())
 
     def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
         return lingering_note("is unstable", event, legs) if self._instability() else []

@@ -18,6 +18,7 @@ from .regions import Layout, Queues, queues_in
 
 _SMALL = 1e-5
 """A relaxed path does not really have what is less than this share of the problem's size."""
+_NOISE = 1e-10
 
 
 class _Replay(NamedTuple):
@@ -33,9 +34,11 @@ class _Replay(NamedTuple):
 
 
 class Reading:
-    def __init__(self, layout: Layout, family: Family, relaxed: Solution) -> None:
+    def __init__(self, layout: Layout, family: Family, relaxed: Solution, detail: float) -> None:
+        """`detail` is the smallest length that the problem itself has, as in a start just off a tie."""
         self._layout, self._family, self.relaxed = layout, family, relaxed
-        self._slack = _SMALL * relaxed.program.level_unit
+        unit = relaxed.program.level_unit
+        self._slack = max(min(_SMALL * unit, detail / 10), _NOISE * unit)
         total = sum(map(sum, relaxed.times))
         self._lasting = [k for k, times in enumerate(relaxed.times) if sum(times) > 1e-3 * total]
         # The covector of a span that takes no time is arbitrary, and may be huge. And where the relaxed

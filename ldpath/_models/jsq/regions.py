@@ -15,7 +15,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._engine.geometry import Constraint, Polyhedron, Vector, at_least, equal_to
+from ..._engine.geometry import ROUNDING, Constraint, Polyhedron, Vector, at_least, equal_to
 from ..._engine.regions import (
     STEADY,
     Choice,
@@ -141,6 +141,11 @@ class Layout:
         if (empty := x <= slack).any():
             return queues_in(empty), True
         return queues_in(x - self.weights * (x / self.weights).min() <= slack), False
+
+    def clearance(self, x: Vector) -> float:
+        """The least step from 0 to a queue's level, or between two levels, that is more than rounding."""
+        steps = np.diff(np.sort(x / self.weights), prepend=0.0)
+        return float(steps[steps > 10 * ROUNDING * steps.sum()].min(initial=np.inf) * self.weights.min())
 
     def named(self, name: str) -> Region | None:
         runs = re.findall(r"(\d{1,9})(?:-(\d{1,9}))?", name)
