@@ -19,6 +19,8 @@ from ldpath.theory import ridder_shwartz as paper
 from tests.reference.jsq_random import random_problem
 
 PARTS = ("proofs", "empty", "limit")
+FIRST_SEED = 1008
+"""The search's heuristics were chosen on smaller seeds, which would flatter it."""
 
 
 def solve_all(problems: list[ld.Problem], limit: float, verbose: bool) -> list[Timing]:
@@ -66,7 +68,8 @@ SUMMARY = ["queues", "problems", "optimal", "median s", "longest s", "median gap
 
 
 def proofs(sizes: list[int], count: int, limit: float, verbose: bool) -> None:
-    runs = {k: solve_all([random_problem(seed, k) for seed in range(count)], limit, verbose) for k in sizes}
+    seeds = range(FIRST_SEED, FIRST_SEED + count)
+    runs = {k: solve_all([random_problem(seed, k) for seed in seeds], limit, verbose) for k in sizes}
     print_table(SUMMARY, [[queues, *summary(own, limit)] for queues, own in runs.items()])
     for name, group, wanted in (("2", [2], 1), ("3", [3], 0.95), ("4 to 8", range(4, 9), 0.8)):
         if pooled := [run for queues in group for run in runs.get(queues, [])]:
@@ -136,7 +139,7 @@ def time_limit(sizes: list[int], count: int, limit: float, verbose: bool) -> Non
 if __name__ == "__main__":
     options = parser(__doc__)
     options.add_argument("--only", choices=PARTS, help="run one part")
-    options.add_argument("--problems", type=int, help="how many of each size (default 24, 9 and 6, by part)")
+    options.add_argument("--problems", type=int, help="how many of each size (108, 9 and 6, by part)")
     options.add_argument("--queues", type=int, nargs="+", help="the sizes for proofs and limit")
     options.add_argument("--time-limit", type=float, help="in seconds (default 10 for proofs, 2 for limit)")
     options.add_argument("--verbose", action="store_true", help="print a line for each solve")
@@ -147,7 +150,7 @@ if __name__ == "__main__":
     if "proofs" in parts:
         sizes = chosen.queues or ([2, 3, 4] if quick else list(range(2, 9)))
         limit = chosen.time_limit or (1 if quick else 10)
-        proofs(sizes, chosen.problems or (2 if quick else 24), limit, chosen.verbose)
+        proofs(sizes, chosen.problems or (2 if quick else 108), limit, chosen.verbose)
     if "empty" in parts:
         empty(chosen.problems or (1 if quick else 9))
     if "limit" in parts:

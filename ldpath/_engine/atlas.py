@@ -1,6 +1,6 @@
 """What a search needs to know of a model: how its paths are covered, split and named."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from .drift import Drift, drift_among
 from .geometry import Vector
@@ -40,6 +40,10 @@ class Atlas:
     def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
         """Families that between them hold a cheapest path of the node; None if it cannot be split."""
         return None
+
+    def other_splits(self, node: Node, relaxed: Solution) -> Iterable[Sequence[Node]]:
+        """What `branch` could have given instead, for the search to try if that gains little."""
+        return ()
 
     def rounded(self, node: Node, relaxed: Solution) -> Iterable[Route]:
         """Topologies that resemble the node's relaxed path."""

@@ -3,15 +3,16 @@
 import heapq
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
-from itertools import count, islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, count, islice
 
 from .atlas import Atlas, Node
 from .dual import bound_from, solve_dual
 from .fluid import free_path
 from .geometry import Vector
+from .lookahead import best_split
 from .path import Path
-from .plan import Route
+from .plan import Plan, Route
 from .program import Program
 from .recession import is_impossible
 from .recovery import solve_route
@@ -145,9 +146,14 @@ class Search:
         family = self.atlas.family(node)
         if isinstance(family, Route):
             return self._close(node, max(bound, self.offer(family, prove=True)))
+        return self._admit(node, bound, self._relaxed(family))
+
+    def _relaxed(self, family: Plan) -> Solution:
         self.programs += 1
         stop_at = self._stop_at if self.best else math.inf
-        relaxed = solve_dual(Program(family, self._goal), self._cutoff, precise=False, stop_at=stop_at)
+        return solve_dual(Program(family, self._goal), self._cutoff, precise=False, stop_at=stop_at)
+
+    def _admit(self, node: Node, bound: float, relaxed: Solution) -> None:
         bound = max(bound, relaxed.bound)
         if bound >= self._cutoff:
             return self._close(node, bound, relaxed.iterate.z)
@@ -169,4 +175,22 @@ class Search:
         children = None if bound >= self._cutoff else self.atlas.branch(node, relaxed)
         if children is None:
             return self._close(node, bound, relaxed.iterate.z)
-        return self._push(children, bound)
+        others = iter(self.atlas.other_splits(node, relaxed) if self.best and relaxed.solved else ())
+        if (second := next(others, None)) is None:
+            return self._push(children, bound)
+        return self._look_ahead(chain([list(children), second], others), bound)
+
+    def _look_ahead(self, splits: Iterable[Sequence[Node]], bound: float) -> None:
+        solved: dict[Node, Solution] = {}
+
+        def gain(part: Node) -> float:
+            if time.monotonic() > self._stop_at or isinstance(family := self.atlas.family(part), Route):
+                return 0.0
+            solved[part] = self._relaxed(family)
+            return (solved[part].bound - bound) / (self._cutoff - bound)
+
+        for part in best_split(splits, gain):
+            if part in solved:
+                self._admit(part, bound, solved[part])
+            else:
+                self._push([part], bound)

@@ -9,6 +9,7 @@ import pytest
 import ldpath as ld
 from ldpath._engine.dual import solve_dual
 from ldpath._engine.graph import RegionGraph
+from ldpath._engine.lookahead import best_split
 from ldpath._engine.plan import Route
 from ldpath._engine.program import Program
 from ldpath._engine.recovery import solve_route
@@ -85,3 +86,28 @@ def test_a_route_that_cannot_reach_the_target_is_proved_impossible():
     problem = ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[1, 2]), ld.Event(start=[1, 0.5], point=[2, 1]))
     atlas = by_queues(problem)
     assert solve_route(Route((atlas.named("queue 2 shortest"),), 0), atlas.goal) == (math.inf, None)
+
+
+def test_looking_ahead_keeps_the_first_split_unless_another_is_clearly_better():
+    gains = {"idle": 0.0, "slight": 2e-4, "fair": 0.3, "closed": 7.0}
+    assert best_split([["idle"], ["slight"]], gains.get) == ["idle"]
+    assert best_split([["idle"], ["idle", "closed"], ["fair", "closed"], ["closed"]], gains.get) == [
+        "fair",
+        "closed",
+    ]
+
+
+def test_looking_ahead_leaves_the_answer_unchanged(monkeypatch):
+    """Some of these problems have relaxations that are free, which is when the search looks ahead."""
+    problems = [
+        random_problem(seed, 3, start="diagonal", target="point", timing="free") for seed in range(20)
+    ]
+    plain, asked = [ld.solve(problem) for problem in problems], []
+    monkeypatch.setattr("ldpath._models.jsq.atlas._LOOKS_AHEAD", [3])
+    monkeypatch.setattr(
+        "ldpath._engine.search.best_split", lambda *both: asked.append(1) or best_split(*both)
+    )
+    for result in plain:
+        ahead = ld.solve(result.problem)
+        assert (ahead.status, ahead.exponent) == ("optimal", pytest.approx(result.exponent, rel=1e-6))
+    assert asked

@@ -14,13 +14,15 @@ from ..._engine.graph import RegionGraph
 from ..._engine.plan import Plan, Route, Stage
 from ..._engine.regions import Region
 from ..._engine.solution import Solution
-from .families import Family, Mark, Span, answers
+from .families import Family, Mark, Question, Span, answers
 from .filling import Rates, motion
 from .reading import Reading
 from .regions import Layout, queues_in
 
 _MOST_LISTED = 4
 """The regions of at most this many queues are listed to rank candidates."""
+_LOOKS_AHEAD = range(5, 17)
+"""With fewer queues the first question is good enough, and with more the programs are too dear to waste."""
 _LARGEST_ROUTE = 1000
 """Regions times queues. A larger program would take too long to build."""
 
@@ -31,6 +33,7 @@ class QueueAtlas(Atlas):
         self._busy, self._emptying = cache(layout.busy_piece), cache(layout.emptying_piece)
         self._shape = cache(self._shape_of)
         self._read: Reading | None = None
+        self._roundings = 0
 
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
@@ -67,12 +70,25 @@ class QueueAtlas(Atlas):
     def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
         assert isinstance(node, Family)
         question = self._reading(node, relaxed).question()
-        return question and filter(self._is_possible, answers(node, question))
+        return question and self._answers(node, question)
+
+    def other_splits(self, node: Node, relaxed: Solution) -> Iterator[list[Family]]:
+        assert isinstance(node, Family)
+        # A free relaxed path has no tilts to tell which of its cheats matters.
+        if self._layout.count in _LOOKS_AHEAD and relaxed.bound < 1e-6 * relaxed.program.cost_unit:
+            for question in self._reading(node, relaxed).other_questions():
+                yield self._answers(node, question)
+
+    def _answers(self, family: Family, question: Question) -> list[Family]:
+        return list(filter(self._is_possible, answers(family, question)))
 
     def rounded(self, node: Node, relaxed: Solution) -> Iterator[Route]:
         assert isinstance(node, Family)
         reading = self._reading(node, relaxed)
-        if reading.is_promising() or not node.spans[1:]:
+        self._roundings += 1
+        # A long search has often missed the best path, whose relaxation may look far from real.
+        is_due = self._roundings > 15 and self._roundings % 3 == 0
+        if is_due or reading.is_promising() or not node.spans[1:]:
             yield self._route([self._layout.region(*key) for key in reading.regions()], node.target)
 
     def guesses(self) -> Iterator[Route]:

@@ -19,6 +19,7 @@ from .regions import Layout, Queues, queues_in
 _SMALL = 1e-5
 """A relaxed path does not really have what is less than this share of the problem's size."""
 _NOISE = 1e-10
+_OTHER_QUESTIONS = 3
 
 
 class _Replay(NamedTuple):
@@ -63,7 +64,7 @@ class Reading:
 
     def question(self) -> Question | None:
         """None if every span is known to lie in one region."""
-        for k in sorted(range(len(self._replays)), key=lambda k: -self._replays[k].harm):
+        for k in self._by_harm():
             if found := self._question_in(k):
                 return found
         for k, span in enumerate(self._family.spans):
@@ -74,27 +75,49 @@ class Reading:
                             return Question(k, mark, last)
         return None
 
+    def other_questions(self) -> list[Question]:
+        """The next best: about the plainest cheats at the ends of the two spans that do most harm."""
+        found = []
+        for k in self._by_harm()[:2]:
+            levels, routing, idling = self._cheats(k, last=True)
+            idleness = self._replays[k].emptiness * self._layout.service_rates * (idling > 0)
+            if routing.any():
+                found.append(Question(k, Mark(frozenset([_highest(levels, routing)])), True))
+            if idling.any():
+                found.append(Question(k, Mark(frozenset([int(idleness.argmax())]), True), True))
+                found.append(Question(k, Mark(self._idlers(k, idling), True), True))
+        first = self.question()
+        return [question for question in dict.fromkeys(found) if question != first][:_OTHER_QUESTIONS]
+
+    def _by_harm(self) -> list[int]:
+        return sorted(range(len(self._replays)), key=lambda k: -self._replays[k].harm)
+
+    def _cheats(self, k: int, last: bool) -> tuple[Vector, Vector, Vector]:
+        """The levels at one end of a span, and the arrivals and idleness that they show to be undue."""
+        layout, replay, x = self._layout, self._replays[k], self.relaxed.points[k + last]
+        levels = x / layout.weights
+        routing = np.minimum(replay.routed, x - levels.min() * layout.weights)
+        idling = np.minimum(replay.emptiness * layout.service_rates, x)
+        return levels, routing * (routing > self._slack), idling * (idling > self._slack)
+
     def _question_in(self, k: int) -> Question | None:
         """About the cheat that is worth most, as seen at the span's end or, failing that, at its start."""
-        layout, replay, tilt = self._layout, self._replays[k], self._tilts[k]
+        layout, tilt = self._layout, self._tilts[k]
         found = []
         for last in (True, False):
             x = self.relaxed.points[k + last]
-            levels = x / layout.weights
-            routing = np.minimum(replay.routed, x - levels.min() * layout.weights)
-            idling = np.minimum(replay.emptiness * layout.service_rates, x)
+            levels, routing, idling = self._cheats(k, last)
             gaps = np.maximum(levels[:, None] - levels, 0.0)
             # An arrival is worth what its queue's tilt exceeds that of a lower queue by.
             edge = np.where(gaps > self._slack, tilt[:, None] - tilt, 0.0).max(axis=1, initial=0.0)
-            routing *= (routing > self._slack) * (edge + 1e-3 * self._size)
-            idling *= (idling > self._slack) * (tilt.clip(0) + 1e-3 * self._size)
+            routing *= edge + 1e-3 * self._size
+            idling *= tilt.clip(0) + 1e-3 * self._size
             if last and (due := (routing > 0) & self._must_rise & (x > self.relaxed.points[k])).any():
                 # "Never" is impossible for such a queue, so the question adds a corner and no family.
                 return Question(k, Mark(frozenset([int((levels * due).argmax())])), last)
             weight = 1.0 if last else 0.01
             if routing.any():
-                # The higher a queue stands above the others, the dearer it is to make it shortest.
-                queue = int(np.where(routing > 0.01 * routing.max(), levels, -1.0).argmax())
+                queue = _highest(levels, routing)
                 worth = np.sqrt(routing[queue] * self._size * (gaps[queue] @ layout.weights))
                 found.append((weight * worth, Question(k, Mark(frozenset([queue])), last)))
             if idling.any():
@@ -143,4 +166,9 @@ class Reading:
         excess = self.relaxed.points[k + 1] - x
         after = next((self._tilts[j] for j in self._lasting if j > k), self._tilts[k])
         outside = self.relaxed.program.plan.junctions[k].violation(x)
-        return abs(float(after @ excess)) + self._size * (outside + 1e-3 * float(np.abs(excess).max()))
+        return abs(float(after @ excess)) + self._size * (outside + 0.2 * float(np.abs(excess).max()))
+
+
+def _highest(levels: Vector, routing: Vector) -> int:
+    """The higher a queue stands above the others, the dearer it is to make it shortest."""
+    return int(np.where(routing > 0.01 * routing.max(), levels, -1.0).argmax())
