@@ -1,6 +1,6 @@
 """A 50 by 50 phase diagram of the Theorem 4 problem: separate solves, a sweep on one core, and on two.
 
-The time on two cores includes starting the worker processes.
+Each time is the median of five runs, taken in turn. That on two cores includes starting the worker processes.
 """
 
 import numpy as np
@@ -14,15 +14,21 @@ def problem(time: float, rate: float) -> ld.Problem:
     return ld.Problem(model, ld.Event(start=[1, 1], point=[1.2, 1.2], time=time))
 
 
-def compare(side: int) -> None:
+def compare(side: int, repeats: int) -> None:
     times, rates = np.linspace(0.2, 3, side), np.linspace(2, 10, side)
     base, vary = problem(1.4, 6), {"event.time": times, "model.service_rates.2": rates}
-    ld.sweep(
-        base, {key: values[:: side // 3] for key, values in vary.items()}, workers=1
-    )  # Pays for imports.
+    # A small sweep pays for the imports.
+    ld.sweep(base, {key: values[:: side // 3] for key, values in vary.items()}, workers=1)
 
-    separate = timed(lambda: [[ld.solve(problem(time, rate)).exponent for rate in rates] for time in times])
-    one, two = (timed(ld.sweep, base, vary, workers=count) for count in (1, 2))
+    methods = (
+        lambda: [[ld.solve(problem(time, rate)).exponent for rate in rates] for time in times],
+        lambda: ld.sweep(base, vary, workers=1),
+        lambda: ld.sweep(base, vary, workers=2),
+    )
+    turns = [[timed(method) for method in methods] for _ in range(repeats)]
+    separate, one, two = (
+        sorted(own, key=lambda run: run.seconds)[repeats // 2] for own in zip(*turns, strict=True)
+    )
 
     runs = {"separate solves": separate, "sweep, one core": one, "sweep, two cores": two}
     print_table(
@@ -44,6 +50,6 @@ def compare(side: int) -> None:
 
 
 if __name__ == "__main__":
-    side = 10 if parser(__doc__).parse_args().quick else 50
+    side, repeats = (10, 1) if parser(__doc__).parse_args().quick else (50, 5)
     print_heading(f"A {side} by {side} sweep")
-    compare(side)
+    compare(side, repeats)
