@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._base.errors import ProblemError
 from .._base.spec import Positive, Spec
 from .._models.priority import Priority
-from .._models.priority_tail import Asymptotics
+from .._models.priority.tail import Asymptotics
 
 __all__ = ["constant", "decay_rate", "exponents", "ratios", "unfill_rates"]
 

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import ProblemError
-from .._models import queue_formulas
 from .._models.polling import Polling
 from .._models.queue import Queue
+from .._models.queue import formulas as queue_formulas
 from .._sources.source import as_numbers, unwrap
 from .._sources.superposition import Superposition
 

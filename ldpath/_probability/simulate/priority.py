@@ -21,9 +21,9 @@ import numpy as np
 
 from ..._base.errors import ProblemError
 from ..._engine.geometry import Vector
-from ..._models.priority import Priority, job_of
-from ..._models.priority_phases import WORK, phases_of
-from ..._models.priority_tail import exposure, log_mgf
+from ..._models.priority.model import Priority, job_of
+from ..._models.priority.phases import WORK, phases_of
+from ..._models.priority.tail import exposure, log_mgf
 from ..._problem.problem import Problem
 from ..._solving.result import Trajectory
 from ..._sources import Constant, Discrete, Exponential, Gamma, Source

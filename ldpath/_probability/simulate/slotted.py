@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ..._engine.geometry import Vector
-from ..._models.queue_formulas import decay_rate
+from ..._models.queue.formulas import decay_rate
 from ..._problem.problem import Problem
 from ..._solving.result import Segment, Trajectory
 from ..._sources import Constant

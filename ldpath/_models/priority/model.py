@@ -12,19 +12,19 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from .._base.errors import ProblemError
-from .._base.spec import NonNegatives, Positive, Positives, require_length
-from .._engine.geometry import Vector
-from .._engine.goal import Goal
-from .._engine.path import Leg
-from .._engine.phases import PhaseGraph
-from .._engine.regions import Parameter, Stream
-from .._sources import JobSize
-from .._sources.source import require_sum_of_one
-from .event import Event
-from .model import Model
-from .priority_phases import WORK, Phase, graph_of, name_classes, phases_of, target_of
-from .priority_tail import TOO_LIKELY, Asymptotics, Tail, tail_of
+from ..._base.errors import ProblemError
+from ..._base.spec import NonNegatives, Positive, Positives, require_length
+from ..._engine.geometry import Vector
+from ..._engine.goal import Goal
+from ..._engine.path import Leg
+from ..._engine.phases import PhaseGraph
+from ..._engine.regions import Parameter, Stream
+from ..._sources import JobSize
+from ..._sources.source import require_sum_of_one
+from ..event import Event
+from ..model import Model
+from .phases import WORK, Phase, graph_of, name_classes, phases_of, target_of
+from .tail import TOO_LIKELY, Asymptotics, Tail, tail_of
 
 MAX_CLASSES = 30
 

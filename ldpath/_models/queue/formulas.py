@@ -5,8 +5,8 @@ They give the bounds beside a polling result, and check the path solver. No expo
 
 import math
 
-from .._sources.roots import increasing_root, positive_root
-from .._sources.superposition import Superposition, exceeds
+from ..._sources.roots import increasing_root, positive_root
+from ..._sources.superposition import Superposition, exceeds
 
 
 def decay_rate(arrivals: Superposition, service: Superposition) -> float:

@@ -13,19 +13,19 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field, field_validator
 
-from .._base.errors import ProblemError, under
-from .._base.spec import Count, Listed, Positive, require_length, to_number
-from .._engine.atlas import Atlas
-from .._engine.graph import RegionGraph
-from .._engine.path import Leg
-from .._engine.regions import Region
-from .._sources import AnySource, Markov
-from .._sources.superposition import Superposition, exceeds
-from .event import Event
-from .model import Model
-from .polling_bounds import feng_roots
-from .polling_regions import polling_regions
-from .queue_story import movement, narrate
+from ..._base.errors import ProblemError, under
+from ..._base.spec import Count, Listed, Positive, require_length, to_number
+from ..._engine.atlas import Atlas
+from ..._engine.graph import RegionGraph
+from ..._engine.path import Leg
+from ..._engine.regions import Region
+from ..._sources import AnySource, Markov
+from ..._sources.superposition import Superposition, exceeds
+from ..event import Event
+from ..model import Model
+from ..queue.story import movement, narrate
+from .bounds import feng_roots
+from .regions import polling_regions
 
 MAX_SCHEDULES = 1000
 """The most servers that can each have their own pair in `stay`."""

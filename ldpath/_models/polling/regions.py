@@ -15,10 +15,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .._engine.geometry import Polyhedron, at_least, equal_to
-from .._engine.regions import STEADY, Flow, Option, Parameter, Region, Stream, always, either, flow
-from .._sources import Source
-from .._sources.signed import signed_parts
+from ..._engine.geometry import Polyhedron, at_least, equal_to
+from ..._engine.regions import STEADY, Flow, Option, Parameter, Region, Stream, always, either, flow
+from ..._sources import Source
+from ..._sources.signed import signed_parts
 
 _FACES = {(): "both busy", (0,): "queue 1 empty", (1,): "queue 2 empty", (0, 1): "empty"}
 _SHAPES = {

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._engine.path import Leg
+from ..._engine.path import Leg
 
 _MOST_CAUSES = 4
 _UNNOTICED = 1e-4

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._engine.geometry import Vector
-from .._sources import Source
-from .._sources.laws import Derivatives, evaluate_at
-from .._sources.roots import positive_root
+from ..._engine.geometry import Vector
+from ..._sources import Source
+from ..._sources.laws import Derivatives, evaluate_at
+from ..._sources.roots import positive_root
 
 TOO_LIKELY = 0.2
 """Choi finds the formulas close to simulation only for unfill rates below this."""

@@ -8,9 +8,9 @@ queue, the paper puts Λ_D = Λ_B, and Λ_E(θ) = θ times the mean of B.
 
 import math
 
-from .._sources.roots import Tangent, positive_root
-from .._sources.superposition import Superposition, exceeds
-from .queue_formulas import decay_rate, departures
+from ..._sources.roots import Tangent, positive_root
+from ..._sources.superposition import Superposition, exceeds
+from ..queue.formulas import decay_rate, departures
 
 
 def feng_roots(

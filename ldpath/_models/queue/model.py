@@ -13,15 +13,15 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from .._base.spec import Listed
-from .._engine.geometry import Polyhedron, at_least
-from .._engine.path import Leg
-from .._engine.regions import Region, always, flow
-from .._sources import AnySource
-from .._sources.superposition import Superposition, exceeds
-from .event import Event
-from .model import Model
-from .queue_story import movement, narrate
+from ..._base.spec import Listed
+from ..._engine.geometry import Polyhedron, at_least
+from ..._engine.path import Leg
+from ..._engine.regions import Region, always, flow
+from ..._sources import AnySource
+from ..._sources.superposition import Superposition, exceeds
+from ..event import Event
+from ..model import Model
+from .story import movement, narrate
 
 MAX_SOURCES = 1000
 

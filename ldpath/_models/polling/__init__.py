@@ -1,0 +1,5 @@
+"""Two queues whose servers follow Bernoulli schedules (Feng)."""
+
+from .model import Polling
+
+__all__ = ["Polling"]

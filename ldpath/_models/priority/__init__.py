@@ -1,0 +1,5 @@
+"""Time-dependent priority (Choi)."""
+
+from .model import Priority
+
+__all__ = ["Priority"]
