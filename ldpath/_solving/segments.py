@@ -10,6 +10,8 @@ from .result import Segment
 JOINER = " / "
 """Between the regions of a segment that crosses from one into another without turning."""
 
+_NOISE = 1e-9
+"""In a derivative, what is less than this share of its neighbours is the solver's noise."""
 _SAME_VELOCITY = 1e-7
 
 
@@ -26,17 +28,23 @@ def segments_of(legs: Sequence[Leg], visible: int) -> tuple[Segment, ...]:
 
 def sensitivities_of(legs: Sequence[Leg], event: Event) -> dict[str, float]:
     """By the envelope theorem, the derivative of the exponent is that of −∫H dt at the optimal tilts."""
-    found: dict[str, float] = defaultdict(float)
+    terms: dict[str, list[float]] = defaultdict(list)
+    faint = _NOISE * max((use.share * abs(use.tilt) for leg in legs for use in leg.usages), default=0.0)
     for leg in legs:
         for usage in leg.usages:
+            share = usage.share if usage.share * abs(usage.tilt) > faint else 0.0
             for parameter in usage.flow.stream.parameters:
                 change = usage.cumulant if parameter.scales == "rate" else usage.tilt * usage.rate
-                found[parameter.key] -= leg.duration * usage.share * change / parameter.value
+                terms[parameter.key].append(-leg.duration * share * change / parameter.value)
+    found = {
+        key: sum(own) if abs(sum(own)) > _NOISE * sum(map(abs, own)) else 0.0 for key, own in terms.items()
+    }
     key, limit = ("event.time", event.time) if event.time else ("event.deadline", event.deadline)
     if limit and legs:
         in_time = sum(leg.duration for leg in legs) < limit * (1 - 1e-7)
         energy = sum(leg.duration * usage.share * usage.cumulant for leg in legs for usage in leg.usages)
-        found[key] = 0.0 if in_time else 0.0 - energy / limit
+        has_no_effect = in_time or abs(energy) < _NOISE * sum(leg.cost for leg in legs)
+        found[key] = 0.0 if has_no_effect else 0.0 - energy / limit
     return dict(sorted(found.items()))
 
 

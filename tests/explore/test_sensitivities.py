@@ -83,3 +83,8 @@ def test_random_problems_in_any_units(seed):
     model = ld.JSQ(arrival_rate=unit, service_rates=unit * random.uniform(0.6, 5, 2), weights=[1, 1.5])
     event = ld.Event(start=random.random(2), point=2 * random.random(2), time=random.uniform(0.3, 3) / unit)
     assert check(ld.Problem(model, event)) == RATES | {"event.time"}
+
+
+def test_what_has_no_effect_has_a_derivative_of_exactly_zero():
+    assert ld.solve(ld.load("tandem")).sensitivities["model.service_rates.1"] == 0
+    assert ld.solve(ld.load("jsq-theorem-1-lingering")).sensitivities["event.time"] == 0
