@@ -23,7 +23,7 @@ _TIGHT_GAP = 3e-8
 """A short search prunes with this smaller gap, so that near-ties between topologies come out right."""
 _TIE = 1e-9
 """Of two paths whose costs differ by less, the one found first is kept."""
-_SHORT_SEARCH = 300
+_BRIEF_SEARCH, _SHORT_SEARCH = 30, 300
 _LAST_EFFORT = 30
 """The programs that a search solves, whatever the time limit, while it has no path."""
 _SPARES = 200
@@ -62,6 +62,12 @@ class Search:
         if self.best.hurried:
             # No bound can meet a cost that falls further with time.
             return 0.0
+        if (
+            self.programs < _BRIEF_SEARCH
+            and 1e3 * self.best.nothing < self.best.cost < 1e7 * self.best.nothing
+        ):
+            # A tiny exponent is worth a try at the same relative gap as any other.
+            return self.best.cost * (1 - 0.1 * OPTIMAL_GAP)
         if self.programs < _SHORT_SEARCH:
             return self.best.cost - max(_TIGHT_GAP * self.best.cost, self.best.nothing)
         return self.best.cost - max(0.9 * OPTIMAL_GAP * self.best.cost, 1e3 * self.best.nothing)

@@ -86,3 +86,10 @@ def test_weights_far_apart():
 def test_a_point_just_off_a_tie_is_proved_and_costs_almost_the_same(event, tied):
     model = ld.JSQ(arrival_rate=2.6221, service_rates=[4.81, 0.81])
     assert proved(model, **event).exponent == pytest.approx(proved(model, **event | tied).exponent, rel=1e-4)
+
+
+def test_a_target_next_to_the_fluid_path_is_proved_though_its_exponent_is_tiny():
+    model = ld.JSQ(arrival_rate=0.663, service_rates=[2.25, 3.42], weights=[0.6, 1.6])
+    result = proved(model, start=[0.2688, 0.5792], point=[0.1734, 0.4624], deadline=0.546)
+    assert 0 < result.exponent < 1e-7
+    assert_real_path(result)
