@@ -1,4 +1,4 @@
-"""Check a returned JSQ path by hand, from its segments alone. This works for any number of queues."""
+"""Check a returned JSQ path from its segments alone. This works for any number of queues."""
 
 import numpy as np
 from numpy.testing import assert_allclose
