@@ -9,6 +9,7 @@ from ldpath.theory import ridder_shwartz as paper
 from tests.jsq.shared import FAST_SECOND_SERVER as MODEL
 from tests.jsq.shared import exponent, proved
 from tests.reference.jsq_certificate import assert_real_path
+from tests.reference.jsq_primal import best_path
 
 
 @pytest.mark.parametrize(
@@ -93,3 +94,10 @@ def test_a_target_next_to_the_fluid_path_is_proved_though_its_exponent_is_tiny()
     result = proved(model, start=[0.2688, 0.5792], point=[0.1734, 0.4624], deadline=0.546)
     assert 0 < result.exponent < 1e-7
     assert_real_path(result)
+
+
+def test_an_idle_server_cannot_absorb_the_stream_of_another_queue():
+    """Queue 1 is overloaded by its own stream, so it is dear to keep the system near empty."""
+    model = ld.JSQ(arrival_rate=0.2, service_rates=[0.4, 14], dedicated_rates=[14, 8.5])
+    result = proved(model, start=[0, 0.6], point=[1.2, 0.7], time=7)
+    assert result.exponent == exponent(best_path(result.problem).cost)

@@ -90,7 +90,7 @@ class Layout:
 
         Each queue of `idle` has the option to be empty. The empty ones take all the arrivals, and their
         service must keep up: that is the first stock. Each `barred` set has a stock too, which rises only
-        if all its queues are empty.
+        if all its queues are empty. So has each dedicated stream, which no other server can keep up with.
         """
         own = {one.jump[0][0]: one for one in self._dedicated}
         stocks = dict(enumerate(sorted(barred, key=sorted), 2))
@@ -101,7 +101,8 @@ class Layout:
         certain += [flow(clock, {-k: 1 - len(queues) for k, queues in stocks.items()})] if stocks else []
         choices: list[Choice] = [always(*certain)]
         for i in sorted(idle):
-            empty = [flow(one.stream, {-1: one.jump[0][1]}) for one in busy[i]]
+            kept = [-1, *([-2 - len(stocks) - i] if i in own else [])]
+            empty = [flow(one.stream, dict.fromkeys(kept, one.jump[0][1])) for one in busy[i]]
             if counted := {-k: 1 for k, queues in stocks.items() if i in queues}:
                 empty.append(flow(clock, counted))
             choices.append((busy[i], tuple(empty)))
