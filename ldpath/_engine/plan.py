@@ -6,12 +6,25 @@ topology is a plan with one piece in each stage; anything wider is a relaxation,
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from .geometry import Polyhedron
 from .goal import Goal
 from .regions import Piece, Region
 
 Stage = tuple[Piece, ...]
+LinkTerms = tuple[tuple[int, int, float], ...]
+
+
+class Link(NamedTuple):
+    """An inequality across stages: the sum of its (stage, coordinate, coefficient) terms is at most `bound`.
+
+    A coordinate of the state is read where the stage ends. One beyond the state's is a tally: it is read as
+    the sum of the stage's jumps along it.
+    """
+
+    terms: LinkTerms
+    bound: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +37,7 @@ class Plan:
     stages: tuple[Stage, ...]
     junctions: tuple[Polyhedron, ...]
     target: int
+    links: tuple[Link, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -20,11 +20,13 @@ class Program:
     def __init__(self, plan: Plan, goal: Goal) -> None:
         self.plan, self.goal = plan, goal
         bounds = [c.bound for junction in plan.junctions for c in junction.constraints]
+        bounds += [link.bound for link in plan.links]
         priced = tuple([i for i, bound in enumerate(bounds) if bound])
         self.structure = structure = _structures(
             len(goal.start),
             tuple([tuple([piece.form for piece in stage]) for stage in plan.stages]),
             tuple([junction.form for junction in plan.junctions]),
+            tuple([link.terms for link in plan.links]),
             priced,
             goal.may_stop,
         )

@@ -123,6 +123,7 @@ class Piece:
     """Motion under one Hamiltonian, at right angles to each of `normals`.
 
     A jump may also move the piece's own stocks, whose coordinates are negative. In all, a stock may not rise.
+    Coordinates beyond the state's are tallies, which only a plan's links read.
     """
 
     def __init__(self, hamiltonian: Hamiltonian, normals: tuple[Terms, ...] = ()) -> None:
@@ -151,7 +152,7 @@ class Piece:
         total = [0.0] * dimension
         for one, amount in zip(self.flows, amounts, strict=True):
             for i, size in one.jump:
-                if i >= 0:
+                if 0 <= i < dimension:
                     total[i] += amount * size
         return np.array(total)
 

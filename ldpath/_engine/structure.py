@@ -6,8 +6,9 @@ With a covector θ_k for each stage, an energy h, and multipliers u_k on the row
     subject to  H(θ_k + normals·ν) ≤ h        for each piece of stage k
                 θ_k − θ_k+1 + N_kᵀ u_k = 0     (θ is 0 after the last stage), u_k ≥ 0 on inequalities
 
-and h ≥ 0 if the path may stop early. Each maximum in H becomes an epigraph variable. With all the
-variables in z, every program has the same form:
+and h ≥ 0 if the path may stop early. A link has one multiplier, which enters the balance of each junction
+that it reads and the tilt of each flow that it tallies. Each maximum in H becomes an epigraph variable. With
+all the variables in z, every program has the same form:
 
     maximise c·z   subject to   B z + W Λ(A z) ≤ d,   E z = 0
 
@@ -22,10 +23,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .geometry import Form, Terms, Vector
+from .plan import LinkTerms
 from .regions import Law, PieceForm
 
 ENERGY = 0
 """The position of h in z."""
+_Shifts = dict[int, list[tuple[int, float]]]
+"""For each coordinate, the variables that add to its tilt, with their coefficients."""
 
 
 class Pattern(NamedTuple):
@@ -87,10 +91,11 @@ class Structure:
         dimension: int,
         stages: tuple[tuple[PieceForm, ...], ...],
         junctions: tuple[Form, ...],
+        links: tuple[LinkTerms, ...],
         priced: tuple[int, ...],
         may_stop: bool,
     ) -> None:
-        """`priced` are the rows, counted through all the junctions, whose bound is not 0."""
+        """`priced` are the rows, counted through the junctions and then the links, whose bound is not 0."""
         self.dimension = dimension
         self._jumps, self._linear, self._balance = _Matrix(), _Matrix(), _Matrix()
         self._laws: list[Law] = []
@@ -98,12 +103,13 @@ class Structure:
         self._variables = first_multiplier = self.tilt_of(len(stages))
         self._signed: list[int] = []
         self._lengths: list[float] = []
-        for k, junction in enumerate(junctions):
-            self._add_junction(k, junction, last=k + 1 == len(stages))
+        tallies = self._add_balances(junctions, links)
 
         capped = [ENERGY, *range(1, 1 + dimension), *(first_multiplier + i for i in priced)]
         self._linear.add_row([(i, 0.0) for i in capped])
-        self.pieces = [[self._add_piece(k, piece) for piece in stage] for k, stage in enumerate(stages)]
+        self.pieces = [
+            [self._add_piece(k, piece, tallies[k]) for piece in stage] for k, stage in enumerate(stages)
+        ]
         self._first_sign = len(self._linear)
         self.signed = np.array(self._signed, dtype=np.intp)
         """The variables that may not be negative. The row h ≥ 0, if there is one, is the last."""
@@ -159,22 +165,36 @@ class Structure:
         self._variables += 1
         return self._variables - 1
 
-    def _add_junction(self, k: int, junction: Form, last: bool) -> None:
-        here, after = self.tilt_of(k), self.tilt_of(k + 1)
-        rows = [[(here + i, 1.0), (after + i, -1.0)][: 2 - last] for i in range(self.dimension)]
-        for terms, equal in junction:
-            length, multiplier = max(abs(c) for _, c in terms), self._variable()
-            self._lengths.append(length)
-            for i, coefficient in terms:
-                rows[i].append((multiplier, coefficient / length))
-            if not equal:
-                self._signed.append(multiplier)
+    def _multiplier(self, length: float, signed: bool) -> int:
+        self._lengths.append(length)
+        if signed:
+            self._signed.append(self._variables)
+        return self._variable()
+
+    def _add_balances(self, junctions: tuple[Form, ...], links: tuple[LinkTerms, ...]) -> list[_Shifts]:
+        """Returns the tilts of each stage's tallies."""
+        size, count = self.dimension, len(junctions) * self.dimension
+        rows = [[(1 + j, 1.0), (1 + j + size, -1.0)][: 1 + (j + size < count)] for j in range(count)]
+        for k, junction in enumerate(junctions):
+            for terms, equal in junction:
+                multiplier = self._multiplier(length := max([abs(c) for _, c in terms]), not equal)
+                for i, coefficient in terms:
+                    rows[k * size + i].append((multiplier, coefficient / length))
+        tallies: list[_Shifts] = [{} for _ in junctions]
+        for link in links:
+            multiplier = self._multiplier(length := max([abs(c) for _, _, c in link]), True)
+            for k, i, coefficient in link:
+                if i < size:
+                    rows[k * size + i].append((multiplier, coefficient / length))
+                else:
+                    tallies[k].setdefault(i, []).append((multiplier, -coefficient / length))
         for row in rows:
             self._balance.add_row(row)
+        return tallies
 
-    def _add_piece(self, k: int, piece: PieceForm) -> PieceRows:
+    def _add_piece(self, k: int, piece: PieceForm, tallies: _Shifts) -> PieceRows:
         choices, normals = piece
-        across: dict[int, list[tuple[int, float]]] = {}
+        across = dict(tallies)
         for normal in normals:
             length, variable = max(abs(c) for _, c in normal), self._variable()
             for i, coefficient in normal:
@@ -196,17 +216,15 @@ class Structure:
                     self._linear.add_row(entries)
             for option_row, option in enumerate(choice, first):
                 for jump, law in option:
-                    self._jumps.add_row(_tilt_terms(jump, self.tilt_of(k), across))
+                    self._jumps.add_row(_tilt_terms(jump, self.tilt_of(k), self.dimension, across))
                     self._laws.append(law)
                     self._flow_rows.append(option_row)
         return PieceRows(row, options, slice(first_flow, len(self._laws)))
 
 
-def _tilt_terms(
-    jump: Terms, tilt: int, across: dict[int, list[tuple[int, float]]]
-) -> list[tuple[int, float]]:
+def _tilt_terms(jump: Terms, tilt: int, dimension: int, across: _Shifts) -> list[tuple[int, float]]:
     """jump · (θ + normals·ν), as a row of A."""
-    entries = [(tilt + i, amount) for i, amount in jump if i >= 0]
+    entries = [(tilt + i, amount) for i, amount in jump if 0 <= i < dimension]
     if across:
         shifts: dict[int, float] = {}
         for i, amount in jump:

@@ -15,7 +15,7 @@ from ldpath._engine.program import Program
 from ldpath._engine.recovery import solve_route
 from ldpath._engine.search import Search
 from ldpath._models.jsq.atlas import QueueAtlas
-from ldpath._models.jsq.families import Mark, Question, answers
+from ldpath._models.jsq.families import Mark, Touch, answers
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
 
@@ -61,7 +61,7 @@ def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
         empty = bool(family.spans[k].idle) and rng.random() < 0.6
         among = sorted(family.spans[k].idle if empty else family.spans[k].joined)
         queues = rng.permutation(among)[: rng.integers(len(among)) + 1 if empty else 1]
-        question = Question(k, Mark(frozenset(queues.tolist()), empty), rng.random() < 0.5)
+        question = Touch(k, Mark(frozenset(queues.tolist()), empty), rng.random() < 0.5)
         families += filter(atlas._is_possible, answers(family, question))
     assert min(map(bound, families)) <= optimum
 

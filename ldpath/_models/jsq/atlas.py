@@ -16,8 +16,9 @@ from ..._engine.regions import Region
 from ..._engine.solution import Solution
 from .families import Family, Mark, Question, Span, answers
 from .filling import Rates, motion
+from .links import links_of
 from .reading import Reading
-from .regions import Layout, queues_in
+from .regions import Layout, Queues, queues_in
 
 _MOST_LISTED = 4
 """The regions of at most this many queues are listed to rank candidates."""
@@ -63,9 +64,14 @@ class QueueAtlas(Atlas):
 
     def family(self, node: Node) -> Plan:
         assert isinstance(node, Family)
-        stages = tuple(map(self._stage, node.spans))
+        links = links_of(node, self._layout, self.goal.start)
+        count = self._layout.count
+        tallied = [set[int]() for _ in node.spans]
+        for k, i, _ in (term for link in links for term in link.terms if term[1] >= count):
+            tallied[k].add(i % count)
+        stages = tuple(map(self._stage, node.spans, map(frozenset, tallied)))
         *shapes, end = map(self._shape, node.marks[1:])
-        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])), node.target)
+        return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])), node.target, links)
 
     def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
         assert isinstance(node, Family)
@@ -140,9 +146,9 @@ class QueueAtlas(Atlas):
             return layout.shape(mark.tied, mark.empty)
         return Polyhedron(layout.count, [at_least({i: 1.0}) for i in range(layout.count)])
 
-    def _stage(self, span: Span) -> Stage:
-        busy = self._busy(span.joined)
-        return (busy, self._emptying(span.idle, span.barred)) if span.idle else (busy,)
+    def _stage(self, span: Span, tallied: Queues) -> Stage:
+        busy = self._busy(span.joined, tallied)
+        return (busy, self._emptying(span.idle, span.barred, tallied)) if span.idle else (busy,)
 
     def _is_possible(self, family: Family) -> bool:
         goal, target = self.goal, self.goal.targets[family.target]

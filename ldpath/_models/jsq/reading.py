@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._engine.geometry import Vector
 from ..._engine.solution import Solution
-from .families import Family, Mark, Question, Span
+from .families import Family, Mark, Question, Span, Tie, Touch
 from .filling import Motion, Rates, run
 from .regions import Layout, Queues, queues_in
 
@@ -72,20 +72,20 @@ class Reading:
                 for queues, empty in ((span.idle, True), (span.joined, False)):
                     for mark in (Mark(frozenset([i]), empty) for i in sorted(queues)):
                         if not self._family.marks[k + last].implies(mark):
-                            return Question(k, mark, last)
+                            return Touch(k, mark, last)
         return None
 
     def other_questions(self) -> list[Question]:
         """The next best: about the plainest cheats at the ends of the two spans that do most harm."""
-        found = []
+        found: list[Question] = []
         for k in self._by_harm()[:2]:
             levels, routing, idling = self._cheats(k, last=True)
             idleness = self._replays[k].emptiness * self._layout.service_rates * (idling > 0)
             if routing.any():
-                found.append(Question(k, Mark(frozenset([_highest(levels, routing)])), True))
+                found.append(Touch(k, Mark(frozenset([_highest(levels, routing)])), True))
             if idling.any():
-                found.append(Question(k, Mark(frozenset([int(idleness.argmax())]), True), True))
-                found.append(Question(k, Mark(self._idlers(k, idling), True), True))
+                found.append(Touch(k, Mark(frozenset([int(idleness.argmax())]), True), True))
+                found.append(Touch(k, Mark(self._idlers(k, idling), True), True))
         first = self.question()
         return [question for question in dict.fromkeys(found) if question != first][:_OTHER_QUESTIONS]
 
@@ -114,16 +114,30 @@ class Reading:
             idling *= tilt.clip(0) + 1e-3 * self._size
             if last and (due := (routing > 0) & self._must_rise & (x > self.relaxed.points[k])).any():
                 # "Never" is impossible for such a queue, so the question adds a corner and no family.
-                return Question(k, Mark(frozenset([int((levels * due).argmax())])), last)
+                return self._routing_question(k, int((levels * due).argmax()), last)
             weight = 1.0 if last else 0.01
             if routing.any():
                 queue = _highest(levels, routing)
                 worth = np.sqrt(routing[queue] * self._size * (gaps[queue] @ layout.weights))
-                found.append((weight * worth, Question(k, Mark(frozenset([queue])), last)))
+                found.append((weight * worth, self._routing_question(k, queue, last)))
             if idling.any():
-                mark = Mark(self._idlers(k, idling), True)
-                found.append((0.1 * weight * idling.sum(), Question(k, mark, last)))
+                found.append((0.1 * weight * idling.sum(), self._idle_question(k, idling, last)))
         return max(found, key=lambda pair: pair[0])[1] if found else None
+
+    def _routing_question(self, k: int, queue: int, last: bool) -> Question:
+        layout = self._layout
+        for peak in reversed(self._family.peaks):
+            if last and peak.first <= k < peak.top and not layout.dedicated_rates[queue]:
+                top = self.relaxed.points[peak.top] / layout.weights
+                if (top[queue] - top.min()) * layout.weights[queue] > self._slack:
+                    return Tie(peak, queue)
+        return Touch(k, Mark(frozenset([queue])), last)
+
+    def _idle_question(self, k: int, idling: Vector, last: bool) -> Question:
+        """Queues stay high while others are empty only if all were high before, so the peak matters."""
+        queues = self._idlers(k, idling)
+        peak = len(queues) < self._layout.count and all(peak.top != k for peak in self._family.peaks)
+        return Touch(k, Mark(queues, True), last, peak)
 
     def _idlers(self, k: int, idling: Vector) -> Queues:
         """As many queues as are empty together, if one of them gains much by `idling`; else that one."""
@@ -152,7 +166,8 @@ class Reading:
             if arrivals + np.abs(net).sum() > self._slack:
                 parts.append((Rates(arrivals / time, net / time), time))
         if span.idle:
-            emptiness[sorted(span.idle)] = [times[1] for times in relaxed.option_times(k, 1)[1:]]
+            choices = relaxed.option_times(k, 1)[1 : 1 + len(span.idle)]
+            emptiness[sorted(span.idle)] = [times[-1] for times in choices]
         replays = []
         for order in permutations(parts):
             x, motions = relaxed.points[k].clip(0), []

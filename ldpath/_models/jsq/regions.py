@@ -81,11 +81,24 @@ class Layout:
         )
         return (*choices, *(self._idles[i] for i in sorted(idle)))
 
-    def busy_piece(self, joined: Queues) -> Piece:
-        """All the regions with no empty queue at once: arrivals go to any of `joined`."""
-        return Piece(self.hamiltonian(joined, frozenset()))
+    def gain(self, queue: int) -> int:
+        """The tally of what a queue's own stream adds, less its service, while that is positive."""
+        return self.count + queue
 
-    def emptying_piece(self, idle: Queues, barred: frozenset[Queues]) -> Piece:
+    def _busy_options(self, queue: int, tallied: Queues) -> Choice:
+        """How a queue that is not empty moves by itself. A `tallied` one may count that as its gain."""
+        own = (self._serves[queue], *(one for one in self._dedicated if one.jump[0][0] == queue))
+        if queue not in tallied:
+            return (own,)
+        coordinates = (queue, self.gain(queue))
+        return own, tuple(flow(one.stream, dict.fromkeys(coordinates, one.jump[0][1])) for one in own)
+
+    def busy_piece(self, joined: Queues, tallied: Queues) -> Piece:
+        """All the regions with no empty queue at once: arrivals go to any of `joined`."""
+        routing = [either(*(self._joins[i] for i in sorted(joined)))] if self.arrival_rate else []
+        return Piece((*routing, *(self._busy_options(i, tallied) for i in range(self.count))))
+
+    def emptying_piece(self, idle: Queues, barred: frozenset[Queues], tallied: Queues) -> Piece:
         """All the regions with an empty queue at once.
 
         Each queue of `idle` has the option to be empty. The empty ones take all the arrivals, and their
@@ -96,8 +109,7 @@ class Layout:
         stocks = dict(enumerate(sorted(barred, key=sorted), 2))
         clock = Stream("", float(self.service_rates.max()) / 4, STEADY)
         busy = [(self._serves[i], *([own[i]] if i in own else [])) for i in range(self.count)]
-        certain = [one for i in range(self.count) if i not in idle for one in busy[i]]
-        certain += [flow(self._arrivals, {-1: 1})] if self.arrival_rate else []
+        certain = [flow(self._arrivals, {-1: 1})] if self.arrival_rate else []
         certain += [flow(clock, {-k: 1 - len(queues) for k, queues in stocks.items()})] if stocks else []
         choices: list[Choice] = [always(*certain)]
         for i in sorted(idle):
@@ -105,8 +117,8 @@ class Layout:
             empty = [flow(one.stream, dict.fromkeys(kept, one.jump[0][1])) for one in busy[i]]
             if counted := {-k: 1 for k, queues in stocks.items() if i in queues}:
                 empty.append(flow(clock, counted))
-            choices.append((busy[i], tuple(empty)))
-        return Piece(tuple(choices))
+            choices.append((*self._busy_options(i, tallied), tuple(empty)))
+        return Piece((*choices, *(self._busy_options(i, tallied) for i in sorted(self.all - idle))))
 
     def shape(self, shortest: Queues, empty: bool) -> Polyhedron:
         """Where the queues `shortest` are among the shortest, and `empty` if so marked."""
