@@ -41,6 +41,10 @@ class Atlas:
         """Families that between them hold a cheapest path of the node; None if it cannot be split."""
         return None
 
+    def advanced(self, node: Node) -> Node:
+        """The same family, now that its bound is known to lie clearly above its parent's."""
+        return node
+
     def other_splits(self, node: Node, relaxed: Solution) -> Iterable[Sequence[Node]]:
         """What `branch` could have given instead, for the search to try if that gains little."""
         return ()

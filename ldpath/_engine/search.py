@@ -27,6 +27,8 @@ _BRIEF_SEARCH, _SHORT_SEARCH = 30, 300
 _LAST_EFFORT = 30
 """The programs that a search solves, whatever the time limit, while it has no path."""
 _SPARES = 200
+_STALL = 5e-4
+"""A split that closes less than this share of the gap has gained nothing."""
 _GRACE = 0.3
 """Seconds past the time limit in which the best path may still be polished."""
 
@@ -160,9 +162,11 @@ class Search:
         return solve_dual(Program(family, self._goal), self._cutoff, precise=False, stop_at=stop_at)
 
     def _admit(self, node: Node, bound: float, relaxed: Solution) -> None:
-        bound = max(bound, relaxed.bound)
+        gain, bound = relaxed.bound - bound, max(bound, relaxed.bound)
         if bound >= self._cutoff:
             return self._close(node, bound, relaxed.iterate.z)
+        if self.best is None or gain > _STALL * (self._cutoff - bound):
+            node = self.atlas.advanced(node)
         return heapq.heappush(self._open, (bound, -next(self._order), node, relaxed))
 
     def _branch(self, node: Node, bound: float, relaxed: Solution) -> None:

@@ -78,6 +78,10 @@ class QueueAtlas(Atlas):
         question = self._reading(node, relaxed).question()
         return question and self._answers(node, question)
 
+    def advanced(self, node: Node) -> Node:
+        assert isinstance(node, Family)
+        return node.afresh()
+
     def other_splits(self, node: Node, relaxed: Solution) -> Iterator[list[Family]]:
         assert isinstance(node, Family)
         # A free relaxed path has no tilts to tell which of its cheats matters.

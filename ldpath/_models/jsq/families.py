@@ -17,6 +17,8 @@ class Span(NamedTuple):
     """No other queue is empty."""
     barred: frozenset[Queues] = frozenset()
     """The queues of each of these sets are not all empty at once."""
+    asked: tuple[int, int] = (0, 0)
+    """The questions about routing, and about idleness, since the bound last rose. It restricts no path."""
 
     def never_shortest(self, queues: Queues) -> "Span":
         """`queues` is a single queue."""
@@ -27,7 +29,7 @@ class Span(NamedTuple):
             return self
         wider = frozenset(other for other in self.barred if not queues <= other)
         if len(queues) == 1:
-            return Span(self.joined, self.idle - queues, wider)
+            return self._replace(idle=self.idle - queues, barred=wider)
         return self._replace(barred=wider | {queues})
 
 
@@ -63,6 +65,9 @@ class Family(NamedTuple):
     target: int
     peaks: tuple[Peak, ...] = ()
 
+    def afresh(self) -> "Family":
+        return self._replace(spans=tuple(span._replace(asked=(0, 0)) for span in self.spans))
+
 
 class Touch(NamedTuple):
     """Does span number `span` ever meet `mark`, and if so when is the last time, or the first?"""
@@ -72,6 +77,10 @@ class Touch(NamedTuple):
     last: bool
     peak: bool = False
     """Whether to mark the peak before that time too."""
+
+    @property
+    def about_idleness(self) -> bool:
+        return self.mark.empty
 
     def answers(self, family: Family) -> Iterator[Family]:
         k, mark, last, peak = self
@@ -87,8 +96,14 @@ class Touch(NamedTuple):
 class Tie(NamedTuple):
     """Is a queue with no stream of its own ever shortest before this peak? If so, it is at the peak too."""
 
+    span: int
+    """The one that raised the question."""
     peak: Peak
     queue: int
+
+    @property
+    def about_idleness(self) -> bool:
+        return False
 
     def answers(self, family: Family) -> Iterator[Family]:
         (first, top, _), queues, marks = self.peak, frozenset([self.queue]), family.marks
@@ -103,7 +118,10 @@ Question = Touch | Tie
 
 def answers(family: Family, question: Question) -> Iterator[Family]:
     """Families that between them hold all the paths of this one."""
-    return map(_tidied, question.answers(family))
+    span = family.spans[question.span]
+    routing, idleness = span.asked
+    asked = (routing, idleness + 1) if question.about_idleness else (routing + 1, idleness)
+    return map(_tidied, question.answers(_split(family, question.span, [span._replace(asked=asked)], [])))
 
 
 def _with_peak(family: Family, k: int) -> Family:

@@ -20,6 +20,8 @@ _SMALL = 1e-5
 """A relaxed path does not really have what is less than this share of the problem's size."""
 _NOISE = 1e-10
 _OTHER_QUESTIONS = 3
+_FATIGUE = 0.2
+"""A question's promise is multiplied by this for each one like it that left the bound where it was."""
 
 
 class _Replay(NamedTuple):
@@ -64,9 +66,15 @@ class Reading:
 
     def question(self) -> Question | None:
         """None if every span is known to lie in one region."""
+        best, record = None, -1.0
         for k in self._by_harm():
-            if found := self._question_in(k):
-                return found
+            harm, asked = self._replays[k].harm, self._family.spans[k].asked
+            for share, question in self._questions_in(k) if harm > record else ():
+                if (promise := harm * share * _FATIGUE ** asked[question.about_idleness]) > record:
+                    best, record = question, promise
+        return best or self._any_question()
+
+    def _any_question(self) -> Question | None:
         for k, span in enumerate(self._family.spans):
             for last in (True, False):
                 for queues, empty in ((span.idle, True), (span.joined, False)):
@@ -100,8 +108,8 @@ class Reading:
         idling = np.minimum(replay.emptiness * layout.service_rates, x)
         return levels, routing * (routing > self._slack), idling * (idling > self._slack)
 
-    def _question_in(self, k: int) -> Question | None:
-        """About the cheat that is worth most, as seen at the span's end or, failing that, at its start."""
+    def _questions_in(self, k: int) -> list[tuple[float, Question]]:
+        """About the cheats that show at the span's ends, best first, with their worth relative to that."""
         layout, tilt = self._layout, self._tilts[k]
         found = []
         for last in (True, False):
@@ -114,7 +122,7 @@ class Reading:
             idling *= tilt.clip(0) + 1e-3 * self._size
             if last and (due := (routing > 0) & self._must_rise & (x > self.relaxed.points[k])).any():
                 # "Never" is impossible for such a queue, so the question adds a corner and no family.
-                return self._routing_question(k, int((levels * due).argmax()), last)
+                return [(1.0, self._routing_question(k, int((levels * due).argmax()), last))]
             weight = 1.0 if last else 0.01
             if routing.any():
                 queue = _highest(levels, routing)
@@ -122,7 +130,8 @@ class Reading:
                 found.append((weight * worth, self._routing_question(k, queue, last)))
             if idling.any():
                 found.append((0.1 * weight * idling.sum(), self._idle_question(k, idling, last)))
-        return max(found, key=lambda pair: pair[0])[1] if found else None
+        found.sort(key=lambda pair: -pair[0])
+        return [(worth / found[0][0], question) for worth, question in found]
 
     def _routing_question(self, k: int, queue: int, last: bool) -> Question:
         layout = self._layout
@@ -130,7 +139,7 @@ class Reading:
             if last and peak.first <= k < peak.top and not layout.dedicated_rates[queue]:
                 top = self.relaxed.points[peak.top] / layout.weights
                 if (top[queue] - top.min()) * layout.weights[queue] > self._slack:
-                    return Tie(peak, queue)
+                    return Tie(k, peak, queue)
         return Touch(k, Mark(frozenset([queue])), last)
 
     def _idle_question(self, k: int, idling: Vector, last: bool) -> Question:
