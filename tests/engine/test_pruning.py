@@ -1,4 +1,4 @@
-"""The two searches against each other, and against solving every short walk on the region graph."""
+"""The searches against each other, and against solving every short walk on the region graph."""
 
 import math
 from itertools import islice
@@ -15,7 +15,7 @@ from ldpath._engine.program import Program
 from ldpath._engine.recovery import solve_route
 from ldpath._engine.search import Search
 from ldpath._models.jsq.atlas import QueueAtlas
-from ldpath._models.jsq.families import Mark, Touch, answers
+from ldpath._models.jsq.families import Mark, Peak, Touch, answers
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
 
@@ -29,18 +29,38 @@ def by_queues(problem):
     return aimed(QueueAtlas(problem.model._layout()), problem)
 
 
+class PeakedAtlas(QueueAtlas):
+    """Marks the peak of the whole path from the outset, so that its rules bear on every problem."""
+
+    def roots(self):
+        for root in super().roots():
+            start, end = root.marks
+            yield root._replace(spans=root.spans * 2, marks=(start, Mark(), end), peaks=(Peak(0, 1, 2),))
+
+
+def around_the_peak(problem):
+    return aimed(PeakedAtlas(problem.model._layout()), problem)
+
+
 def on_the_graph(problem):
     return aimed(RegionGraph(problem.model._regions()), problem)
 
 
 @pytest.mark.parametrize("seed", range(100, 172))
-@pytest.mark.parametrize("atlas", [by_queues, on_the_graph])
-def test_both_searches_find_what_enumeration_finds(atlas, seed):
+@pytest.mark.parametrize("atlas", [by_queues, around_the_peak, on_the_graph])
+def test_all_searches_find_what_enumeration_finds(atlas, seed):
     """Only for two queues is enumeration complete."""
     search = Search(atlas(random_problem(seed, 2)), math.inf)
     search.run()
     expected = pytest.approx(enumerated_costs(2)[seed], rel=1e-6, abs=1e-9)
     assert (search.best.cost, search.bound) == (expected, expected)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_a_peak_loses_no_path_of_three_queues(seed):
+    search = Search(around_the_peak(random_problem(seed, 3)), math.inf)
+    search.run()
+    assert search.bound == pytest.approx(enumerated_costs(3)[seed], rel=1e-6, abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -61,7 +81,7 @@ def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
         empty = bool(family.spans[k].idle) and rng.random() < 0.6
         among = sorted(family.spans[k].idle if empty else family.spans[k].joined)
         queues = rng.permutation(among)[: rng.integers(len(among)) + 1 if empty else 1]
-        question = Touch(k, Mark(frozenset(queues.tolist()), empty), rng.random() < 0.5)
+        question = Touch(k, Mark(frozenset(queues.tolist()), empty), *(rng.random(2) < 0.5).tolist())
         families += filter(atlas._is_possible, answers(family, question))
     assert min(map(bound, families)) <= optimum
 
@@ -86,6 +106,17 @@ def test_a_route_that_cannot_reach_the_target_is_proved_impossible():
     problem = ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[1, 2]), ld.Event(start=[1, 0.5], point=[2, 1]))
     atlas = by_queues(problem)
     assert solve_route(Route((atlas.named("queue 2 shortest"),), 0), atlas.goal) == (math.inf, None)
+
+
+def test_the_search_leaves_a_stage_whose_splits_gain_nothing():
+    """The final climb may share its arrivals in any way at one cost, which hides a small fault before it."""
+
+    def stop_if_long(search):
+        assert search.programs < 100
+
+    search = Search(by_queues(random_problem(353, 7)), math.inf)
+    search.run(report=stop_if_long)
+    assert search.bound == pytest.approx(search.best.cost, rel=1e-6)
 
 
 def test_looking_ahead_keeps_the_first_split_unless_another_is_clearly_better():
