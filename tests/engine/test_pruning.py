@@ -63,6 +63,17 @@ def test_a_peak_loses_no_path_of_three_queues(seed):
     assert search.bound == pytest.approx(enumerated_costs(3)[seed], rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.parametrize("seed", [1091, 1415, 1445])
+def test_a_queue_with_its_own_stream_may_leave_the_shortest_before_the_peak(seed):
+    """Taking such a queue to be shortest at the peak would make these about 2% too dear."""
+    peaked, plain = (
+        Search(atlas(random_problem(seed, 2)), math.inf) for atlas in (around_the_peak, on_the_graph)
+    )
+    peaked.run()
+    plain.run()
+    assert peaked.bound == pytest.approx(plain.best.cost, rel=1e-6)
+
+
 @pytest.mark.parametrize("seed", range(18))
 def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
     """The questions are random, so this does not depend on how the search chooses them."""
