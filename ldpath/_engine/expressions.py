@@ -7,6 +7,7 @@ import numpy as np
 
 from .regions import POISSON, STEADY, Law
 from .structure import Pattern, Shape
+from .symbols import Matrix, constants, symbol
 
 
 class Expressions:
@@ -15,63 +16,55 @@ class Expressions:
     def __init__(self, shape: Shape) -> None:
         flows, rows = len(shape.laws), shape.linear.rows
         patterns = [_transposed(p, shape.variables) for p in (shape.jumps, shape.linear, shape.balance)]
-        sizes = [shape.variables, rows, *(pattern.nnz() for pattern in patterns), flows]
-        self.numbers = ca.MX.sym("numbers", sum(sizes))
-        self.gains, self._limits, *entries, self._weights = ca.vertsplit(self.numbers, offsets(sizes))
-        self._jumps_t, self._linear_t, self.balance_t = (
-            ca.sparsity_cast(values, pattern) for values, pattern in zip(entries, patterns, strict=True)
-        )
-        self.jumps = self._jumps_t.T
-        self._gather = ca.DM(ca.Sparsity(rows, flows, list(range(flows + 1)), list(shape.flow_rows)), 1.0)
-        self._shape = shape
+        self.numbers = [symbol("numbers", size) for size in (shape.variables, rows, *patterns, flows)]
+        """The parts of a program's numbers, in their order."""
+        self.gains, limits, self.jumps_t, self._linear_t, self.balance_t, self._weights = self.numbers
+        self.jumps = self.jumps_t.transposed()
+        self._rows = ca.Sparsity(rows, flows, range(flows + 1), shape.flow_rows)
+        self._gather = Matrix(ca.MX(self._rows, ca.MX(1.0)))
 
-    def at(self, z: ca.MX) -> None:
-        """Evaluate the flows and the constraints at `z`."""
-        self.tilts = ca.mtimes(self.jumps, z)
-        self.cumulants, self.slopes, self.curvatures = _cumulants(self._shape.laws, self.tilts)
-        self.inequalities = ca.mtimes(self._linear_t.T, z) + self.by_row(self.cumulants) - self._limits
-        self.equalities = ca.mtimes(self.balance_t.T, z)
+        self.z = symbol("z", shape.variables)
+        self.tilts = (self.jumps @ self.z).dense()
+        self.cumulants, self.slopes, self.curvatures = _cumulants(shape.laws, self.tilts)
+        self.inequalities = self._linear_t.transposed() @ self.z + self.by_row(self.cumulants) - limits
+        self.equalities = (self.balance_t.transposed() @ self.z).dense()
 
-    def by_row(self, per_flow: ca.MX) -> ca.MX:
+    def by_row(self, per_flow: Matrix) -> Matrix:
         """W times a vector."""
-        return ca.densify(ca.mtimes(self._gather, self._weights * per_flow))
+        return self._gather @ (self._weights * per_flow)
 
-    def jacobian_t(self) -> ca.MX:
-        """The transposed Jacobian of the inequalities."""
-        return self._linear_t + ca.mtimes(
-            [self._jumps_t, ca.diag(self._weights * self.slopes), self._gather.T]
-        )
+    def jacobian_t(self) -> Matrix:
+        """The transposed Jacobian of the inequalities, and then of the equalities."""
+        slopes = (self._weights * self.slopes).dense().spread(self._rows).transposed()
+        return Matrix(ca.hcat([(self._linear_t + self.jumps_t @ slopes).mx, self.balance_t.mx]))
 
-    def hessian(self, multipliers: ca.MX) -> ca.MX:
+    def hessian(self, multipliers: Matrix) -> Matrix:
         """The Hessian of multipliers · inequalities."""
-        bend = self._weights * self.curvatures * multipliers[list(self._shape.flow_rows)]
-        return ca.mtimes([self._jumps_t, ca.diag(bend), self.jumps])
-
-
-def offsets(sizes: list[int]) -> list[int]:
-    return [0, *np.cumsum(sizes).tolist()]
+        bend = (self._weights * self.curvatures * (self._gather.transposed() @ multipliers)).dense()
+        return self.jumps_t @ bend.spread(ca.Sparsity.diag(bend.mx.size1())) @ self.jumps
 
 
 def _transposed(pattern: Pattern, columns: int) -> ca.Sparsity:
-    return ca.Sparsity(columns, pattern.rows, list(pattern.starts), list(pattern.columns))
+    return ca.Sparsity(columns, pattern.rows, pattern.starts, pattern.columns)
 
 
-def _cumulants(laws: tuple[Law, ...], tilts: ca.MX) -> list[ca.MX]:
+def _cumulants(laws: tuple[Law, ...], tilts: Matrix) -> list[Matrix]:
     """Λ, Λ′ and Λ″ of every flow."""
-    if all(law is POISSON for law in laws):
-        rates = ca.exp(tilts)
-        return [ca.expm1(tilts), rates, rates]
-    if all(law is POISSON or law is STEADY for law in laws):
-        random = ca.DM([law is POISSON for law in laws])
-        exponents = ca.densify(random * tilts)
-        rates = ca.exp(exponents)
-        return [ca.expm1(exponents) + (tilts - exponents), rates, ca.densify(random * rates)]
+    kinds = set(laws)
+    if kinds <= {POISSON}:
+        rates = tilts.exp()
+        return [tilts.expm1(), rates, rates]
+    if kinds <= {POISSON, STEADY}:
+        random = constants([1.0 if law is POISSON else 0.0 for law in laws])
+        exponents = (random * tilts).dense()
+        rates = exponents.exp()
+        return [exponents.expm1() + (tilts - exponents), rates, (random * rates).dense()]
     groups: dict[Law, list[int]] = {}
     for i, law in enumerate(laws):
         groups.setdefault(law, []).append(i)
-    parts = [_mapped(law, len(members))(tilts[members].T) for law, members in groups.items()]
+    parts = [_mapped(law, len(members))(tilts.mx[members].T) for law, members in groups.items()]
     back = np.argsort(np.concatenate(list(groups.values()))).tolist()
-    return [ca.horzcat(*column).T[back] for column in zip(*parts, strict=True)]
+    return [Matrix(ca.horzcat(*column).T[back]) for column in zip(*parts, strict=True)]
 
 
 @lru_cache(maxsize=256)

@@ -8,6 +8,7 @@ import numpy as np
 from .expressions import Expressions
 from .geometry import Vector
 from .structure import Shape
+from .symbols import Matrix, stacked
 
 _OPTIONS = {
     "print_time": False,
@@ -29,23 +30,26 @@ def solve_with_ipopt(shape: Shape, numbers: Vector, stop_at: float) -> Vector | 
     seconds = min(stop_at - time.monotonic(), 10.0)
     if seconds <= 0:
         return None
-    form, z = Expressions(shape), ca.MX.sym("z", shape.variables)
-    form.at(z)
+    form = Expressions(shape)
+    z, parameters = (
+        form.z.mx,
+        ca.vcat([part.spread(ca.Sparsity.dense(part.mx.nnz())).mx for part in form.numbers]),
+    )
     rows, balances = shape.linear.rows, shape.balance.rows
-    constraints = ca.densify(ca.vertcat(form.inequalities, form.equalities))
+    constraints = stacked(form.inequalities, form.equalities).dense().mx
     if (limits := np.array([law.tilt_limit for law in shape.laws])).min(initial=np.inf) < np.inf:
         # Beyond a pole a formula is finite again. IPOPT shortens a step that gives no number.
-        constraints += ca.if_else(ca.mmax(form.tilts - limits.clip(max=1e300)) < 0, 0, np.nan)
+        constraints += ca.if_else(ca.mmax(form.tilts.mx - limits.clip(max=1e300)) < 0, 0, np.nan)
     weight, multipliers = ca.MX.sym("weight"), ca.MX.sym("multipliers", rows + balances)
-    jacobian = ca.horzcat(form.jacobian_t(), form.balance_t).T
-    hessian = ca.triu(form.hessian(multipliers[:rows]))
+    jacobian = form.jacobian_t().mx.T
+    hessian = ca.triu(form.hessian(Matrix(multipliers[:rows])).mx)
     # A law carries its own derivatives, since it may be a Python function.
     options = _OPTIONS | {
-        "jac_g": ca.Function("jac_g", [z, form.numbers], [constraints, jacobian]),
-        "hess_lag": ca.Function("hess_lag", [z, form.numbers, weight, multipliers], [hessian]),
+        "jac_g": ca.Function("jac_g", [z, parameters], [constraints, jacobian]),
+        "hess_lag": ca.Function("hess_lag", [z, parameters, weight, multipliers], [hessian]),
         "ipopt.max_wall_time": seconds,
     }
-    program = {"x": z, "p": form.numbers, "f": -ca.dot(form.gains, z), "g": constraints}
+    program = {"x": z, "p": parameters, "f": -ca.dot(form.gains.mx, z), "g": constraints}
     solver = ca.nlpsol("dual", "ipopt", program, options)
     found = solver(x0=0, p=numbers, lbg=[-ca.inf] * rows + [0.0] * balances, ubg=0)
     status = solver.stats()["return_status"]

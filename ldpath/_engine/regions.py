@@ -9,7 +9,7 @@ A stream has a cumulant Λ per unit time. A flow sends its amounts along a jump 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import casadi as ca
@@ -116,7 +116,15 @@ class Pace(NamedTuple):
     """Their summed variances."""
 
 
-PieceForm = tuple[tuple[tuple[tuple[tuple[Terms, Law], ...], ...], ...], tuple[Terms, ...]]
+@dataclass(frozen=True, eq=False)
+class PieceForm:
+    """All of a piece but its rates. Programs are cached by a form's identity, so equal ones are shared."""
+
+    choices: tuple[tuple[tuple[tuple[Terms, Law], ...], ...], ...]
+    normals: tuple[Terms, ...]
+
+
+_form = lru_cache(maxsize=512)(PieceForm)
 
 
 class Piece:
@@ -132,8 +140,7 @@ class Piece:
             tuple([tuple([(f.jump, f.stream.law) for f in option if f.jump]) for option in choice])
             for choice in hamiltonian
         )
-        self.form: PieceForm = (choices, normals)
-        """All but the rates."""
+        self.form = _form(choices, normals)
         self.flows = [f for choice in hamiltonian for option in choice for f in option if f.jump]
         self.rates = [f.stream.rate for f in self.flows]
         speeds, speed, spread = [], 0.0, 0.0

@@ -17,19 +17,19 @@ Rates, levels and times enter only c, W and that row, so problems that differ in
 """
 
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .geometry import Form, Terms, Vector
+from .blocks import Block, Rows, Shifts, block_of, shifted
+from .geometry import Form, Vector
 from .plan import LinkTerms
 from .regions import Law, PieceForm
 
 ENERGY = 0
 """The position of h in z."""
-_Shifts = dict[int, list[tuple[int, float]]]
-"""For each coordinate, the variables that add to its tilt, with their coefficients."""
 
 
 class Pattern(NamedTuple):
@@ -58,29 +58,13 @@ class PieceRows(NamedTuple):
     """Where to find a piece in the program. The multiplier of a row is the time spent on it."""
 
     row: int
-    options: list[range]
-    """The rows of each choice's options. A choice of one option has the piece's own row."""
+    block: Block
     flows: slice
 
-
-class _Matrix:
-    def __init__(self) -> None:
-        self.starts = [0]
-        self.columns: list[int] = []
-        self.values: list[float] = []
-
-    def __len__(self) -> int:
-        return len(self.starts) - 1
-
-    def add_row(self, entries: list[tuple[int, float]]) -> None:
-        """Append a row whose entries are in the order of their columns."""
-        for column, value in entries:
-            self.columns.append(column)
-            self.values.append(value)
-        self.starts.append(len(self.columns))
-
-    def pattern(self) -> Pattern:
-        return Pattern(tuple(self.starts), tuple(self.columns))
+    @property
+    def options(self) -> list[range]:
+        """The rows of each choice's options. A choice of one option has the piece's own row."""
+        return [range(self.row + rows.start, self.row + rows.stop) for rows in self.block.options]
 
 
 class Structure:
@@ -97,7 +81,7 @@ class Structure:
     ) -> None:
         """`priced` are the rows, counted through the junctions and then the links, whose bound is not 0."""
         self.dimension = dimension
-        self._jumps, self._linear, self._balance = _Matrix(), _Matrix(), _Matrix()
+        self._jumps, self._linear, self._balance = Rows(), Rows(), Rows()
         self._laws: list[Law] = []
         self._flow_rows: list[int] = []
         self._variables = first_multiplier = self.tilt_of(len(stages))
@@ -113,8 +97,7 @@ class Structure:
         self._first_sign = len(self._linear)
         self.signed = np.array(self._signed, dtype=np.intp)
         """The variables that may not be negative. The row h ≥ 0, if there is one, is the last."""
-        for variable in self._signed + [ENERGY] * may_stop:
-            self._linear.add_row([(variable, -1.0)])
+        self._linear.add_singles(self._signed + [ENERGY] * may_stop, -1.0)
 
         self.capped = np.array(capped)
         """The variables in the objective."""
@@ -123,16 +106,16 @@ class Structure:
         self.jumps, self.linear, self.balance = (
             np.array(matrix.values) for matrix in (self._jumps, self._linear, self._balance)
         )
-        patterns = self._jumps.pattern(), self._linear.pattern(), self._balance.pattern()
+        patterns = _pattern(self._jumps), _pattern(self._linear), _pattern(self._balance)
         self.shape = Shape(self._variables, *patterns, tuple(self._flow_rows), tuple(self._laws))
         self.flow_rows: NDArray[np.intp] = np.array(self._flow_rows, dtype=np.intp)
         columns = np.array(self._balance.columns, dtype=np.intp)
         own = columns >= first_multiplier
-        rows = np.repeat(np.arange(len(self._balance)), np.diff(self._balance.starts))
+        rows = np.repeat(np.arange(len(self._balance)), self._balance.lengths)
         self.normals = rows[own], columns[own], self.balance[own]
         """The entries of all the N_kᵀ: their rows in E, their multipliers, and their values."""
-        limits = np.array([law.tilt_limit for law in self._laws])
-        self._limits = limits if np.isfinite(limits).any() else None
+        has_poles = any(law.tilt_limit < np.inf for law in set(self._laws))
+        self._limits = np.array([law.tilt_limit for law in self._laws]) if has_poles else None
         del self._jumps, self._linear, self._balance, self._laws, self._flow_rows
 
     def tilt_of(self, stage: int) -> int:
@@ -158,20 +141,17 @@ class Structure:
         pieces = []
         for piece in (piece for stage in self.pieces for piece in stage):
             pieces.append(len(choices))
-            choices += [piece.row, *(rows.start for rows in piece.options if len(rows) > 1)]
+            choices += [piece.row + j for j in piece.block.groups]
         return np.array(choices, dtype=np.intp), np.array(pieces, dtype=np.intp)
-
-    def _variable(self) -> int:
-        self._variables += 1
-        return self._variables - 1
 
     def _multiplier(self, length: float, signed: bool) -> int:
         self._lengths.append(length)
         if signed:
             self._signed.append(self._variables)
-        return self._variable()
+        self._variables += 1
+        return self._variables - 1
 
-    def _add_balances(self, junctions: tuple[Form, ...], links: tuple[LinkTerms, ...]) -> list[_Shifts]:
+    def _add_balances(self, junctions: tuple[Form, ...], links: tuple[LinkTerms, ...]) -> list[Shifts]:
         """Returns the tilts of each stage's tallies."""
         size, count = self.dimension, len(junctions) * self.dimension
         rows = [[(1 + j, 1.0), (1 + j + size, -1.0)][: 1 + (j + size < count)] for j in range(count)]
@@ -180,7 +160,7 @@ class Structure:
                 multiplier = self._multiplier(length := max([abs(c) for _, c in terms]), not equal)
                 for i, coefficient in terms:
                     rows[k * size + i].append((multiplier, coefficient / length))
-        tallies: list[_Shifts] = [{} for _ in junctions]
+        tallies: list[Shifts] = [{} for _ in junctions]
         for link in links:
             multiplier = self._multiplier(length := max([abs(c) for _, _, c in link]), True)
             for k, i, coefficient in link:
@@ -192,43 +172,20 @@ class Structure:
             self._balance.add_row(row)
         return tallies
 
-    def _add_piece(self, k: int, piece: PieceForm, tallies: _Shifts) -> PieceRows:
-        choices, normals = piece
-        across = dict(tallies)
-        for normal in normals:
-            length, variable = max(abs(c) for _, c in normal), self._variable()
-            for i, coefficient in normal:
-                across.setdefault(i, []).append((variable, coefficient / length))
-        jumps = (jump for choice in choices for option in choice for jump, _ in option if jump[0][0] < 0)
-        for stock in sorted({i for jump in jumps for i, _ in jump if i < 0}):
-            self._signed.append(self._variable())
-            across[stock] = [(self._signed[-1], -1.0)]
-        maxima = [self._variable() for choice in choices if len(choice) > 1]
-        row, first_flow, options = len(self._linear), len(self._laws), []
-        self._linear.add_row([(ENERGY, -1.0), *((maximum, 1.0) for maximum in maxima)])
-        unused = iter(maxima)
-        for choice in choices:
-            first = len(self._linear) if len(choice) > 1 else row
-            options.append(range(first, first + len(choice)))
-            if len(choice) > 1:
-                entries = [(next(unused), -1.0)]
-                for _ in choice:
-                    self._linear.add_row(entries)
-            for option_row, option in enumerate(choice, first):
-                for jump, law in option:
-                    self._jumps.add_row(_tilt_terms(jump, self.tilt_of(k), self.dimension, across))
-                    self._laws.append(law)
-                    self._flow_rows.append(option_row)
-        return PieceRows(row, options, slice(first_flow, len(self._laws)))
+    def _add_piece(self, k: int, form: PieceForm, tallies: Shifts) -> PieceRows:
+        block, first = block_of(form, self.dimension), self._variables
+        self._variables += block.variables
+        places = [ENERGY, *range(self.tilt_of(k), self.tilt_of(k + 1)), *range(first, self._variables)]
+        row, flow, entry = len(self._linear), len(self._laws), len(self._jumps.columns)
+        self._linear.add_rows(block.linear, places)
+        self._jumps.add_rows(block.jumps, places)
+        for one in reversed(block.tallied):
+            self._jumps.insert(flow + one.flow, entry + one.position, shifted(one.jump, tallies))
+        self._signed += [places[j] for j in block.signed]
+        self._laws += block.laws
+        self._flow_rows += [row + j for j in block.flow_rows]
+        return PieceRows(row, block, slice(flow, len(self._laws)))
 
 
-def _tilt_terms(jump: Terms, tilt: int, dimension: int, across: _Shifts) -> list[tuple[int, float]]:
-    """jump · (θ + normals·ν), as a row of A."""
-    entries = [(tilt + i, amount) for i, amount in jump if 0 <= i < dimension]
-    if across:
-        shifts: dict[int, float] = {}
-        for i, amount in jump:
-            for variable, coefficient in across.get(i, ()):
-                shifts[variable] = shifts.get(variable, 0.0) + amount * coefficient
-        entries += sorted(item for item in shifts.items() if item[1])
-    return entries
+def _pattern(matrix: Rows) -> Pattern:
+    return Pattern((0, *accumulate(matrix.lengths)), tuple(matrix.columns))

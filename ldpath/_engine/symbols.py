@@ -1,0 +1,88 @@
+"""CasADi matrices with quick operators.
+
+A search builds a function for nearly every program. CasADi's own Python operators try each of its matrix
+types in turn, which takes ten times as long as making the node, so these go straight to `MX.binary`.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import accumulate
+
+import casadi as ca
+
+_constant = lru_cache(maxsize=64)(ca.MX)
+
+
+def _unary(operation: int) -> Callable[["Matrix"], "Matrix"]:
+    return lambda self: Matrix(ca.MX.unary(operation, self.mx))
+
+
+def _binary(operation: int, reflected: bool = False) -> Callable[["Matrix", "Matrix | float"], "Matrix"]:
+    def apply(self: "Matrix", other: "Matrix | float") -> "Matrix":
+        mx = other.mx if isinstance(other, Matrix) else _constant(float(other))
+        return Matrix(ca.MX.binary(operation, *((mx, self.mx) if reflected else (self.mx, mx))))
+
+    return apply
+
+
+class Matrix:
+    """All operators but @ work entry by entry."""
+
+    __slots__ = ("mx",)
+
+    def __init__(self, mx: ca.MX) -> None:
+        self.mx = mx
+
+    __add__, __radd__ = _binary(ca.OP_ADD), _binary(ca.OP_ADD, True)
+    __sub__, __rsub__ = _binary(ca.OP_SUB), _binary(ca.OP_SUB, True)
+    __mul__, __rmul__ = _binary(ca.OP_MUL), _binary(ca.OP_MUL, True)
+    __truediv__, __rtruediv__ = _binary(ca.OP_DIV), _binary(ca.OP_DIV, True)
+    at_least, at_most = _binary(ca.OP_FMAX), _binary(ca.OP_FMIN)
+    __neg__, __abs__ = _unary(ca.OP_NEG), _unary(ca.OP_FABS)
+    exp, expm1 = _unary(ca.OP_EXP), _unary(ca.OP_EXPM1)
+
+    def __matmul__(self, other: "Matrix") -> "Matrix":
+        return Matrix(ca.mtimes(self.mx, other.mx))
+
+    def transposed(self) -> "Matrix":
+        return Matrix(self.mx.T)
+
+    def dense(self) -> "Matrix":
+        return self if self.mx.is_dense() else Matrix(ca.densify(self.mx))
+
+    def spread(self, pattern: ca.Sparsity) -> "Matrix":
+        """The matrix with this pattern, and with a dense vector's entries."""
+        return Matrix(ca.sparsity_cast(self.mx, pattern))
+
+    def dot(self, other: "Matrix") -> "Matrix":
+        return Matrix(ca.dot(self.mx, other.mx))
+
+    def largest(self) -> "Matrix":
+        return Matrix(ca.mmax(self.mx))
+
+    def size(self) -> "Matrix":
+        """The largest absolute value, or 0 if there is none."""
+        return Matrix(ca.norm_inf(self.mx))
+
+    def split(self, sizes: list[int]) -> list["Matrix"]:
+        return list(map(Matrix, ca.vertsplit(self.mx, offsets(sizes))))
+
+
+def symbol(name: str, size: int | ca.Sparsity) -> Matrix:
+    return Matrix(ca.MX.sym(name, ca.Sparsity.dense(size) if isinstance(size, int) else size))
+
+
+def constants(values: list[float]) -> Matrix:
+    return Matrix(ca.MX(ca.DM(values)))
+
+
+def stacked(*parts: Matrix) -> Matrix:
+    return Matrix(ca.vcat([part.mx for part in parts]))
+
+
+def function(name: str, inputs: list[Matrix], outputs: list[Matrix]) -> ca.Function:
+    return ca.Function(name, [one.mx for one in inputs], [one.dense().mx for one in outputs])
+
+
+def offsets(sizes: list[int]) -> list[int]:
+    return [0, *accumulate(sizes)]
