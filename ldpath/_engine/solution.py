@@ -33,8 +33,12 @@ class Solution:
     @cached_property
     def times(self) -> list[list[float]]:
         """The time spent on each piece of each stage."""
-        times = (self.iterate.times * self.program.time_unit).tolist()
-        return [[times[piece.row] for piece in stage] for stage in self.program.structure.pieces]
+        return [[self._row_times[piece.row] for piece in stage] for stage in self.program.structure.pieces]
+
+    @cached_property
+    def _row_times(self) -> list[float]:
+        times: list[float] = (self.iterate.times * self.program.time_unit).tolist()
+        return times
 
     @cached_property
     def amounts(self) -> list[list[list[float]]]:
@@ -53,8 +57,8 @@ class Solution:
 
     def option_times(self, stage: int, piece: int) -> list[list[float]]:
         """The time spent on each option of each of a piece's choices."""
-        times = (self.iterate.times * self.program.time_unit).tolist()
-        return [times[rows.start : rows.stop] for rows in self.program.structure.pieces[stage][piece].options]
+        options = self.program.structure.pieces[stage][piece].options
+        return [self._row_times[rows.start : rows.stop] for rows in options]
 
     def moves(self, stage: int) -> list[Vector]:
         """The displacement of each piece of a stage."""

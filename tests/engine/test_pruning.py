@@ -15,7 +15,8 @@ from ldpath._engine.program import Program
 from ldpath._engine.recovery import solve_route
 from ldpath._engine.search import Search
 from ldpath._models.jsq.atlas import QueueAtlas
-from ldpath._models.jsq.families import Mark, Peak, Touch, answers
+from ldpath._models.jsq.families import Mark, Peak
+from ldpath._models.jsq.questions import Defer, Settle, Touch, answers
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
 
@@ -42,12 +43,26 @@ def around_the_peak(problem):
     return aimed(PeakedAtlas(problem.model._layout()), problem)
 
 
+class DeferringAtlas(QueueAtlas):
+    """Defers the last time of each queue but one from the outset, and then the first time of that one."""
+
+    def roots(self):
+        for family in super().roots():
+            for queue in range(1, self._layout.count):
+                (family,) = answers(family, Defer(queue - 1, queue, last=True))
+            yield from answers(family, Defer(0, 0, last=False))
+
+
+def deferring(problem):
+    return aimed(DeferringAtlas(problem.model._layout()), problem)
+
+
 def on_the_graph(problem):
     return aimed(RegionGraph(problem.model._regions()), problem)
 
 
 @pytest.mark.parametrize("seed", range(100, 172))
-@pytest.mark.parametrize("atlas", [by_queues, around_the_peak, on_the_graph])
+@pytest.mark.parametrize("atlas", [by_queues, around_the_peak, deferring, on_the_graph])
 def test_all_searches_find_what_enumeration_finds(atlas, seed):
     """Only for two queues is enumeration complete."""
     search = Search(atlas(random_problem(seed, 2)), math.inf)
@@ -57,8 +72,9 @@ def test_all_searches_find_what_enumeration_finds(atlas, seed):
 
 
 @pytest.mark.parametrize("seed", range(18))
-def test_a_peak_loses_no_path_of_three_queues(seed):
-    search = Search(around_the_peak(random_problem(seed, 3)), math.inf)
+@pytest.mark.parametrize("atlas", [around_the_peak, deferring])
+def test_peaks_and_deferred_questions_lose_no_path_of_three_queues(atlas, seed):
+    search = Search(atlas(random_problem(seed, 3)), math.inf)
     search.run()
     assert search.bound == pytest.approx(enumerated_costs(3)[seed], rel=1e-6, abs=1e-9)
 
@@ -74,6 +90,17 @@ def test_a_queue_with_its_own_stream_may_leave_the_shortest_before_the_peak(seed
     assert peaked.bound == pytest.approx(plain.best.cost, rel=1e-6)
 
 
+def random_question(family, rng):
+    if family.pending and rng.random() < 0.5:
+        return Settle(0, family.pending[rng.integers(len(family.pending))])
+    k, (last, peak) = int(rng.integers(len(family.spans))), (rng.random(2) < 0.5).tolist()
+    empty = bool(family.spans[k].idle) and rng.random() < 0.4
+    among = rng.permutation(sorted(family.spans[k].idle if empty else family.spans[k].joined)).tolist()
+    if not empty and rng.random() < 0.6:
+        return Defer(k, among[0], last)
+    return Touch(k, Mark(frozenset(among[: rng.integers(len(among)) + 1 if empty else 1]), empty), last, peak)
+
+
 @pytest.mark.parametrize("seed", range(18))
 def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
     """The questions are random, so this does not depend on how the search chooses them."""
@@ -84,16 +111,11 @@ def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
         return solve_dual(Program(atlas.family(family), atlas.goal), 2 * optimum, precise=False).bound
 
     families = list(atlas.roots())
-    for _ in range(3):
+    for _ in range(6):
         families = [family for family in families if bound(family) <= optimum]
         assert families
         family = families.pop(rng.integers(len(families)))
-        k = int(rng.integers(len(family.spans)))
-        empty = bool(family.spans[k].idle) and rng.random() < 0.6
-        among = sorted(family.spans[k].idle if empty else family.spans[k].joined)
-        queues = rng.permutation(among)[: rng.integers(len(among)) + 1 if empty else 1]
-        question = Touch(k, Mark(frozenset(queues.tolist()), empty), *(rng.random(2) < 0.5).tolist())
-        families += filter(atlas._is_possible, answers(family, question))
+        families += filter(atlas._is_possible, answers(family, random_question(family, rng)))
     assert min(map(bound, families)) <= optimum
 
 
@@ -130,6 +152,16 @@ def test_the_search_leaves_a_stage_whose_splits_gain_nothing():
     assert search.bound == pytest.approx(search.best.cost, rel=1e-6)
 
 
+def test_queues_that_leave_a_tie_together_do_not_multiply_the_families():
+    """Splitting on each of them at once takes over a hundred programs."""
+    model = ld.JSQ(arrival_rate=6, service_rates=[3.1, 2.4, 4.1, 0.8, 2.6, 0.9, 3.6])
+    event = ld.Event(start=[1.09] * 7, point=[0.4, 0.82, 0.99, 0, 0.4, 1.02, 1.09], time=0.15)
+    search = Search(by_queues(ld.Problem(model, event)), math.inf)
+    search.run()
+    assert search.bound == pytest.approx(search.best.cost, rel=1e-6)
+    assert search.programs < 40
+
+
 def test_looking_ahead_keeps_the_first_split_unless_another_is_clearly_better():
     gains = {"idle": 0.0, "slight": 2e-4, "fair": 0.3, "closed": 7.0}
     assert best_split([["idle"], ["slight"]], gains.get) == ["idle"]
@@ -140,7 +172,7 @@ def test_looking_ahead_keeps_the_first_split_unless_another_is_clearly_better():
 
 
 def test_looking_ahead_leaves_the_answer_unchanged(monkeypatch):
-    """Some of these problems have relaxations that are free, which is when the search looks ahead."""
+    """Some of these problems have relaxations that are free, which have other questions of their own."""
     problems = [
         random_problem(seed, 3, start="diagonal", target="point", timing="free") for seed in range(20)
     ]

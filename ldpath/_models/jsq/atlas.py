@@ -1,7 +1,7 @@
 """Branch and bound for join the shortest queue, with no list of its 2(2^K − 1) regions."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache, partial
 from itertools import groupby, islice
 
 import numpy as np
@@ -14,9 +14,10 @@ from ..._engine.graph import RegionGraph
 from ..._engine.plan import Plan, Route, Stage
 from ..._engine.regions import Region
 from ..._engine.solution import Solution
-from .families import Family, Mark, Question, Span, answers
+from .families import Family, Mark, Span
 from .filling import Rates, motion
 from .links import links_of
+from .questions import Question, answers
 from .reading import Reading
 from .regions import Layout, Queues, queues_in
 
@@ -39,6 +40,7 @@ class QueueAtlas(Atlas):
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
         self._start = self._mark_at(goal.start)
+        self._links = lru_cache(maxsize=512)(partial(links_of, layout=self._layout, start=goal.start))
         points = [goal.start, *(target.position for target in goal.targets if target.is_point)]
         self._detail = min(map(self._layout.clearance, points))
 
@@ -64,7 +66,7 @@ class QueueAtlas(Atlas):
 
     def family(self, node: Node) -> Plan:
         assert isinstance(node, Family)
-        links = links_of(node, self._layout, self.goal.start)
+        links = self._links(node._replace(spans=()))
         count = self._layout.count
         tallied = [set[int]() for _ in node.spans]
         for k, i, _ in (term for link in links for term in link.terms if term[1] >= count):
@@ -84,8 +86,7 @@ class QueueAtlas(Atlas):
 
     def other_splits(self, node: Node, relaxed: Solution) -> Iterator[list[Family]]:
         assert isinstance(node, Family)
-        # A free relaxed path has no tilts to tell which of its cheats matters.
-        if self._layout.count in _LOOKS_AHEAD and relaxed.bound < 1e-6 * relaxed.program.cost_unit:
+        if self._layout.count in _LOOKS_AHEAD:
             for question in self._reading(node, relaxed).other_questions():
                 yield self._answers(node, question)
 

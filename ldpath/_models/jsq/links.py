@@ -1,4 +1,4 @@
-"""The linear inequalities between a family's marks that follow from its peaks.
+"""The linear inequalities between a family's marks that follow from its peaks and pending questions.
 
 A queue's level is its length over its weight. Shared arrivals lift a queue only while its level is the
 lowest, so around a peak they lift none above the lowest level there. Only a queue's own stream can.
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from ..._engine.geometry import Vector
 from ..._engine.plan import Link
-from .families import Family, Peak
+from .families import Family, Peak, Pending
 from .regions import Layout
 
 _Row = list[tuple[int, int, float]]
@@ -17,8 +17,31 @@ _CANCELLED = 1e-13
 
 
 def links_of(family: Family, layout: Layout, start: Vector) -> tuple[Link, ...]:
-    rows = (row for peak in family.peaks for row in _around(peak, family, layout))
+    """The family's spans play no part."""
+    rows = [row for peak in family.peaks for row in _around(peak, family, layout)]
+    rows += [row for pending in family.pending for row in _lead(pending, family, layout)]
     return tuple(dict.fromkeys(link for row in rows if (link := _link(row, layout, start)).terms))
+
+
+def floor_at(family: Family, k: int, seen: tuple[int, ...] = ()) -> _Row:
+    """A sum that the lowest level at mark k is no less than. It does not rest on the marks `seen`."""
+    if (mark := family.marks[k]).tied:
+        return [] if mark.empty else [(k, min(mark.tied), 1.0)]
+    for queue, base, at in family.pending:
+        if at == k and base not in seen and (floor := floor_at(family, base, (*seen, k))):
+            return [*floor, (at, queue, 1.0), (base, queue, -1.0)]
+    for end in (end for first, top, last in family.peaks if top == k for end in (first, last)):
+        if end not in seen and (floor := floor_at(family, end, (*seen, k))):
+            return floor
+    return []
+
+
+def _lead(pending: Pending, family: Family, layout: Layout) -> Iterator[_Row]:
+    """In either case, the queue leads the lowest by no more at its mark than at the base."""
+    queue, base, at = pending
+    if queue not in family.marks[at].tied:
+        floor = [*floor_at(family, base, (at,)), (at, queue, 1.0), (base, queue, -1.0)]
+        yield from ([*floor, (at, i, -1.0)] for i in range(layout.count))
 
 
 def _around(peak: Peak, family: Family, layout: Layout) -> Iterator[_Row]:
