@@ -12,14 +12,20 @@ _HEAD_START = 5.0
 
 
 def best_split(splits: Iterable[Sequence[Node]], gain: Callable[[Node], float]) -> Sequence[Node]:
-    """The split with the largest product of gains. A `gain` is the share of the gap that a part closes."""
+    """The split with the largest product of gains. A `gain` is the share of the gap that a part closes.
+
+    The first is taken at once if it closes a part and leaves only one, since the search is then no wider.
+    """
     best: Sequence[Node] = ()
     record = 0.0
     for number, parts in enumerate(splits):
-        score = 1.0 if number else _HEAD_START
+        score, closed = 1.0 if number else _HEAD_START, 0
         for part in parts:
             if score > record:
-                score *= min(max(gain(part), _NO_GAIN), 1.0)
+                score *= (share := min(max(gain(part), _NO_GAIN), 1.0))
+                closed += share == 1
+        if number == 0 and closed >= max(len(parts) - 1, 1):
+            return parts
         if score > record:
             best, record = parts, score
         if record >= _GOOD:

@@ -171,6 +171,11 @@ def test_looking_ahead_keeps_the_first_split_unless_another_is_clearly_better():
     ]
 
 
+def test_looking_ahead_keeps_a_first_split_that_leaves_one_part():
+    gains = {"idle": 0.0, "fair": 0.3, "closed": 7.0}
+    assert best_split([["idle", "closed"], ["fair", "closed"]], gains.get) == ["idle", "closed"]
+
+
 def test_looking_ahead_leaves_the_answer_unchanged(monkeypatch):
     """Some of these problems have relaxations that are free, which have other questions of their own."""
     problems = [
