@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from .drift import Drift, drift_among
 from .geometry import Vector
 from .goal import Goal
-from .path import Leg
+from .path import Leg, Path
 from .plan import Plan, Route
 from .regions import Region
 from .solution import Solution
@@ -51,6 +51,10 @@ class Atlas:
 
     def rounded(self, node: Node, relaxed: Solution) -> Iterable[Route]:
         """Topologies that resemble the node's relaxed path."""
+        return ()
+
+    def near(self, path: Path) -> Iterable[Route]:
+        """Topologies that differ a little from that of the path."""
         return ()
 
     def guesses(self) -> Iterable[Route]:

@@ -27,6 +27,8 @@ _BRIEF_SEARCH, _SHORT_SEARCH = 30, 300
 _LAST_EFFORT = 30
 """The programs that a search solves, whatever the time limit, while it has no path."""
 _SPARES = 200
+_DRAGGING = 60
+"""After this many programs, a search also looks for paths in other ways than by rounding."""
 _STALL = 5e-4
 """A split that closes less than this share of the gap has gained nothing."""
 _GRACE = 0.3
@@ -50,6 +52,9 @@ class Search:
         self._order = count()
         self._closed_bound = math.inf
         self._next_spare, self._tried_fluid = 8, False
+        self._next_near = _DRAGGING
+        self._varied: Path | None = None
+        self._near: Iterator[Route] = iter(())
 
     @property
     def bound(self) -> float:
@@ -95,6 +100,7 @@ class Search:
             else:
                 self._branch(node, bound, relaxed)
             self._try_spares(spares)
+            self._try_near()
             if report:
                 report(self)
         self.leaves |= {node: relaxed.iterate.z if relaxed else None for _, _, node, relaxed in self._open}
@@ -121,11 +127,21 @@ class Search:
 
     def _try_spares(self, spares: Iterator[Route]) -> None:
         """Where rounding gives no path, or a search drags on, spend a little on paths found otherwise."""
-        if self.programs >= self._next_spare and (self.best is None or self.programs > 60):
+        if self.programs >= self._next_spare and (self.best is None or self.programs > _DRAGGING):
             self._next_spare = self.programs + (10 if self.best else 2)
             self._try_fluid()
             if route := next(spares, None):
                 self.offer(route)
+
+    def _try_near(self) -> None:
+        """Rounding may miss the best path until the search is nearly over, so vary the one in hand."""
+        if self.programs >= self._next_near and time.monotonic() < self._stop_at:
+            self._next_near = self.programs + 3
+            if route := next(self._near, None):
+                self.offer(route)
+            elif self.best and self.best is not self._varied:
+                self._varied = self.best
+                self._near = (route for route in self.atlas.near(self.best) if route not in self.tried)
 
     def _try_fluid(self) -> None:
         """An event that is not rare costs exactly 0, which a solver only approaches."""

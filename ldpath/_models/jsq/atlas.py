@@ -11,12 +11,14 @@ from ..._engine.drift import Drift
 from ..._engine.geometry import ROUNDING, Polyhedron, Vector, at_least
 from ..._engine.goal import Goal
 from ..._engine.graph import RegionGraph
+from ..._engine.path import Path
 from ..._engine.plan import Plan, Route, Stage
 from ..._engine.regions import Region
 from ..._engine.solution import Solution
 from .families import Family, Mark, Span
 from .filling import Rates, motion
 from .links import links_of
+from .neighbours import neighbours
 from .questions import Question, answers
 from .reading import Reading
 from .regions import Layout, Queues, queues_in
@@ -101,6 +103,10 @@ class QueueAtlas(Atlas):
         is_due = self._roundings > 15 and self._roundings % 3 == 0
         if is_due or reading.is_promising() or not node.spans[1:]:
             yield self._route([self._layout.region(*key) for key in reading.regions()], node.target)
+
+    def near(self, path: Path) -> Iterator[Route]:
+        for keys in neighbours(path, self._layout) if path.legs else ():
+            yield self._route([self._layout.region(*key) for key in keys], path.target)
 
     def guesses(self) -> Iterator[Route]:
         """All queues meet on the diagonal and rise together. That is possible in any time."""

@@ -140,12 +140,18 @@ class Reading:
         for peak in reversed(family.peaks) if last and not self._layout.dedicated_rates[queue] else ():
             if peak.first <= k < peak.top and is_ahead[peak.top]:
                 return Tie(k, peak, queue)
-        base, mark = k + 1 - last, Mark(frozenset([queue]))
+        base = k + 1 - last
         floor = sum(share * levels[j, i] for j, i, share in floor_at(family, base))
-        has_one_answer = family.marks[base].implies(mark) or (base == 0 and self._must_rise[queue])
-        if not has_one_answer and levels[base, queue] - floor < _DEFERRED * leads[k + last]:
+        if levels[base, queue] - floor < _DEFERRED * leads[k + last] and self._may_defer(k, queue, base):
             return Defer(k, queue, last)
-        return Touch(k, mark, last)
+        return Touch(k, Mark(frozenset([queue])), last)
+
+    def _may_defer(self, k: int, queue: int, base: int) -> bool:
+        """Not if there is only one answer. Nor where servers idle unduly, since both halves would then."""
+        if queue in self._family.marks[base].tied or (base == 0 and self._must_rise[queue]):
+            return False
+        idling = self._cheats(k, last=True)[2]
+        return bool(idling @ self._worth.tilts[k].clip(0) < 0.05 * max(self.relaxed.bound, 1e-9))
 
     def _idle_question(self, k: int, idling: Vector, last: bool) -> Question:
         """Queues stay high while others are empty only if all were high before, so the peak matters."""

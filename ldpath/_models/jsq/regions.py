@@ -155,6 +155,10 @@ class Layout:
             return queues_in(empty), True
         return queues_in(x - self.weights * (x / self.weights).min() <= slack), False
 
+    def key_of(self, region: Region) -> tuple[Queues, bool]:
+        assert region.inside is not None
+        return self.key_at(region.inside, float(self.weights.min()) / 2)
+
     def clearance(self, x: Vector) -> float:
         """The least step from 0 to a queue's level, or between two levels, that is more than rounding."""
         steps = np.diff(np.sort(x / self.weights), prepend=0.0)
