@@ -18,8 +18,8 @@ class Expressions:
         patterns = [_transposed(p, shape.variables) for p in (shape.jumps, shape.linear, shape.balance)]
         self.numbers = [symbol("numbers", size) for size in (shape.variables, rows, *patterns, flows)]
         """The parts of a program's numbers, in their order."""
-        self.gains, limits, self.jumps_t, self._linear_t, self.balance_t, self._weights = self.numbers
-        self.jumps = self.jumps_t.transposed()
+        self.gains, limits, self._jumps_t, self._linear_t, self._balance_t, self._weights = self.numbers
+        self.jumps = self._jumps_t.transposed()
         self._rows = ca.Sparsity(rows, flows, range(flows + 1), shape.flow_rows)
         self._gather = Matrix(ca.MX(self._rows, ca.MX(1.0)))
 
@@ -27,7 +27,7 @@ class Expressions:
         self.tilts = (self.jumps @ self.z).dense()
         self.cumulants, self.slopes, self.curvatures = _cumulants(shape.laws, self.tilts)
         self.inequalities = self._linear_t.transposed() @ self.z + self.by_row(self.cumulants) - limits
-        self.equalities = (self.balance_t.transposed() @ self.z).dense()
+        self.equalities = (self._balance_t.transposed() @ self.z).dense()
 
     def by_row(self, per_flow: Matrix) -> Matrix:
         """W times a vector."""
@@ -36,12 +36,12 @@ class Expressions:
     def jacobian_t(self) -> Matrix:
         """The transposed Jacobian of the inequalities, and then of the equalities."""
         slopes = (self._weights * self.slopes).dense().spread(self._rows).transposed()
-        return Matrix(ca.hcat([(self._linear_t + self.jumps_t @ slopes).mx, self.balance_t.mx]))
+        return Matrix(ca.hcat([(self._linear_t + self._jumps_t @ slopes).mx, self._balance_t.mx]))
 
     def hessian(self, multipliers: Matrix) -> Matrix:
         """The Hessian of multipliers · inequalities."""
         bend = (self._weights * self.curvatures * (self._gather.transposed() @ multipliers)).dense()
-        return self.jumps_t @ bend.spread(ca.Sparsity.diag(bend.mx.size1())) @ self.jumps
+        return self._jumps_t @ bend.spread(ca.Sparsity.diag(bend.mx.size1())) @ self.jumps
 
 
 def _transposed(pattern: Pattern, columns: int) -> ca.Sparsity:

@@ -31,10 +31,8 @@ def solve_with_ipopt(shape: Shape, numbers: Vector, stop_at: float) -> Vector | 
     if seconds <= 0:
         return None
     form = Expressions(shape)
-    z, parameters = (
-        form.z.mx,
-        ca.vcat([part.spread(ca.Sparsity.dense(part.mx.nnz())).mx for part in form.numbers]),
-    )
+    z = form.z.mx
+    parameters = ca.vcat([part.spread(ca.Sparsity.dense(part.mx.nnz())).mx for part in form.numbers])
     rows, balances = shape.linear.rows, shape.balance.rows
     constraints = stacked(form.inequalities, form.equalities).dense().mx
     if (limits := np.array([law.tilt_limit for law in shape.laws])).min(initial=np.inf) < np.inf:

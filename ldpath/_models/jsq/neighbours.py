@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from ..._engine.path import Path
-from .regions import Layout, Queues
-
-Key = tuple[Queues, bool]
-"""A region: its shortest queues, and whether they are empty."""
+from .regions import Key, Layout, Queues
 
 _BRIEF = 1e-5
 """A leg with less than this share of the time is left out."""

@@ -15,10 +15,6 @@ class Touch(NamedTuple):
     peak: bool = False
     """Whether to mark the peak before that time too."""
 
-    @property
-    def about_idleness(self) -> bool:
-        return self.mark.empty
-
     def answers(self, family: Family) -> Iterator[Family]:
         k, mark, last, peak = self
         span = family.spans[k]
@@ -38,10 +34,6 @@ class Tie(NamedTuple):
     peak: Peak
     queue: int
 
-    @property
-    def about_idleness(self) -> bool:
-        return False
-
     def answers(self, family: Family) -> Iterator[Family]:
         (first, top, _), queues, marks = self.peak, frozenset([self.queue]), family.marks
         if not any(queues <= mark.tied for mark in marks[first:top]):
@@ -60,10 +52,6 @@ class Defer(NamedTuple):
     queue: int
     last: bool
 
-    @property
-    def about_idleness(self) -> bool:
-        return False
-
     def answers(self, family: Family) -> Iterator[Family]:
         k, queue, last = self
         span = family.spans[k]
@@ -79,10 +67,6 @@ class Settle(NamedTuple):
     """The one that raised the question."""
     pending: Pending
 
-    @property
-    def about_idleness(self) -> bool:
-        return False
-
     def answers(self, family: Family) -> Iterator[Family]:
         pending, mark = self.pending, Mark(frozenset([self.pending.queue]))
         family = family._replace(pending=tuple(one for one in family.pending if one != pending))
@@ -95,10 +79,14 @@ class Settle(NamedTuple):
 Question = Touch | Tie | Defer | Settle
 
 
+def is_about_idleness(question: Question) -> bool:
+    return isinstance(question, Touch) and question.mark.empty
+
+
 def answers(family: Family, question: Question) -> Iterator[Family]:
     span = family.spans[question.span]
     routing, idleness = span.asked
-    asked = (routing, idleness + 1) if question.about_idleness else (routing + 1, idleness)
+    asked = (routing, idleness + 1) if is_about_idleness(question) else (routing + 1, idleness)
     return map(tidied, question.answers(split(family, question.span, [span._replace(asked=asked)], [])))
 
 

@@ -13,8 +13,8 @@ from ..._engine.geometry import Vector
 from ..._engine.solution import Solution
 from .families import Family, Mark
 from .links import floor_at
-from .questions import Defer, Question, Settle, Tie, Touch
-from .regions import Layout, Queues, queues_in
+from .questions import Defer, Question, Settle, Tie, Touch, is_about_idleness
+from .regions import Key, Layout, Queues, queues_in
 from .replay import replays, worth_of
 
 _SMALL = 1e-5
@@ -42,7 +42,7 @@ class Reading:
         self._must_rise = is_fixed & (wanted > 0) & (layout.dedicated_rates == 0)
         self._replays = replays(layout, family, relaxed, self._worth, self._slack) if relaxed.solved else []
 
-    def regions(self) -> list[tuple[Queues, bool]]:
+    def regions(self) -> list[Key]:
         """Those that the real system passes."""
         return [(queues_in(now.shortest), now.empty) for replay in self._replays for now in replay.motions]
 
@@ -64,7 +64,8 @@ class Reading:
             if found and harm < (_WORTHY * found[0][0] if len(found) <= _OTHER_QUESTIONS else found[-1][0]):
                 break
             found += [
-                (harm * share * _FATIGUE ** asked[q.about_idleness], q) for share, q in self._questions_in(k)
+                (harm * share * _FATIGUE ** asked[is_about_idleness(q)], q)
+                for share, q in self._questions_in(k)
             ]
             found = sorted(found, key=lambda pair: -pair[0])[: 1 + _OTHER_QUESTIONS]
         return [question for promise, question in found if promise >= _WORTHY * found[0][0]]

@@ -30,6 +30,8 @@ from ..._engine.regions import (
 )
 
 Queues = frozenset[int]
+Key = tuple[Queues, bool]
+"""A region: its shortest queues, and whether they are empty."""
 
 
 class Layout:
@@ -61,7 +63,7 @@ class Layout:
             for i, rate in enumerate(own, 1)
             if rate
         ]
-        self._made: dict[tuple[Queues, bool], Region] = {}
+        self._made: dict[Key, Region] = {}
         self.rests_when_empty = bool(
             (self.dedicated_rates <= service_rates).all() and arrival_rate + sum(own) <= sum(service_rates)
         )
@@ -149,13 +151,13 @@ class Layout:
         ]
         return [self.region(subset, empty) for subset in subsets for empty in (False, True)]
 
-    def key_at(self, x: Vector, slack: float) -> tuple[Queues, bool]:
+    def key_at(self, x: Vector, slack: float) -> Key:
         """The queues within `slack` of being shortest at `x`, and whether they are empty."""
         if (empty := x <= slack).any():
             return queues_in(empty), True
         return queues_in(x - self.weights * (x / self.weights).min() <= slack), False
 
-    def key_of(self, region: Region) -> tuple[Queues, bool]:
+    def key_of(self, region: Region) -> Key:
         assert region.inside is not None
         return self.key_at(region.inside, float(self.weights.min()) / 2)
 
