@@ -8,7 +8,7 @@ from .goal import Goal
 from .path import Leg, Path
 from .plan import Plan, Route
 from .regions import Region
-from .solution import Solution
+from .solution import Relaxation
 
 Node = Hashable
 """A family of paths. It holds no rates, levels or times, so it serves every problem of the same `layout`."""
@@ -37,7 +37,14 @@ class Atlas:
         """A relaxation of the node's paths, or a route if they are those of one topology."""
         raise NotImplementedError
 
-    def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
+    def quickly(self, paths: Node | Route, cutoff: float, seconds: float) -> Relaxation | None:
+        """The program of a family or a topology, solved by a method that pays only in a long search.
+
+        None if there is no such method, if it fails, or if it is not ready within the `seconds` left.
+        """
+        return None
+
+    def branch(self, node: Node, relaxed: Relaxation) -> Iterable[Node] | None:
         """Families that between them hold a cheapest path of the node; None if it cannot be split."""
         return None
 
@@ -45,11 +52,11 @@ class Atlas:
         """The same family, now that its bound is known to lie clearly above its parent's."""
         return node
 
-    def other_splits(self, node: Node, relaxed: Solution) -> Iterable[Sequence[Node]]:
+    def other_splits(self, node: Node, relaxed: Relaxation) -> Iterable[Sequence[Node]]:
         """What `branch` could have given instead, for the search to try if that gains little."""
         return ()
 
-    def rounded(self, node: Node, relaxed: Solution) -> Iterable[Route]:
+    def rounded(self, node: Node, relaxed: Relaxation) -> Iterable[Route]:
         """Topologies that resemble the node's relaxed path."""
         return ()
 

@@ -15,7 +15,7 @@ import numpy as np
 from .certificate import certified, estimated
 from .geometry import Vector
 from .newton import Errors, Iterate, Kernel, kernel
-from .program import Program
+from .program import HORIZON, Program
 from .solution import Solution
 from .structure import ENERGY
 
@@ -26,7 +26,6 @@ _FINE = 1e-10
 """The relative duality gap of a path."""
 _COARSE = 1e-6
 """That of a relaxation which will be branched on in any case."""
-_HORIZON = 1e3
 _SLOWINGS = 3
 _ITERATIONS = 60
 
@@ -53,7 +52,7 @@ def solve_dual(
             earlier = solution = replace(solution, hurried=True)
             # Near a load of 1, tilts shrink as times grow.
             tilt = float(np.abs(solution.iterate.z[program.structure.capped[1:]]).max(initial=0.0))
-            program = program.slower(_HORIZON, min(max(tilt, 1 / _HORIZON), 1.0))
+            program = program.slower(HORIZON, min(max(tilt, 1 / HORIZON), 1.0))
     return solution
 
 
@@ -62,20 +61,15 @@ def bound_from(program: Program, z: Vector) -> float:
     with _solving:
         method = kernel(program.structure.shape, False)
         method.load(program.numbers(1.0, 1.0))
-        return certified(program, method, z, _longest(program)) * program.cost_unit
-
-
-def _longest(program: Program) -> float:
-    """The longest time for which a bound must hold."""
-    return program.allowed if program.allowed < math.inf else max(100 * _HORIZON, 10 * program.slowness)
+        return certified(program, method, z, program.longest) * program.cost_unit
 
 
 class _Attempt:
     """A program with one horizon, in scaled units."""
 
     def __init__(self, program: Program, cutoff: float, precise: bool, stop_at: float) -> None:
-        horizon = _HORIZON if program.goal.may_stop and program.allowed > 10 * _HORIZON else program.allowed
-        self._program, self._horizon, self._longest = program, horizon, _longest(program)
+        horizon = program.horizon
+        self._program, self._horizon, self._longest = program, horizon, program.longest
         self._cutoff, self._precise, self._stop_at = cutoff, precise, stop_at
         generous = 1e6 * (
             np.abs(program.gains).max(initial=1.0) + (0.0 if program.goal.may_stop else horizon)

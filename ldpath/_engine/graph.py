@@ -14,7 +14,7 @@ from .goal import Goal
 from .incidence import Mask, members
 from .plan import Plan, Route
 from .regions import Region
-from .solution import Solution
+from .solution import Relaxation, Solution
 from .tiling import tiling
 
 _USED = 1e-4
@@ -71,7 +71,8 @@ class RegionGraph(Atlas):
         *shapes, end = map(self._shape, node.junctions[1:])
         return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])), node.target)
 
-    def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
+    def branch(self, node: Node, relaxed: Relaxation) -> Iterable[Node] | None:
+        assert isinstance(relaxed, Solution)
         assert isinstance(node, Bags)
         graph, may_stop = self._graph, self.goal.may_stop
         if graph.envelope(node.junctions[-1]) is None:
@@ -96,7 +97,8 @@ class RegionGraph(Atlas):
         ]
         return split_on(graph, node, *max(choices, key=blame), may_stop)
 
-    def rounded(self, node: Node, relaxed: Solution) -> Iterator[Route]:
+    def rounded(self, node: Node, relaxed: Relaxation) -> Iterator[Route]:
+        assert isinstance(relaxed, Solution)
         assert isinstance(node, Bags)
         graph = self._graph
         walk: list[int] = []

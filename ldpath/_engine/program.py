@@ -11,6 +11,8 @@ from .goal import Goal
 from .plan import Plan
 from .structure import ENERGY, Structure
 
+HORIZON = 1e3
+"""The scaled deadline that stands for free time."""
 _structures = SizedCache(Structure, lambda structure: 50 + structure.shape.variables, limit=60_000)
 
 
@@ -48,6 +50,16 @@ class Program:
         """c on the capped variables, without the time in the place of the energy."""
         self.weights: Vector = np.array([rate for piece in pieces for rate in piece.rates])
         self.weights *= self.time_unit / self.cost_unit
+
+    @property
+    def horizon(self) -> float:
+        """The scaled time to solve for."""
+        return HORIZON if self.goal.may_stop and self.allowed > 10 * HORIZON else self.allowed
+
+    @property
+    def longest(self) -> float:
+        """The longest scaled time for which a bound must hold."""
+        return self.allowed if self.allowed < math.inf else max(100 * HORIZON, 10 * self.slowness)
 
     def slower(self, factor: float, tilt: float) -> "Program":
         """The same program with its unit of time multiplied by `factor`, and its unit of tilt by `tilt`."""

@@ -12,11 +12,11 @@ from .fluid import free_path
 from .geometry import Vector
 from .lookahead import best_split
 from .path import Path
-from .plan import Plan, Route
+from .plan import Route
 from .program import Program
 from .recession import is_impossible
 from .recovery import solve_route
-from .solution import Solution
+from .solution import Relaxation, Solution
 
 OPTIMAL_GAP = 1e-6
 _TIGHT_GAP = 3e-8
@@ -29,6 +29,8 @@ _LAST_EFFORT = 30
 _SPARES = 200
 _DRAGGING = 60
 """After this many programs, a search also looks for paths in other ways than by rounding."""
+_LONG = 100
+"""After this many programs, a search takes the atlas's quicker method, which is slow to load."""
 _STALL = 5e-4
 """A split that closes less than this share of the gap has gained nothing."""
 _GRACE = 0.3
@@ -48,7 +50,7 @@ class Search:
         self.leaves: Leaves = {}
         self.tried: dict[Route, tuple[float, Path | None]] = {}
         """The bound of each route that was solved, and its path if that was under the cutoff."""
-        self._open: list[tuple[float, int, Node, Solution | None]] = []
+        self._open: list[tuple[float, int, Node, Relaxation | None]] = []
         self._order = count()
         self._closed_bound = math.inf
         self._next_spare, self._tried_fluid = 8, False
@@ -103,7 +105,7 @@ class Search:
             self._try_near()
             if report:
                 report(self)
-        self.leaves |= {node: relaxed.iterate.z if relaxed else None for _, _, node, relaxed in self._open}
+        self.leaves |= {node: _variables(relaxed) for _, _, node, relaxed in self._open}
         if self.best and (self.best.cost < 1e6 * self.best.nothing or self.best.hurried):
             self._try_fluid()
 
@@ -111,6 +113,9 @@ class Search:
         """Solve a route, keep its path if it is the best so far, and return its bound."""
         if route not in self.tried or (prove and self.best is None):
             self.programs += 1
+            if (relaxed := self._quickly(route)) and relaxed.bound >= self._cutoff:
+                self.tried[route] = relaxed.bound, None
+                return relaxed.bound
             stop_at = self._stop_at if self.best else math.inf
             self.tried[route] = _, path = solve_route(route, self._goal, self._cutoff, stop_at, prove=prove)
             if path and (
@@ -167,26 +172,36 @@ class Search:
         self.leaves[node] = z
 
     def _relax(self, node: Node, bound: float) -> None:
-        family = self.atlas.family(node)
-        if isinstance(family, Route):
-            return self._close(node, max(bound, self.offer(family, prove=True)))
-        return self._admit(node, bound, self._relaxed(family))
+        relaxed = self._relaxed(node)
+        if isinstance(relaxed, Route):
+            return self._close(node, max(bound, self.offer(relaxed, prove=True)))
+        return self._admit(node, bound, relaxed)
 
-    def _relaxed(self, family: Plan) -> Solution:
+    def _relaxed(self, node: Node, *, precise: bool = False) -> Relaxation | Route:
+        """The node's program, solved. A node of one topology is given as that route instead."""
+        if (relaxed := self._quickly(node)) is None:
+            if isinstance(family := self.atlas.family(node), Route):
+                return family
+            stop_at = self._stop_at if self.best else math.inf
+            relaxed = solve_dual(Program(family, self._goal), self._cutoff, precise=precise, stop_at=stop_at)
         self.programs += 1
-        stop_at = self._stop_at if self.best else math.inf
-        return solve_dual(Program(family, self._goal), self._cutoff, precise=False, stop_at=stop_at)
+        return relaxed
 
-    def _admit(self, node: Node, bound: float, relaxed: Solution) -> None:
+    def _quickly(self, paths: Node | Route) -> Relaxation | None:
+        if self.programs < _LONG or not self.best:
+            return None
+        return self.atlas.quickly(paths, self._cutoff, self._stop_at - time.monotonic())
+
+    def _admit(self, node: Node, bound: float, relaxed: Relaxation) -> None:
         gain, bound = relaxed.bound - bound, max(bound, relaxed.bound)
         if bound >= self._cutoff:
-            return self._close(node, bound, relaxed.iterate.z)
+            return self._close(node, bound, _variables(relaxed))
         if self.best is None or gain > _STALL * (self._cutoff - bound):
             node = self.atlas.advanced(node)
         return heapq.heappush(self._open, (bound, -next(self._order), node, relaxed))
 
-    def _branch(self, node: Node, bound: float, relaxed: Solution) -> None:
-        if relaxed.capped and is_impossible(relaxed.program):
+    def _branch(self, node: Node, bound: float, relaxed: Relaxation) -> None:
+        if isinstance(relaxed, Solution) and relaxed.capped and is_impossible(relaxed.program):
             return self._close(node, math.inf)
         cutoff = self._cutoff
         for route in self.atlas.rounded(node, relaxed) if relaxed.solved else ():
@@ -195,28 +210,32 @@ class Search:
                 break
         if self._cutoff < cutoff and bound >= self._cutoff * (1 - 1e-3):
             # The relaxation may be tight, but it was solved too coarsely to show that.
-            self.programs += 1
-            relaxed = solve_dual(relaxed.program, self._cutoff, stop_at=self._stop_at)
-            bound = max(bound, relaxed.bound)
+            again = self._relaxed(node, precise=True)
+            assert not isinstance(again, Route)
+            relaxed, bound = again, max(bound, again.bound)
         children = None if bound >= self._cutoff else self.atlas.branch(node, relaxed)
         if children is None:
-            return self._close(node, bound, relaxed.iterate.z)
+            return self._close(node, bound, _variables(relaxed))
         others = iter(self.atlas.other_splits(node, relaxed) if self.best and relaxed.solved else ())
         if (second := next(others, None)) is None:
             return self._push(children, bound)
         return self._look_ahead(chain([list(children), second], others), bound)
 
     def _look_ahead(self, splits: Iterable[Sequence[Node]], bound: float) -> None:
-        solved: dict[Node, Solution] = {}
+        solved: dict[Node, Relaxation] = {}
 
         def gain(part: Node) -> float:
-            if time.monotonic() > self._stop_at or isinstance(family := self.atlas.family(part), Route):
+            if time.monotonic() > self._stop_at or isinstance(relaxed := self._relaxed(part), Route):
                 return 0.0
-            solved[part] = self._relaxed(family)
-            return (solved[part].bound - bound) / (self._cutoff - bound)
+            solved[part] = relaxed
+            return (relaxed.bound - bound) / (self._cutoff - bound)
 
         for part in best_split(splits, gain):
             if part in solved:
                 self._admit(part, bound, solved[part])
             else:
                 self._push([part], bound)
+
+
+def _variables(relaxed: Relaxation | None) -> Vector | None:
+    return relaxed.iterate.z if isinstance(relaxed, Solution) else None

@@ -2,12 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from .geometry import Vector
 from .newton import Iterate
 from .program import Program
+
+
+class Relaxation(Protocol):
+    """What a search needs of a family's solved program. The atlas reads the rest."""
+
+    @property
+    def bound(self) -> float: ...
+
+    @property
+    def solved(self) -> bool: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache, lru_cache, partial
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,20 +14,27 @@ from ..._engine.goal import Goal
 from ..._engine.graph import RegionGraph
 from ..._engine.path import Path
 from ..._engine.plan import Plan, Route, Stage
+from ..._engine.program import Program
 from ..._engine.regions import Region
-from ..._engine.solution import Solution
-from .families import Family, Mark, Span
-from .filling import Rates, motion
+from ..._engine.solution import Relaxation, Solution
+from .compiled.loading import loader
+from .families import NONE, Family, Mark, Span
+from .filling import Filling
 from .links import links_of
 from .neighbours import neighbours
 from .questions import Question, answers
 from .reading import Reading
-from .regions import Layout, Queues, queues_in
+from .regions import Layout, Queues
+from .sketch import Sketch, sketch_of
+
+if TYPE_CHECKING:
+    from .compiled.relaxer import Relaxer
 
 _MOST_LISTED = 4
 """The regions of at most this many queues are listed to rank candidates."""
 _LOOKS_AHEAD = range(5, 17)
 """With fewer queues the first question is good enough, and with more the programs are too dear to waste."""
+_COMPILED = range(4, 33)
 _LARGEST_ROUTE = 1000
 """Regions times queues. A larger program would take too long to build."""
 
@@ -36,7 +44,8 @@ class QueueAtlas(Atlas):
         self._layout = layout
         self._busy, self._emptying = cache(layout.busy_piece), cache(layout.emptying_piece)
         self._shape = cache(self._shape_of)
-        self._read: Reading | None = None
+        self._read: tuple[Relaxation, Reading] | None = None
+        self._relaxers: dict[int, Relaxer] = {}
         self._roundings = 0
 
     def aim(self, goal: Goal) -> None:
@@ -77,7 +86,27 @@ class QueueAtlas(Atlas):
         *shapes, end = map(self._shape, node.marks[1:])
         return Plan(stages, (*shapes, end.ending_in(self.goal.targets[node.target])), node.target, links)
 
-    def branch(self, node: Node, relaxed: Solution) -> Iterable[Node] | None:
+    def quickly(self, paths: Node | Route, cutoff: float, seconds: float) -> Sketch | None:
+        family = self._family_along(paths) if isinstance(paths, Route) else paths
+        assert isinstance(family, Family)
+        if family.target not in self._relaxers:
+            if self._layout.count not in _COMPILED or not (kernel := loader.kernel(seconds)):
+                return None
+            from .compiled.relaxer import Relaxer
+
+            root = next(islice(self.roots(), family.target, None))
+            self._relaxers[family.target] = Relaxer(
+                kernel, self._layout, Program(self.family(root), self.goal)
+            )
+        return self._relaxers[family.target].relax(family, cutoff) if family.spans else None
+
+    def _family_along(self, route: Route) -> Family:
+        keys = list(map(self._layout.key_of, route.regions))
+        spans = tuple(Span(tied, tied if empty else NONE) for tied, empty in keys)
+        marks = (Mark(*one).along_with(Mark(*other)) for one, other in pairwise([*keys, keys[-1]]))
+        return Family(spans, (self._start, *marks), route.target)
+
+    def branch(self, node: Node, relaxed: Relaxation) -> Iterable[Node] | None:
         assert isinstance(node, Family)
         question = self._reading(node, relaxed).question()
         return question and self._answers(node, question)
@@ -86,7 +115,7 @@ class QueueAtlas(Atlas):
         assert isinstance(node, Family)
         return node.afresh()
 
-    def other_splits(self, node: Node, relaxed: Solution) -> Iterator[list[Family]]:
+    def other_splits(self, node: Node, relaxed: Relaxation) -> Iterator[list[Family]]:
         assert isinstance(node, Family)
         if self._layout.count in _LOOKS_AHEAD:
             for question in self._reading(node, relaxed).other_questions():
@@ -95,7 +124,7 @@ class QueueAtlas(Atlas):
     def _answers(self, family: Family, question: Question) -> list[Family]:
         return list(filter(self._is_possible, answers(family, question)))
 
-    def rounded(self, node: Node, relaxed: Solution) -> Iterator[Route]:
+    def rounded(self, node: Node, relaxed: Relaxation) -> Iterator[Route]:
         assert isinstance(node, Family)
         reading = self._reading(node, relaxed)
         self._roundings += 1
@@ -138,7 +167,9 @@ class QueueAtlas(Atlas):
     def drift(self, x: Vector, slack: float) -> Drift:
         layout = self._layout
         net = layout.dedicated_rates - layout.service_rates
-        shortest, empty, speed = motion(x, layout.weights, Rates(layout.arrival_rate, net), slack)
+        filling = Filling(layout.weights.tolist(), layout.arrival_rate, net.tolist(), slack)
+        shortest, empty, speed = filling.motion((x / layout.weights).tolist())
+        shortest.sort()
         wanted = np.maximum(speed * layout.weights - net, 0.0)[shortest]
         shares = wanted / wanted.sum() if wanted.any() else np.full(len(wanted), 1 / len(wanted))
         loads = (layout.arrival_rate * shares + layout.dedicated_rates[shortest]) / layout.service_rates[
@@ -146,7 +177,7 @@ class QueueAtlas(Atlas):
         ]
         serving = [[load, 1 - load] for load in loads.clip(0, 1).tolist()] if empty else []
         routing = [shares.tolist()] if layout.arrival_rate else []
-        return Drift(layout.region(queues_in(shortest), empty), [*routing, [1.0], *serving])
+        return Drift(layout.region(frozenset(shortest), empty), [*routing, [1.0], *serving])
 
     def _mark_at(self, x: Vector) -> Mark:
         return Mark(*self._layout.key_at(x, ROUNDING * float(np.abs(x).max())))
@@ -169,10 +200,12 @@ class QueueAtlas(Atlas):
             return False
         return self._shape(family.marks[0]).holds_nearly(goal.start)
 
-    def _reading(self, family: Family, relaxed: Solution) -> Reading:
-        if self._read is None or self._read.relaxed is not relaxed:
-            self._read = Reading(self._layout, family, relaxed, self._detail)
-        return self._read
+    def _reading(self, family: Family, relaxed: Relaxation) -> Reading:
+        if self._read is None or self._read[0] is not relaxed:
+            sketch = sketch_of(relaxed, family, self._layout) if isinstance(relaxed, Solution) else relaxed
+            assert isinstance(sketch, Sketch)
+            self._read = relaxed, Reading(self._layout, family, sketch, self._detail)
+        return self._read[1]
 
     def _route(self, regions: list[Region], number: int) -> Route:
         """The regions, thinned if they are too many, and led from the start and into the target."""

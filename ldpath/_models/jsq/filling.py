@@ -2,64 +2,63 @@
 
 Arrivals fill the tied queues as water fills a basin. The lowest level moves at the least
 (arrival rate + net rate of A) / weight of A over the subsets A of the tied queues, and not below 0.
+
+A search replays thousands of paths, and for a few queues lists are quicker than arrays.
 """
 
+import math
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
-from ..._engine.geometry import Vector
 
 
 class Motion(NamedTuple):
-    shortest: NDArray[np.bool_]
+    shortest: list[int]
     """The queues that stay shortest."""
     empty: bool
     speed: float
     """That of the lowest level."""
 
 
-class Rates(NamedTuple):
-    arrivals: float
-    net: Vector
-    """Each queue's own arrivals less its service."""
+class Filling:
+    """`net` has each queue's own arrivals less its service. Lengths within `slack` count as equal."""
 
+    def __init__(self, weights: list[float], arrivals: float, net: list[float], slack: float) -> None:
+        self._weights, self._arrivals, self._net, self._slack = weights, arrivals, net, slack
+        self._alone = alone = [rate / weight for rate, weight in zip(net, weights, strict=True)]
+        self._order = sorted(range(len(net)), key=alone.__getitem__)
+        self._rounding = 1e-12 * (arrivals + max(map(abs, alone)))
 
-def motion(x: Vector, weights: Vector, rates: Rates, slack: float) -> Motion:
-    lowest = float((x / weights).min())
-    tied = np.flatnonzero(x - lowest * weights <= slack)
-    alone = rates.net / weights
-    order = tied[np.argsort(alone[tied])]
-    speed = float(((rates.arrivals + np.cumsum(rates.net[order])) / np.cumsum(weights[order])).min())
-    rounding = 1e-12 * (rates.arrivals + float(np.abs(alone).max()))
-    if empty := bool(x.min() <= slack and speed <= rounding):
-        speed = 0.0
-    shortest = np.zeros(len(x), bool)
-    shortest[tied] = alone[tied] <= speed + rounding
-    return Motion(shortest, empty, speed)
+    def motion(self, levels: list[float]) -> Motion:
+        """`levels` are lengths over weights."""
+        weights, lowest, slack = self._weights, min(levels), self._slack
+        tied = [i for i in self._order if (levels[i] - lowest) * weights[i] <= slack]
+        flow, width, speed = self._arrivals, 0.0, math.inf
+        for i in tied:
+            flow, width = flow + self._net[i], width + weights[i]
+            if flow < speed * width:
+                speed = flow / width
+        if empty := speed <= self._rounding and any(levels[i] * weights[i] <= slack for i in tied):
+            speed = 0.0
+        return Motion([i for i in tied if self._alone[i] <= speed + self._rounding], empty, speed)
 
-
-def run(
-    x: Vector, weights: Vector, rates: Rates, duration: float, slack: float
-) -> tuple[list[Motion], Vector]:
-    """The motions that follow one another from `x` within `duration`, and where they end."""
-    motions, alone = [], rates.net / weights
-    # Each queue joins the lowest level once and leaves it once, and that level empties once.
-    for _ in range(2 * len(x) + 2):
-        now = motion(x, weights, rates, slack)
-        levels = x / weights
-        lowest = float(levels.min())
-        closing = ~now.shortest & (alone < now.speed)
-        step = float(((levels[closing] - lowest) / (now.speed - alone[closing])).min(initial=duration))
-        if now.speed < 0:
-            step = min(step, lowest / -now.speed)
-        x = (
-            np.maximum(np.where(now.shortest, lowest + step * now.speed, levels + step * alone), 0.0)
-            * weights
-        )
-        motions.append(now)
-        duration -= step
-        if duration <= 0:
-            break
-    return motions, x
+    def run(self, levels: list[float], duration: float) -> tuple[list[Motion], list[float]]:
+        """The motions that follow one another from `levels` within `duration`, and the levels then."""
+        motions, alone = [], self._alone
+        # Each queue joins the lowest level once and leaves it once, and that level empties once.
+        for _ in range(2 * len(levels) + 2):
+            motions.append(now := self.motion(levels))
+            lowest, speed, shortest = min(levels), now.speed, set(now.shortest)
+            step = min(duration, lowest / -speed) if speed < 0 else duration
+            for i in self._order:
+                if alone[i] >= speed:
+                    break
+                if i not in shortest:
+                    step = min(step, (levels[i] - lowest) / (speed - alone[i]))
+            levels = [level + step * rate for level, rate in zip(levels, alone, strict=True)]
+            for i in shortest:
+                levels[i] = lowest + step * speed
+            if min(levels) < 0:
+                levels = [max(level, 0.0) for level in levels]
+            duration -= step
+            if duration <= 0:
+                break
+        return motions, levels

@@ -5,25 +5,37 @@ lowest, so around a peak they lift none above the lowest level there. Only a que
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..._engine.geometry import Vector
 from ..._engine.plan import Link
-from .families import Family, Peak, Pending
-from .regions import Layout
+from .families import NONE, Family, Mark, Peak
+from .regions import Layout, Queues
 
-_Row = list[tuple[int, int, float]]
-"""A sum that is at most 0. Each term is a mark, a queue or a tally, and the coefficient of its level."""
+EACH = -1
+"""In a rule, the queue that it is applied to."""
+Sum = list[tuple[int, int, float]]
+"""Each term is a mark, a queue, and the coefficient of that queue's level there."""
 _CANCELLED = 1e-13
+
+
+class Rule(NamedTuple):
+    """For each of the `queues`, the sum is at most that queue's gain in the `spans`."""
+
+    queues: Queues
+    terms: Sum
+    spans: range = range(0)
 
 
 def links_of(family: Family, layout: Layout, start: Vector) -> tuple[Link, ...]:
     """The family's spans play no part."""
-    rows = [row for peak in family.peaks for row in _around(peak, family, layout)]
-    rows += [row for pending in family.pending for row in _lead(pending, family, layout)]
-    return tuple(dict.fromkeys(link for row in rows if (link := _link(row, layout, start)).terms))
+    rules = [rule for peak in family.peaks for rule in around(peak, family.marks, layout)]
+    rules += leads(family, layout)
+    links = (_link(rule, queue, layout, start) for rule in rules for queue in sorted(rule.queues))
+    return tuple(dict.fromkeys(link for link in links if link.terms))
 
 
-def floor_at(family: Family, k: int, seen: tuple[int, ...] = ()) -> _Row:
+def floor_at(family: Family, k: int, seen: tuple[int, ...] = ()) -> Sum:
     """A sum that the lowest level at mark k is no less than. It does not rest on the marks `seen`."""
     if (mark := family.marks[k]).tied:
         return [] if mark.empty else [(k, min(mark.tied), 1.0)]
@@ -36,42 +48,47 @@ def floor_at(family: Family, k: int, seen: tuple[int, ...] = ()) -> _Row:
     return []
 
 
-def _lead(pending: Pending, family: Family, layout: Layout) -> Iterator[_Row]:
-    """In either case, the queue leads the lowest by no more at its mark than at the base."""
-    queue, base, at = pending
-    if queue not in family.marks[at].tied:
-        floor = [*floor_at(family, base, (at,)), (at, queue, 1.0), (base, queue, -1.0)]
-        yield from ([*floor, (at, i, -1.0)] for i in range(layout.count))
+def leads(family: Family, layout: Layout) -> Iterator[Rule]:
+    """However a pending question ends, its queue leads the lowest by no more at its mark than at the base."""
+    for queue, base, at in family.pending:
+        if queue not in family.marks[at].tied:
+            floor = [*floor_at(family, base, (at,)), (at, queue, 1.0), (base, queue, -1.0)]
+            yield Rule(layout.all, [*floor, (at, EACH, -1.0)])
 
 
-def _around(peak: Peak, family: Family, layout: Layout) -> Iterator[_Row]:
-    (first, top, last), marks = peak, family.marks
-
-    def less_gain(queue: int, since: int, until: int) -> _Row:
-        spans = range(since, until) if layout.dedicated_rates[queue] else ()
-        return [(k + 1, layout.gain(queue), -1.0) for k in spans]
-
-    # Any mean of the levels at the peak is at least the lowest. These queues are likely to make it equal.
-    lowest = sorted(marks[top].tied)[:1] or sorted(marks[last].tied)
-    less_height = [(top, j, -float(layout.weights[j] / layout.weights[lowest].sum())) for j in lowest]
+def around(peak: Peak, marks: tuple[Mark, ...], layout: Layout) -> Iterator[Rule]:
+    """No mark after the peak's last is read."""
+    first, top, last = peak
     floor = [(first, min(marks[first].tied), 1.0)] if marks[first].tied and not marks[first].empty else []
-    for i in range(layout.count):
-        if floor:
-            yield [*floor, (top, i, -1.0)]
-        joins = next((k for k in range(first, top) if i in marks[k].tied), top)
-        for k in range(max(joins, first + 1), last + 1):
-            if k != top and not marks[k].empties(i):
-                yield [(k, i, 1.0), (top, i, -1.0), *less_gain(i, top if k > top else first, k)]
-        if lowest and i not in marks[top].tied:
-            less_lead = [] if joins < top else [(first, i, -1.0), *floor]
-            yield [(top, i, 1.0), *less_height, *less_lead, *less_gain(i, first, top)]
+    if floor:
+        yield Rule(layout.all, [*floor, (top, EACH, -1.0)])
+    joined = marks[first].tied if first < top else NONE
+    for k in range(first + 1, last + 1):
+        if k < top:
+            joined |= marks[k].tied
+        if k != top:
+            queues, since = (joined, first) if k < top else (layout.all, top)
+            empty = marks[k].tied if marks[k].empty else NONE
+            yield Rule(queues - empty, [(k, EACH, 1.0), (top, EACH, -1.0)], range(since, k))
+    # Any mean of the levels at the peak is at least the lowest. These queues are likely to make it equal.
+    if lowest := sorted(marks[top].tied)[:1] or sorted(marks[last].tied):
+        weights = layout.weights[lowest].tolist()
+        lead = [
+            (top, EACH, 1.0),
+            *((top, j, -w / sum(weights)) for j, w in zip(lowest, weights, strict=True)),
+        ]
+        others = layout.all - marks[top].tied
+        yield Rule(others & joined, lead, range(first, top))
+        yield Rule(others - joined, [*lead, (first, EACH, -1.0), *floor], range(first, top))
 
 
-def _link(row: _Row, layout: Layout, start: Vector) -> Link:
+def _link(rule: Rule, queue: int, layout: Layout, start: Vector) -> Link:
     """In lengths, and with the start's terms moved into the bound. Mark k ends stage k − 1."""
+    gains = [(k + 1, layout.gain(queue), -1.0) for k in rule.spans if layout.dedicated_rates[queue]]
     total: dict[tuple[int, int], float] = {}
     fixed = []
-    for k, i, share in row:
+    for k, which, share in (*rule.terms, *gains):
+        i = queue if which == EACH else which
         coefficient = share / float(layout.weights[i % layout.count])
         if k:
             total[k - 1, i] = total.get((k - 1, i), 0.0) + coefficient

@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from ..._engine.geometry import Vector
-from ..._engine.solution import Solution
 from .families import Family, Mark
 from .links import floor_at
 from .questions import Defer, Question, Settle, Tie, Touch, is_about_idleness
-from .regions import Key, Layout, Queues, queues_in
+from .regions import Key, Layout, Queues
 from .replay import replays, worth_of
+from .sketch import Sketch
 
 _SMALL = 1e-5
 """A relaxed path does not really have what is less than this share of the problem's size."""
@@ -30,21 +30,22 @@ _FATIGUE = 0.2
 
 
 class Reading:
-    def __init__(self, layout: Layout, family: Family, relaxed: Solution, detail: float) -> None:
+    def __init__(self, layout: Layout, family: Family, relaxed: Sketch, detail: float) -> None:
         """`detail` is the smallest length that the problem itself has, as in a start just off a tie."""
         self._layout, self._family, self.relaxed = layout, family, relaxed
-        unit = relaxed.program.level_unit
+        unit = relaxed.root.level_unit
         self._slack = max(min(_SMALL * unit, detail / 10), _NOISE * unit)
-        target = relaxed.program.goal.targets[family.target]
+        target = relaxed.root.goal.targets[family.target]
         wanted = target.position - relaxed.points[0] if target.is_point else -target.arrays[0][0]
-        self._worth = worth_of(relaxed, wanted)
+        self._parts = parts = relaxed.parts()
+        self._worth = worth = worth_of(relaxed, parts, wanted)
         is_fixed = target.is_point or np.count_nonzero(wanted) == 1
         self._must_rise = is_fixed & (wanted > 0) & (layout.dedicated_rates == 0)
-        self._replays = replays(layout, family, relaxed, self._worth, self._slack) if relaxed.solved else []
+        self._replays = replays(layout, family, relaxed, parts, worth, self._slack) if relaxed.solved else []
 
     def regions(self) -> list[Key]:
         """Those that the real system passes."""
-        return [(queues_in(now.shortest), now.empty) for replay in self._replays for now in replay.motions]
+        return [(frozenset(now.shortest), now.empty) for replay in self._replays for now in replay.motions]
 
     def is_promising(self) -> bool:
         """Whether the real system nearly follows the relaxed path."""
@@ -81,12 +82,12 @@ class Reading:
 
     def other_questions(self) -> list[Question]:
         """The next best. A free relaxed path has no tilts to rank them by, so its plainest cheats serve."""
-        if self.relaxed.bound >= 1e-6 * self.relaxed.program.cost_unit:
+        if self.relaxed.bound >= 1e-6 * self.relaxed.root.cost_unit:
             return self._ranked[1:]
         found: list[Question] = []
         for k in self._by_harm()[:2]:
             levels, routing, idling = self._cheats(k, last=True)
-            idleness = self._replays[k].emptiness * self._layout.service_rates * (idling > 0)
+            idleness = self._layout.service_rates * self._parts[k][-1].emptiness * (idling > 0)
             if routing.any():
                 found.append(Touch(k, Mark(frozenset([_highest(levels, routing)])), True))
             if idling.any():
@@ -100,10 +101,10 @@ class Reading:
 
     def _cheats(self, k: int, last: bool) -> tuple[Vector, Vector, Vector]:
         """The levels at one end of a span, and the arrivals and idleness that they show to be undue."""
-        layout, replay, x = self._layout, self._replays[k], self.relaxed.points[k + last]
+        layout, parts, x = self._layout, self._parts[k], self.relaxed.points[k + last]
         levels = x / layout.weights
-        routing = np.minimum(replay.routed, x - levels.min() * layout.weights)
-        idling = np.minimum(replay.emptiness * layout.service_rates, x)
+        routing = np.minimum(parts[0].routed, x - levels.min() * layout.weights)
+        idling = np.minimum(layout.service_rates * parts[-1].emptiness, x)
         return levels, routing * (routing > self._slack), idling * (idling > self._slack)
 
     def _questions_in(self, k: int) -> list[tuple[float, Question]]:
@@ -162,7 +163,7 @@ class Reading:
 
     def _idlers(self, k: int, idling: Vector) -> Queues:
         """As many queues as are empty together, if one of them gains much by `idling`; else that one."""
-        shares = self._replays[k].emptiness / self.relaxed.times[k][1]
+        shares = np.array(self._parts[k][1].emptiness) / self._parts[k][1].time
         order = np.lexsort((-self._layout.service_rates, -shares.round(3)))
         together = order[np.cumsum(1 - shares[order]) < 0.5]
         if (idling[together] > 0.3 * idling.max()).any():

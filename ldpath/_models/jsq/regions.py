@@ -64,6 +64,7 @@ class Layout:
             if rate
         ]
         self._made: dict[Key, Region] = {}
+        self._keys: dict[Region, Key] = {}
         self.rests_when_empty = bool(
             (self.dedicated_rates <= service_rates).all() and arrival_rate + sum(own) <= sum(service_rates)
         )
@@ -142,6 +143,7 @@ class Layout:
             made = Region(
                 self._name(shortest, empty), self.shape(shortest, empty), hamiltonian, levels * self.weights
             )
+            self._keys[made] = shortest, empty
             self._made[shortest, empty] = made
         return self._made[shortest, empty]
 
@@ -158,8 +160,7 @@ class Layout:
         return queues_in(x - self.weights * (x / self.weights).min() <= slack), False
 
     def key_of(self, region: Region) -> Key:
-        assert region.inside is not None
-        return self.key_at(region.inside, float(self.weights.min()) / 2)
+        return self._keys[region]
 
     def clearance(self, x: Vector) -> float:
         """The least step from 0 to a queue's level, or between two levels, that is more than rounding."""
