@@ -14,47 +14,10 @@ from ldpath._engine.plan import Route
 from ldpath._engine.program import Program
 from ldpath._engine.recovery import solve_route
 from ldpath._engine.search import Search
-from ldpath._models.jsq.atlas import QueueAtlas
-from ldpath._models.jsq.families import Mark, Peak
-from ldpath._models.jsq.questions import Defer, Settle, Touch, answers
+from ldpath._models.jsq.questions import answers
+from tests.engine.shared import aimed, around_the_peak, by_queues, deferring, random_question
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
-
-
-def aimed(atlas, problem):
-    atlas.aim(problem.model._goal(problem.event))
-    return atlas
-
-
-def by_queues(problem):
-    return aimed(QueueAtlas(problem.model._layout()), problem)
-
-
-class PeakedAtlas(QueueAtlas):
-    """Marks the peak of the whole path from the outset, so that its rules bear on every problem."""
-
-    def roots(self):
-        for root in super().roots():
-            start, end = root.marks
-            yield root._replace(spans=root.spans * 2, marks=(start, Mark(), end), peaks=(Peak(0, 1, 2),))
-
-
-def around_the_peak(problem):
-    return aimed(PeakedAtlas(problem.model._layout()), problem)
-
-
-class DeferringAtlas(QueueAtlas):
-    """Defers the last time of each queue but one from the outset, and then the first time of that one."""
-
-    def roots(self):
-        for family in super().roots():
-            for queue in range(1, self._layout.count):
-                (family,) = answers(family, Defer(queue - 1, queue, last=True))
-            yield from answers(family, Defer(0, 0, last=False))
-
-
-def deferring(problem):
-    return aimed(DeferringAtlas(problem.model._layout()), problem)
 
 
 def on_the_graph(problem):
@@ -88,17 +51,6 @@ def test_a_queue_with_its_own_stream_may_leave_the_shortest_before_the_peak(seed
     peaked.run()
     plain.run()
     assert peaked.bound == pytest.approx(plain.best.cost, rel=1e-6)
-
-
-def random_question(family, rng):
-    if family.pending and rng.random() < 0.5:
-        return Settle(0, family.pending[rng.integers(len(family.pending))])
-    k, (last, peak) = int(rng.integers(len(family.spans))), (rng.random(2) < 0.5).tolist()
-    empty = bool(family.spans[k].idle) and rng.random() < 0.4
-    among = rng.permutation(sorted(family.spans[k].idle if empty else family.spans[k].joined)).tolist()
-    if not empty and rng.random() < 0.6:
-        return Defer(k, among[0], last)
-    return Touch(k, Mark(frozenset(among[: rng.integers(len(among)) + 1 if empty else 1]), empty), last, peak)
 
 
 @pytest.mark.parametrize("seed", range(18))

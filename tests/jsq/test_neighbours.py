@@ -8,7 +8,7 @@ import ldpath as ld
 from ldpath._engine.plan import Route
 from ldpath._engine.recovery import solve_route
 from ldpath._engine.search import Search
-from tests.engine.test_pruning import by_queues
+from tests.engine.shared import by_queues
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
 

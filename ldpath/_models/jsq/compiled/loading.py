@@ -42,8 +42,9 @@ class Loader:
                 self._compiler = _start_compiler()
             else:
                 self._hopeless = True
-        except (ImportError, OSError, RuntimeError):
-            # Numba does not load, or has no folder to write to. CasADi solves the same programs.
+        except Exception:
+            # Numba does not load, has no folder to write to, or finds its cache damaged, which may raise
+            # anything. CasADi solves the same programs.
             self._hopeless = True
 
 
