@@ -23,6 +23,14 @@ FIRST_SEED = 1008
 """The search's heuristics were chosen on smaller seeds, which would flatter it."""
 
 
+def fill_cache() -> None:
+    """Compile the kernel of long searches, as the first of them does once for each installation."""
+    # Imported here, to keep Numba out of the processes whose memory is measured.
+    from ldpath._models.jsq.compiled.kernel import compiled
+
+    compiled()
+
+
 def solve_all(problems: list[ld.Problem], limit: float, verbose: bool) -> list[Timing]:
     runs = []
     for problem in problems:
@@ -75,9 +83,11 @@ def proofs(sizes: list[int], count: int, limit: float, verbose: bool) -> None:
         if pooled := [run for queues in group for run in runs.get(queues, [])]:
             share = statistics.mean(proved(run, limit) for run in pooled)
             print_goal(f"{name} queues, {wanted:.0%} optimal in {limit:g} s", f"{share:.1%}", share >= wanted)
-    if gaps := [run.value.gap for k in range(4, 9) for run in runs.get(k, []) if not proved(run, limit)]:
-        gap = statistics.median(gaps)
-        print_goal("4 to 8 queues, a median gap under 1% for the rest", f"{gap:.2%}", gap < 0.01)
+    if pooled := [run for queues in range(4, 9) for run in runs.get(queues, [])]:
+        gaps = [run.value.gap for run in pooled if not proved(run, limit)]
+        gap = statistics.median(gaps or [0.0])
+        measured = f"{gap:.2%} over {len(gaps)}" if gaps else "none is left"
+        print_goal("4 to 8 queues, a median gap under 1% for the rest", measured, gap < 0.01)
     check([run for own in runs.values() for run in own], tries=4)
 
 
@@ -147,6 +157,8 @@ if __name__ == "__main__":
     quick, parts = chosen.quick, [chosen.only] if chosen.only else PARTS
     print_heading("Many queues")
     ld.solve(random_problem(0, 1))
+    if not quick:
+        fill_cache()
     if "proofs" in parts:
         sizes = chosen.queues or ([2, 3, 4] if quick else list(range(2, 9)))
         limit = chosen.time_limit or (1 if quick else 10)

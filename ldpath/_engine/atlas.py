@@ -1,5 +1,6 @@
 """What a search needs to know of a model: how its paths are covered, split and named."""
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from .drift import Drift, drift_among
@@ -20,6 +21,8 @@ class Atlas:
     goal: Goal
     states_tell_regions = True
     """False where a path has phases that its state does not show."""
+    long_search = math.inf
+    """After this many programs, `quickly` repays the time that it takes to load."""
 
     def aim(self, goal: Goal) -> None:
         """Called once, before anything else."""

@@ -29,8 +29,6 @@ _LAST_EFFORT = 30
 _SPARES = 200
 _DRAGGING = 60
 """After this many programs, a search also looks for paths in other ways than by rounding."""
-_LONG = 100
-"""After this many programs, a search takes the atlas's quicker method, which is slow to load."""
 _STALL = 5e-4
 """A split that closes less than this share of the gap has gained nothing."""
 _GRACE = 0.3
@@ -188,7 +186,7 @@ class Search:
         return relaxed
 
     def _quickly(self, paths: Node | Route) -> Relaxation | None:
-        if self.programs < _LONG or not self.best:
+        if self.programs < self.atlas.long_search or not self.best:
             return None
         return self.atlas.quickly(paths, self._cutoff, self._stop_at - time.monotonic())
 

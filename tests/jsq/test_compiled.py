@@ -42,7 +42,7 @@ def calls(monkeypatch):
 
     monkeypatch.setattr(loader, "_kernel", counted)
     monkeypatch.setattr("ldpath._models.jsq.atlas._COMPILED", range(1, 9))
-    monkeypatch.setattr("ldpath._engine.search._LONG", 0)
+    monkeypatch.setattr("ldpath._models.jsq.atlas._LONG", 0)
     return found
 
 

@@ -35,6 +35,8 @@ _MOST_LISTED = 4
 _LOOKS_AHEAD = range(5, 17)
 """With fewer queues the first question is good enough, and with more the programs are too dear to waste."""
 _COMPILED = range(4, 33)
+_LONG = 240
+"""Programs times queues. Building that many in CasADi takes about as long as loading the compiled kernel."""
 _LARGEST_ROUTE = 1000
 """Regions times queues. A larger program would take too long to build."""
 
@@ -47,6 +49,8 @@ class QueueAtlas(Atlas):
         self._read: tuple[Relaxation, Reading] | None = None
         self._relaxers: dict[int, Relaxer] = {}
         self._roundings = 0
+        if layout.count in _COMPILED:
+            self.long_search = _LONG / layout.count
 
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
@@ -90,7 +94,7 @@ class QueueAtlas(Atlas):
         family = self._family_along(paths) if isinstance(paths, Route) else paths
         assert isinstance(family, Family)
         if family.target not in self._relaxers:
-            if self._layout.count not in _COMPILED or not (kernel := loader.kernel(seconds)):
+            if not (kernel := loader.kernel(seconds)):
                 return None
             from .compiled.relaxer import Relaxer
 
