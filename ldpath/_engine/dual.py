@@ -28,6 +28,9 @@ _COARSE = 1e-6
 """That of a relaxation which will be branched on in any case."""
 _SLOWINGS = 3
 _ITERATIONS = 60
+_CAREFUL_STEP = 1e-7
+"""Seconds for a step of the careful method, over the square of the state's size. A step cannot be stopped,
+and half a run gives nothing, so the method is tried only if there is time for a whole run."""
 
 _solving = threading.Lock()
 """Kernels have buffers, and CasADi's expressions may not be built from two threads."""
@@ -103,7 +106,7 @@ class _Attempt:
         if self._program.goal.may_stop:
             times[-1], slacks[-1] = self._horizon, 1 / self._horizon
         yield False, state
-        if self._stop_at - time.monotonic() > 1e-7 * len(state) ** 2:
+        if self._stop_at - time.monotonic() > _ITERATIONS * _CAREFUL_STEP * len(state) ** 2:
             from .ipopt import solve_with_ipopt
 
             yield True, state

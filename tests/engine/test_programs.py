@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from time import monotonic
 
 import numpy as np
 import pytest
@@ -114,3 +115,13 @@ def test_a_cache_drops_the_least_recently_used():
     for size in (4, 5, 4, 3, 4, 5, 50, 50):
         assert cache(size) == size
     assert made == [4, 5, 3, 5, 50]
+
+
+@pytest.mark.parametrize(("steps", "methods"), [(20, [False]), (100, [False, True, True])])
+def test_the_careful_method_begins_only_with_time_for_a_whole_run(detour, monkeypatch, steps, methods):
+    """Half a run of it on one large route would take all the time of a search, and give nothing."""
+    route, goal = detour
+    attempt = dual._Attempt(Program(route.plan(goal), goal), math.inf, True, monotonic() + 1000 * steps)
+    _, state = next(attempt._starts())
+    monkeypatch.setattr(dual, "_CAREFUL_STEP", 1000 / len(state) ** 2)
+    assert [careful for careful, _ in attempt._starts()] == methods
