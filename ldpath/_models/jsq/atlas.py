@@ -35,6 +35,9 @@ _MOST_LISTED = 4
 _LOOKS_AHEAD = range(5, 17)
 """With fewer queues the first question is good enough, and with more the programs are too dear to waste."""
 _COMPILED = range(4, 33)
+"""With fewer queues a search is over before the compiled kernel has loaded. With more it gains nothing."""
+_LARGEST_COMPILED = 400
+"""Spans times queues. A larger program is no quicker in the kernel, which the time limit cannot stop."""
 _LONG = 240
 """Programs times queues. Building that many in CasADi takes about as long as loading the compiled kernel."""
 _LARGEST_ROUTE = 1000
@@ -93,6 +96,8 @@ class QueueAtlas(Atlas):
     def quickly(self, paths: Node | Route, cutoff: float, seconds: float) -> Sketch | None:
         family = self._family_along(paths) if isinstance(paths, Route) else paths
         assert isinstance(family, Family)
+        if not 0 < len(family.spans) * self._layout.count <= _LARGEST_COMPILED:
+            return None
         if family.target not in self._relaxers:
             if not (kernel := loader.kernel(seconds)):
                 return None
@@ -102,7 +107,7 @@ class QueueAtlas(Atlas):
             self._relaxers[family.target] = Relaxer(
                 kernel, self._layout, Program(self.family(root), self.goal)
             )
-        return self._relaxers[family.target].relax(family, cutoff) if family.spans else None
+        return self._relaxers[family.target].relax(family, cutoff)
 
     def _family_along(self, route: Route) -> Family:
         keys = list(map(self._layout.key_of, route.regions))
