@@ -20,7 +20,7 @@ from tests.reference.jsq_random import random_problem
 
 PARTS = ("proofs", "empty", "limit")
 FIRST_SEED = 1008
-"""The search's heuristics were chosen on smaller seeds, which would flatter it."""
+"""The search's heuristics were chosen on seeds under this or from 5004 to 10800, which would flatter it."""
 
 
 def fill_cache() -> None:
@@ -75,8 +75,7 @@ def summary(runs: list[Timing], limit: float) -> list[object]:
 SUMMARY = ["queues", "problems", "optimal", "median s", "longest s", "median gap of the rest", "largest gap"]
 
 
-def proofs(sizes: list[int], count: int, limit: float, verbose: bool) -> None:
-    seeds = range(FIRST_SEED, FIRST_SEED + count)
+def proofs(sizes: list[int], seeds: range, limit: float, verbose: bool) -> None:
     runs = {k: solve_all([random_problem(seed, k) for seed in seeds], limit, verbose) for k in sizes}
     print_table(SUMMARY, [[queues, *summary(own, limit)] for queues, own in runs.items()])
     for name, group, wanted in (("2", [2], 1), ("3", [3], 0.95), ("4 to 8", range(4, 9), 0.8)):
@@ -151,6 +150,7 @@ if __name__ == "__main__":
     options.add_argument("--only", choices=PARTS, help="run one part")
     options.add_argument("--problems", type=int, help="how many of each size (108, 9 and 6, by part)")
     options.add_argument("--queues", type=int, nargs="+", help="the sizes for proofs and limit")
+    options.add_argument("--first-seed", type=int, default=FIRST_SEED, help="of the problems for proofs")
     options.add_argument("--time-limit", type=float, help="in seconds (default 10 for proofs, 2 for limit)")
     options.add_argument("--verbose", action="store_true", help="print a line for each solve")
     chosen = options.parse_args()
@@ -162,7 +162,8 @@ if __name__ == "__main__":
     if "proofs" in parts:
         sizes = chosen.queues or ([2, 3, 4] if quick else list(range(2, 9)))
         limit = chosen.time_limit or (1 if quick else 10)
-        proofs(sizes, chosen.problems or (2 if quick else 108), limit, chosen.verbose)
+        seeds = range(chosen.first_seed, chosen.first_seed + (chosen.problems or (2 if quick else 108)))
+        proofs(sizes, seeds, limit, chosen.verbose)
     if "empty" in parts:
         empty(chosen.problems or (1 if quick else 9))
     if "limit" in parts:
