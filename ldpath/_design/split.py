@@ -20,7 +20,7 @@ from pydantic import Field
 
 from .._base.errors import ProblemError
 from .._base.spec import Positive, Positives, Probability, Spec
-from .._engine.geometry import Vector
+from .._geometry.polyhedra import Vector
 from .._models.event import Event
 from .._models.resequencing import MAX_PATHS, Resequencing
 from .._problem.problem import Problem

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._base.errors import ComputationError, ProblemError
 from .._base.spec import suggest
-from .._engine.geometry import Vector
+from .._geometry.polyhedra import Vector
 from .._problem.problem import Problem
 from .._solving.given_path import path_cost
 from .._solving.result import Result, Trajectory

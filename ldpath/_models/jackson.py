@@ -20,9 +20,9 @@ from pydantic import Field
 
 from .._base.errors import ProblemError
 from .._base.spec import Listed, NonNegatives, Positives, Probabilities, require_length
-from .._engine.geometry import Polyhedron, Vector, at_least, equal_to
-from .._engine.path import Leg
-from .._engine.regions import Flow, Parameter, Region, Stream, always, flow
+from .._geometry.path import PathSegment
+from .._geometry.polyhedra import Polyhedron, Vector, at_least, equal_to
+from .._geometry.regions import Flow, Parameter, Region, Stream, always, flow
 from .event import Event
 from .model import Model
 from .network_limits import lingering_note, require_few_queues
@@ -98,10 +98,10 @@ class Jackson(Model):
                 )
         return None
 
-    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
         if event.buffer is None or not self._instability():
             return []
-        return lingering_note("is unstable", event, legs)
+        return lingering_note("is unstable", event, segments)
 
     def _routes(self, i: int) -> Iterator[tuple[int, float]]:
         """Where a customer may go from queue i, and with what chance."""

@@ -8,12 +8,12 @@ import numpy as np
 
 from .._base.errors import ProblemError
 from .._base.spec import Spec, require_length
-from .._engine.atlas import Atlas
-from .._engine.geometry import Polyhedron, at_least
-from .._engine.goal import Goal
-from .._engine.graph import RegionGraph
-from .._engine.path import Leg
-from .._engine.regions import Region
+from .._geometry.goal import Goal
+from .._geometry.path import PathSegment
+from .._geometry.polyhedra import Polyhedron, at_least
+from .._geometry.regions import Region
+from .._search.graph import RegionGraph
+from .._search.space import SearchSpace
 from .event import Event
 from .transitions import Transition
 
@@ -35,7 +35,7 @@ class Model(Spec):
         """
         raise NotImplementedError
 
-    def _atlas(self, event: Event) -> Atlas:
+    def _space(self, event: Event) -> SearchSpace:
         """How the search is to cover the paths. Models with phases return a `PhaseGraph`."""
         return RegionGraph(self._regions())
 
@@ -51,19 +51,19 @@ class Model(Spec):
         """`exact`, or `lower_bound` where no theorem says that the local costs are the true ones."""
         return "exact"
 
-    def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
+    def _details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
         """Further figures for `Result.details`: numbers, strings and lists of them."""
         return {}
 
-    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
         """Warnings to go with a result, one sentence each."""
         return []
 
-    def _observed(self, legs: Sequence[Leg]) -> Sequence[Leg]:
-        """The legs as a user sees them, where a named coordinate is not linear in the engine's state."""
-        return legs
+    def _observed(self, segments: Sequence[PathSegment]) -> Sequence[PathSegment]:
+        """The segments as a user sees them, where a named coordinate is not linear in the engine's state."""
+        return segments
 
-    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
+    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
         """The path in the model's own words, where the names of its regions do not say enough."""
         return ""
 

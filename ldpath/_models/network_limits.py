@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .._base.errors import ProblemError
-from .._engine.path import Leg
+from .._geometry.path import PathSegment
 from .event import Event
 
 MAX_QUEUES = 10
@@ -22,13 +22,13 @@ def require_few_queues(key: str, queues: Sequence[object]) -> None:
         )
 
 
-def lingering_note(doubt: str, event: Event, legs: Sequence[Leg]) -> list[str]:
+def lingering_note(doubt: str, event: Event, segments: Sequence[PathSegment]) -> list[str]:
     """The warning for a free-time path in a network of which `doubt` is said.
 
     The cheapest path prices one attempt on the target. A network that stays away from empty for an
     exponentially long time makes exponentially many.
     """
-    if event.time is not None or event.deadline is not None or sum(leg.cost for leg in legs) <= 0:
+    if event.time is not None or event.deadline is not None or sum(segment.cost for segment in segments) <= 0:
         return []
     remedy = "replace stationary by a deadline" if event.stationary else "give a deadline"
     return [

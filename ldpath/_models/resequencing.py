@@ -22,11 +22,11 @@ from pydantic import Field
 
 from .._base.errors import ProblemError
 from .._base.spec import NonNegatives, Positives, require_length
-from .._engine.geometry import Polyhedron, at_least, equal_to
-from .._engine.goal import Goal
-from .._engine.path import Leg
-from .._engine.phases import PhaseGraph
-from .._engine.regions import Choice, Parameter, Region, Stream, always, either, flow
+from .._geometry.goal import Goal
+from .._geometry.path import PathSegment
+from .._geometry.polyhedra import Polyhedron, at_least, equal_to
+from .._geometry.regions import Choice, Parameter, Region, Stream, always, either, flow
+from .._search.phases import PhaseGraph
 from .event import Event
 from .model import Model
 
@@ -89,7 +89,7 @@ class Resequencing(Model):
         target = Polyhedron(buffer + 2, [at_least({buffer: 1.0}, event.buffer)])
         return Goal(np.zeros(buffer + 2), (target,), event.time, event.deadline)
 
-    def _atlas(self, event: Event) -> PhaseGraph:
+    def _space(self, event: Event) -> PhaseGraph:
         count, streams = len(self.arrival_rates), self._streams()
         rest = [] if event.time is None else [_empty(count, streams)]
         routes = [[*rest, _build_up(count, streams, i), _stall(count, streams, i)] for i in streams]
@@ -107,34 +107,34 @@ class Resequencing(Model):
             if rate
         }
 
-    def _observed(self, legs: Sequence[Leg]) -> Sequence[Leg]:
+    def _observed(self, segments: Sequence[PathSegment]) -> Sequence[PathSegment]:
         """When the stall begins, the buffer has what the other paths carried while the backlog arrived."""
-        holder, buffer = self._holder(legs), len(self.arrival_rates)
-        if holder is None or len(legs) < 2:
-            return legs
-        *rest, build_up, stall = legs
+        holder, buffer = self._holder(segments), len(self.arrival_rates)
+        if holder is None or len(segments) < 2:
+            return segments
+        *rest, build_up, stall = segments
         arrivals = (use.rate for use in build_up.usages if (holder, 1.0) in use.flow.jump)
         age = stall.start[holder] / next(arrivals, math.inf)
         corner = stall.start.copy()
         corner[buffer] = age * sum(rate for i, rate in enumerate(self.arrival_rates) if i != holder)
         return [*rest, replace(build_up, end=corner), replace(stall, start=corner)]
 
-    def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
-        holder = self._holder(legs)
+    def _details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
+        holder = self._holder(segments)
         if holder is None:
             return {}
-        stall = legs[-1]
+        stall = segments[-1]
         return {
             "holding_path": holder + 1,
             "hold_time": stall.duration,
             "backlog": float(stall.start[holder]),
         }
 
-    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
-        holder = self._holder(legs)
+    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
+        holder = self._holder(segments)
         if holder is None:
             return ""
-        stall, buffer = legs[-1], len(self.arrival_rates)
+        stall, buffer = segments[-1], len(self.arrival_rates)
         backlog = float(stall.start[holder])
         return (
             f"Path {holder + 1} builds a backlog of {backlog:.4g}. A packet joins behind it, and is held for "
@@ -145,14 +145,14 @@ class Resequencing(Model):
             f"{sum(self.arrival_rates) - self.arrival_rates[holder]:.4g}, until the buffer is full."
         )
 
-    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
         if sum(map(bool, self.arrival_rates)) > 1:
             return []
         return ["Only one path carries packets, so they stay in order and the buffer stays empty."]
 
-    def _holder(self, legs: Sequence[Leg]) -> int | None:
-        """The path that holds the oldest packet, if the legs end in a stall."""
-        last = legs[-1].region.name if legs else None
+    def _holder(self, segments: Sequence[PathSegment]) -> int | None:
+        """The path that holds the oldest packet, if the segments end in a stall."""
+        last = segments[-1].region.name if segments else None
         return next((i for i in range(len(self.arrival_rates)) if stall_name(i) == last), None)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from .._engine.geometry import Terms
+from .._geometry.polyhedra import Terms
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.errors import ComputationError, ProblemError
-from .._engine.geometry import Polyhedron, Vector
-from .._engine.regions import Region
+from .._geometry.polyhedra import Polyhedron, Vector
+from .._geometry.regions import Region
 from .._problem.keys import with_values
 from .._problem.problem import Problem
 from .._solving.result import Trajectory

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from .._engine.geometry import Vector
+from .._geometry.polyhedra import Vector
 from .._solving.result import Result, Status, Trajectory
 from .landscape import Landscape, survey
 from .style import INK, MUTED, PALETTE, add_legend, literal

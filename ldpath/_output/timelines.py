@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from .._engine.geometry import Vector
+from .._geometry.polyhedra import Vector
 from .._solving.result import Trajectory
 from .streams import most_tilted, stream_rates
 from .style import FAINT, INK, MUTED, PALETTE, add_legend, literal

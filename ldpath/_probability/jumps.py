@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._engine.geometry import Vector
+from .._geometry.polyhedra import Vector
 from .._models.transitions import Comparison, Transition
 from .rounding import common_unit, meant, nearest
 

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import ProblemError
-from .._engine.geometry import Vector
+from .._geometry.polyhedra import Vector
 from .._problem.problem import Problem
 from .rounding import meant, nearest
 

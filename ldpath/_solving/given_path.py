@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import ProblemError
 from .._base.interrupts import keeping_interrupts
-from .._engine.geometry import Vector
-from .._engine.given import line_cost
+from .._geometry.polyhedra import Vector
 from .._models.event import Event
 from .._models.model import Model
+from .._search.given import line_cost
 
 
 @keeping_interrupts()
@@ -27,12 +27,12 @@ def path_cost(model: Model, corners: ArrayLike, times: ArrayLike) -> float:
         raise ProblemError(f"must hold {len(points)} numbers, one for each corner", "times", times)
     if (np.diff(knots) <= 0).any():
         raise ProblemError("must increase from each corner to the next", "times", times)
-    atlas = model._atlas(Event(start=points[0].clip(0), point=points[-1].clip(0)))
-    if not atlas.states_tell_regions:
+    space = model._space(Event(start=points[0].clip(0), point=points[-1].clip(0)))
+    if not space.states_tell_regions:
         reason = "has paths that run through phases, so corners alone do not give a cost; use candidates"
         raise ProblemError(reason, "model.kind", model.kind)
     lines = zip(points, points[1:], np.diff(knots).tolist(), strict=False)
-    return float(sum(line_cost(atlas, start, end, duration) for start, end, duration in lines))
+    return float(sum(line_cost(space, start, end, duration) for start, end, duration in lines))
 
 
 def _finite(name: str, value: ArrayLike) -> Vector:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from .._engine.path import Leg
+from .._geometry.path import PathSegment
 from .._models.event import Event
 from .result import Segment
 
@@ -15,7 +15,7 @@ _NOISE = 1e-9
 _SAME_VELOCITY = 1e-7
 
 
-def segments_of(legs: Sequence[Leg], visible: int) -> tuple[Segment, ...]:
+def segments_of(legs: Sequence[PathSegment], visible: int) -> tuple[Segment, ...]:
     """`visible` is the number of coordinates to keep."""
     segments: list[Segment] = []
     for leg in legs:
@@ -26,7 +26,7 @@ def segments_of(legs: Sequence[Leg], visible: int) -> tuple[Segment, ...]:
     return tuple(segments)
 
 
-def sensitivities_of(legs: Sequence[Leg], event: Event) -> dict[str, float]:
+def sensitivities_of(legs: Sequence[PathSegment], event: Event) -> dict[str, float]:
     """By the envelope theorem, the derivative of the exponent is that of −∫H dt at the optimal tilts."""
     terms: dict[str, list[float]] = defaultdict(list)
     faint = _NOISE * max((use.share * abs(use.tilt) for leg in legs for use in leg.usages), default=0.0)
@@ -48,7 +48,7 @@ def sensitivities_of(legs: Sequence[Leg], event: Event) -> dict[str, float]:
     return dict(sorted(found.items()))
 
 
-def _segment(leg: Leg, visible: int) -> Segment:
+def _segment(leg: PathSegment, visible: int) -> Segment:
     rates: dict[str, float] = {}
     usual: dict[str, float] = {}
     for one, share, _, _, rate, usual_rate in leg.usages:

@@ -7,14 +7,14 @@ from collections.abc import Hashable, Sequence
 from .._base.errors import ComputationError, ProblemError
 from .._base.interrupts import keeping_interrupts
 from .._base.progress import Progress
-from .._engine.atlas import Atlas
-from .._engine.fluid import fluid_legs
-from .._engine.plan import Route
-from .._engine.polish import polish
-from .._engine.ranking import rank
-from .._engine.recovery import solve_route
-from .._engine.search import Leaves, Search
+from .._dual.family import Topology
+from .._dual.recovery import solve_topology
 from .._problem.problem import Problem
+from .._search.fluid import fluid_segments
+from .._search.polish import polish
+from .._search.ranking import rank
+from .._search.search import Leaves, Search
+from .._search.space import SearchSpace
 from .arguments import positive, whole
 from .result import Result, Trajectory
 from .segments import JOINER
@@ -39,10 +39,10 @@ def candidates(problem: Problem, *, count: int = 5, time_limit: float = 60.0) ->
     """
     count, seconds = whole("count", count), positive("time_limit", time_limit, infinite=True)
     started = clock.monotonic()
-    search = Search(_atlas(problem), started + 0.7 * seconds)
+    search = Search(_space(problem), started + 0.7 * seconds)
     search.run()
     _require_an_answer(search)
-    ranked = [trajectory_of(problem, path.legs) for path in rank(search, count, started + seconds)]
+    ranked = [trajectory_of(problem, path.segments) for path in rank(search, count, started + seconds)]
     return list({path.topology: path for path in reversed(ranked)}.values())[::-1]
 
 
@@ -52,12 +52,12 @@ def fluid(problem: Problem, *, time: float | None = None) -> Trajectory:
 
     With no time at all, the path runs until it comes to rest or has no more turns to make.
     """
-    atlas = _atlas(problem)
+    space = _space(problem)
     time = problem.event.time or problem.event.deadline if time is None else positive("time", time)
-    if not atlas.states_tell_regions:
+    if not space.states_tell_regions:
         reason = "has paths that run through phases, and no fluid path; ask for the overflow path instead"
         raise ProblemError(reason, "model.kind", problem.model.kind)
-    return trajectory_of(problem, fluid_legs(atlas, time))
+    return trajectory_of(problem, fluid_segments(space, time))
 
 
 class Solver:
@@ -65,7 +65,7 @@ class Solver:
 
     def __init__(self) -> None:
         self._layout: Hashable = None
-        self._route: tuple[Sequence[str], int] = ((), 0)
+        self._topology: tuple[Sequence[str], int] = ((), 0)
         self._leaves: Leaves = {}
         self._allowance = 0
         """How many leaves to carry over. They only multiply, so a fresh search is due now and then."""
@@ -75,8 +75,8 @@ class Solver:
         self, problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None
     ) -> Result:
         seconds, started = positive("time_limit", time_limit, infinite=True), clock.monotonic()
-        atlas = _atlas(problem)
-        search = Search(atlas, started + seconds)
+        space = _space(problem)
+        search = Search(space, started + seconds)
 
         def report(_: Search) -> None:
             assert progress is not None
@@ -85,49 +85,51 @@ class Solver:
                 min((clock.monotonic() - started) / seconds, 1.0), f"best {cost}, bound {search.bound:.7g}"
             )
 
-        layout = atlas.layout()
+        layout = space.layout()
         warm = layout == self._layout and len(self._leaves) <= self._allowance
-        if route := _named_route(atlas, *self._route):
-            search.offer(route)
+        if topology := _named_topology(space, *self._topology):
+            search.offer(topology)
         search.run(self._leaves if warm else None, report if progress else None)
         _require_an_answer(search)
-        path = search.best and polish(search.best, atlas, search.follow)
+        path = search.best and polish(search.best, space, search.follow)
 
         self._layout, self._leaves = layout, search.leaves
-        self._route = ([leg.region.name for leg in path.legs], path.target) if path else ((), 0)
+        self._topology = (
+            ([segment.region.name for segment in path.segments], path.target) if path else ((), 0)
+        )
         self._allowance = self._allowance if warm else 4 + 2 * len(search.leaves)
-        return result_of(problem, atlas.goal, path, search.bound)
+        return result_of(problem, space.goal, path, search.bound)
 
     @keeping_interrupts()
     def follow(self, problem: Problem, topology: Sequence[str]) -> Trajectory | None:
         """The cheapest path through the regions of `topology`, which may skip some; None if there is none."""
-        atlas = _atlas(problem)
-        names = [part for name in topology for part in ([name] if atlas.named(name) else name.split(JOINER))]
-        routes = (_named_route(atlas, names, target) for target in range(len(atlas.goal.targets)))
-        paths = (solve_route(route, atlas.goal, prove=False)[1] for route in routes if route)
+        space = _space(problem)
+        names = [part for name in topology for part in ([name] if space.named(name) else name.split(JOINER))]
+        topologies = (_named_topology(space, names, target) for target in range(len(space.goal.targets)))
+        paths = (solve_topology(topology, space.goal, prove=False)[1] for topology in topologies if topology)
         best = min(filter(None, paths), key=lambda path: path.cost, default=None)
         if best is None:
             return None
         return trajectory_of(
-            problem, polish(best, atlas, lambda r: solve_route(r, atlas.goal, prove=False)[1]).legs
+            problem, polish(best, space, lambda r: solve_topology(r, space.goal, prove=False)[1]).segments
         )
 
 
-def _atlas(problem: Problem) -> Atlas:
+def _space(problem: Problem) -> SearchSpace:
     if not isinstance(problem, Problem):
         raise ProblemError(
             "must be an ldpath.Problem, made from a model and an event or loaded", "problem", problem
         )
-    atlas = problem.model._atlas(problem.event)
-    atlas.aim(problem.model._goal(problem.event))
-    return atlas
+    space = problem.model._space(problem.event)
+    space.aim(problem.model._goal(problem.event))
+    return space
 
 
-def _named_route(atlas: Atlas, names: Sequence[str], target: int) -> Route | None:
-    regions = tuple(filter(None, map(atlas.named, names)))
-    if target >= len(atlas.goal.targets):
+def _named_topology(space: SearchSpace, names: Sequence[str], target: int) -> Topology | None:
+    regions = tuple(filter(None, map(space.named, names)))
+    if target >= len(space.goal.targets):
         return None
-    return atlas.completed(Route(regions, target)) if regions and len(regions) == len(names) else None
+    return space.completed(Topology(regions, target)) if regions and len(regions) == len(names) else None
 
 
 def _require_an_answer(search: Search) -> None:

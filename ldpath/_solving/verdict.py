@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from types import SimpleNamespace
 
-from .._engine.geometry import ROUNDING
-from .._engine.goal import Goal
-from .._engine.path import Leg, Path
-from .._engine.search import OPTIMAL_GAP
+from .._geometry.goal import Goal
+from .._geometry.path import Path, PathSegment
+from .._geometry.polyhedra import ROUNDING
 from .._problem.problem import Problem
+from .._search.search import OPTIMAL_GAP
 from .result import Result, Status, Trajectory
 from .segments import segments_of, sensitivities_of
 
@@ -18,13 +18,13 @@ _HURRIED = (
 )
 
 
-def trajectory_of(problem: Problem, legs: Sequence[Leg]) -> Trajectory:
+def trajectory_of(problem: Problem, legs: Sequence[PathSegment]) -> Trajectory:
     return Trajectory(problem, segments_of(problem.model._observed(legs), len(problem.model._coordinates())))
 
 
 def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> Result:
     """With no path, the bound must be infinite."""
-    model, event, legs = problem.model, problem.event, path.legs if path else ()
+    model, event, legs = problem.model, problem.event, path.segments if path else ()
     status, exponent, bound = _judged(goal, path, bound) if path else (Status.UNREACHABLE, math.inf, bound)
     notes = model._notes(event, legs)
     if path and path.hurried and status == Status.BEST_FOUND:
@@ -45,14 +45,14 @@ def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> 
 
 def _judged(goal: Goal, path: Path, bound: float) -> tuple[Status, float, float]:
     """The status, exponent and lower bound, which allow for the errors of the path and of rounding."""
-    speed = max((leg.region.piece.pace.fastest for leg in path.legs), default=0.0)
-    if not path.legs and goal.targets[path.target].holds(goal.start):
+    speed = max((leg.region.piece.pace.fastest for leg in path.segments), default=0.0)
+    if not path.segments and goal.targets[path.target].holds(goal.start):
         return Status.OPTIMAL, 0.0, 0.0
     rounding = path.nothing
     if goal.is_well_scaled(path.target, speed):
         if path.cost + path.error <= path.nothing:
             return Status.OPTIMAL, 0.0, 0.0
-        tilt = max((abs(value) for leg in path.legs for value in leg.tilt.tolist()), default=0.0)
+        tilt = max((abs(value) for leg in path.segments for value in leg.tilt.tolist()), default=0.0)
         rounding = min(rounding, 10 * ROUNDING * goal.sizes[path.target] * tilt)
     lower, upper = max(min(bound, path.cost - path.error) - rounding, 0.0), path.cost + path.error + rounding
     if upper - lower <= OPTIMAL_GAP * path.cost:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from pydantic import Field, field_serializer, field_validator
 
 from .._base.errors import NO_VALUE, ProblemError, under
-from .._engine.regions import Law
+from .._geometry.regions import Law
 from .laws import CACHED_LAWS, numerical_law
 from .probing import Probed, value_at
 from .source import Source

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from .._base.spec import NonNegative, NonNegatives, Positive, Probabilities, require_length
-from .._engine.geometry import Vector
-from .._engine.regions import POISSON, STEADY, Law, Parameter, Stream
+from .._geometry.polyhedra import Vector
+from .._geometry.regions import POISSON, STEADY, Law, Parameter, Stream
 from .laws import NOISE, discrete_law, exponential_law, gaussian_law
 from .source import Source, require_sum_of_one
 

@@ -12,8 +12,8 @@ import casadi as ca
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.geometry import Vector
-from .._engine.regions import Law
+from .._geometry.polyhedra import Vector
+from .._geometry.regions import Law
 
 Derivatives = tuple[float, float, float]
 """Λ, Λ′ and Λ″ at one tilt."""

@@ -12,8 +12,8 @@ from pydantic import Field
 
 from .._base.errors import ProblemError
 from .._base.spec import Listed, NonNegatives, Numbers, Probabilities, require_length
-from .._engine.geometry import Vector
-from .._engine.regions import Law
+from .._geometry.polyhedra import Vector
+from .._geometry.regions import Law
 from .perron import Matrix, chain_law, confinement_cost, fluid_law
 from .source import Source, require_sum_of_one
 

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .._engine.geometry import Vector
-from .._engine.regions import Law
+from .._geometry.polyhedra import Vector
+from .._geometry.regions import Law
 from .laws import CACHED_LAWS, Derivatives, gaussian_law, numerical_law, two_state_fluid_law, two_state_law
 
 Matrix = tuple[tuple[float, ...], ...]

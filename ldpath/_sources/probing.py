@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.errors import ProblemError
-from .._engine.geometry import Vector
+from .._geometry.polyhedra import Vector
 from .laws import Derivatives
 
 Function = Callable[[float], float]

@@ -6,7 +6,7 @@ If Λ is least at the tilt z ≤ 0, then Λ(θ) = Λ(max(θ, z)) + [Λ(min(θ, z
 
 from functools import lru_cache
 
-from .._engine.regions import Law
+from .._geometry.regions import Law
 from .laws import CACHED_LAWS, Derivatives, evaluate_at, numerical_law
 from .roots import increasing_root
 

@@ -14,8 +14,8 @@ from pydantic import ConfigDict, Field
 
 from .._base.errors import ProblemError
 from .._base.spec import Count, Spec, suggest
-from .._engine.geometry import Vector
-from .._engine.regions import Law, Parameter, Stream
+from .._geometry.polyhedra import Vector
+from .._geometry.regions import Law, Parameter, Stream
 from .laws import compound_law, evaluate, walled_law
 from .legendre import legendre
 

@@ -1,20 +1,20 @@
 """Atlases aimed at a problem, and random questions to split their families by."""
 
-from ldpath._models.jsq.atlas import QueueAtlas
 from ldpath._models.jsq.families import Mark, Peak
 from ldpath._models.jsq.questions import Defer, Settle, Touch, answers
+from ldpath._models.jsq.space import JSQSpace
 
 
-def aimed(atlas, problem):
-    atlas.aim(problem.model._goal(problem.event))
-    return atlas
+def aimed(space, problem):
+    space.aim(problem.model._goal(problem.event))
+    return space
 
 
 def by_queues(problem):
-    return aimed(QueueAtlas(problem.model._layout()), problem)
+    return aimed(JSQSpace(problem.model._layout()), problem)
 
 
-class PeakedAtlas(QueueAtlas):
+class PeakedAtlas(JSQSpace):
     """Marks the peak of the whole path from the outset, so that its rules bear on every problem."""
 
     def roots(self):
@@ -27,7 +27,7 @@ def around_the_peak(problem):
     return aimed(PeakedAtlas(problem.model._layout()), problem)
 
 
-class DeferringAtlas(QueueAtlas):
+class DeferringAtlas(JSQSpace):
     """Defers the last time of each queue but one from the outset, and then the first time of that one."""
 
     def roots(self):

@@ -8,31 +8,31 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._engine import dual
-from ldpath._engine.cache import SizedCache
-from ldpath._engine.plan import Route
-from ldpath._engine.program import Program
-from ldpath._engine.recovery import checked, solve_route
-from ldpath._solving.solve import Solver, _atlas
+from ldpath._dual import solve as dual
+from ldpath._dual.cache import SizedCache
+from ldpath._dual.family import Topology
+from ldpath._dual.program import Program
+from ldpath._dual.recovery import checked, solve_topology
+from ldpath._solving.solve import Solver, _space
 
 DETOUR = ("queue 2 shortest", "queue 2 empty", "queue 2 shortest", "diagonal")
 COST = 3.9084633
 
 
-def route_of(problem, names):
-    atlas = _atlas(problem)
-    return Route(tuple(map(atlas.named, names)), 0), atlas.goal
+def topology_of(problem, names):
+    space = _space(problem)
+    return Topology(tuple(map(space.named, names)), 0), space.goal
 
 
 @pytest.fixture
 def detour():
-    return route_of(ld.load("jsq-theorem-4"), DETOUR)
+    return topology_of(ld.load("jsq-theorem-4"), DETOUR)
 
 
 @pytest.mark.parametrize("noise", [1e-9, 1e-5, 1e-2, 1])
 def test_any_values_of_the_variables_give_a_true_bound(detour, noise):
-    route, goal = detour
-    program, rng = Program(route.plan(goal), goal), np.random.default_rng(0)
+    topology, goal = detour
+    program, rng = Program(topology.family(goal), goal), np.random.default_rng(0)
     z = dual.solve_dual(program).iterate.z
     bounds = [dual.bound_from(program, z + noise * rng.normal(size=len(z))) for _ in range(200)]
     assert COST * (1 - 100 * noise - 1e-7) <= max(bounds) <= COST * (1 + 1e-7)
@@ -53,30 +53,30 @@ def test_the_fallbacks_solve_it_too(detour, skipped, monkeypatch, tmp_path, capf
     monkeypatch.setattr(dual._Attempt, "_starts", lambda self: iter(list(starts(self))[skipped:]))
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ipopt.opt").write_text("max_iter 1\n")
-    bound, path = solve_route(*detour)
+    bound, path = solve_topology(*detour)
     assert (bound, path.cost) == pytest.approx((COST, COST), rel=1e-7)
     assert capfd.readouterr() == ("", "")
 
 
 def test_programs_that_fail_prove_nothing(monkeypatch):
     monkeypatch.setattr(dual, "_ITERATIONS", 1)
-    monkeypatch.setattr("ldpath._engine.ipopt.solve_with_ipopt", lambda *_: None)
+    monkeypatch.setattr("ldpath._dual.ipopt.solve_with_ipopt", lambda *_: None)
     with pytest.raises(ld.ComputationError, match="no path to the target was found"):
         ld.solve(ld.load("jsq-theorem-4"), time_limit=1e-3)
 
 
 @pytest.mark.parametrize("fault", ["corner", "duration", "region"])
 def test_the_check_refuses_a_path_that_is_slightly_off(detour, fault):
-    route, goal = detour
-    path = solve_route(route, goal)[1]
-    first, second, *rest = path.legs
+    topology, goal = detour
+    path = solve_topology(topology, goal)[1]
+    first, second, *rest = path.segments
     change = {
         "corner": {"end": first.end + np.array([1e-5, 0])},
         "duration": {"duration": first.duration * (1 + 1e-5)},
         "region": {"region": second.region},
     }
     assert checked(path, goal)
-    assert checked(replace(path, legs=(replace(first, **change[fault]), second, *rest)), goal) is None
+    assert checked(replace(path, segments=(replace(first, **change[fault]), second, *rest)), goal) is None
 
 
 @pytest.mark.parametrize("queues", [2, 3])
@@ -119,9 +119,9 @@ def test_a_cache_drops_the_least_recently_used():
 
 @pytest.mark.parametrize(("steps", "methods"), [(20, [False]), (100, [False, True, True])])
 def test_the_careful_method_begins_only_with_time_for_a_whole_run(detour, monkeypatch, steps, methods):
-    """Half a run of it on one large route would take all the time of a search, and give nothing."""
-    route, goal = detour
-    attempt = dual._Attempt(Program(route.plan(goal), goal), math.inf, True, monotonic() + 1000 * steps)
+    """Half a run of it on one large topology would take all the time of a search, and give nothing."""
+    topology, goal = detour
+    attempt = dual._Attempt(Program(topology.family(goal), goal), math.inf, True, monotonic() + 1000 * steps)
     _, state = next(attempt._starts())
     monkeypatch.setattr(dual, "_CAREFUL_STEP", 1000 / len(state) ** 2)
     assert [careful for careful, _ in attempt._starts()] == methods

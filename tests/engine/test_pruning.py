@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._engine.dual import solve_dual
-from ldpath._engine.graph import RegionGraph
-from ldpath._engine.lookahead import best_split
-from ldpath._engine.plan import Route
-from ldpath._engine.program import Program
-from ldpath._engine.recovery import solve_route
-from ldpath._engine.search import Search
+from ldpath._dual.family import Topology
+from ldpath._dual.program import Program
+from ldpath._dual.recovery import solve_topology
+from ldpath._dual.solve import solve_dual
 from ldpath._models.jsq.questions import answers
+from ldpath._search.graph import RegionGraph
+from ldpath._search.lookahead import best_split
+from ldpath._search.search import Search
 from tests.engine.shared import aimed, around_the_peak, by_queues, deferring, random_question
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
@@ -25,19 +25,19 @@ def on_the_graph(problem):
 
 
 @pytest.mark.parametrize("seed", range(100, 172))
-@pytest.mark.parametrize("atlas", [by_queues, around_the_peak, deferring, on_the_graph])
-def test_all_searches_find_what_enumeration_finds(atlas, seed):
+@pytest.mark.parametrize("space", [by_queues, around_the_peak, deferring, on_the_graph])
+def test_all_searches_find_what_enumeration_finds(space, seed):
     """Only for two queues is enumeration complete."""
-    search = Search(atlas(random_problem(seed, 2)), math.inf)
+    search = Search(space(random_problem(seed, 2)), math.inf)
     search.run()
     expected = pytest.approx(enumerated_costs(2)[seed], rel=1e-6, abs=1e-9)
     assert (search.best.cost, search.bound) == (expected, expected)
 
 
 @pytest.mark.parametrize("seed", range(18))
-@pytest.mark.parametrize("atlas", [around_the_peak, deferring])
-def test_peaks_and_deferred_questions_lose_no_path_of_three_queues(atlas, seed):
-    search = Search(atlas(random_problem(seed, 3)), math.inf)
+@pytest.mark.parametrize("space", [around_the_peak, deferring])
+def test_peaks_and_deferred_questions_lose_no_path_of_three_queues(space, seed):
+    search = Search(space(random_problem(seed, 3)), math.inf)
     search.run()
     assert search.bound == pytest.approx(enumerated_costs(3)[seed], rel=1e-6, abs=1e-9)
 
@@ -46,7 +46,7 @@ def test_peaks_and_deferred_questions_lose_no_path_of_three_queues(atlas, seed):
 def test_a_queue_with_its_own_stream_may_leave_the_shortest_before_the_peak(seed):
     """Taking such a queue to be shortest at the peak would make these about 2% too dear."""
     peaked, plain = (
-        Search(atlas(random_problem(seed, 2)), math.inf) for atlas in (around_the_peak, on_the_graph)
+        Search(space(random_problem(seed, 2)), math.inf) for space in (around_the_peak, on_the_graph)
     )
     peaked.run()
     plain.run()
@@ -57,25 +57,28 @@ def test_a_queue_with_its_own_stream_may_leave_the_shortest_before_the_peak(seed
 def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
     """The questions are random, so this does not depend on how the search chooses them."""
     problem, rng = random_problem(seed, 3), np.random.default_rng(seed)
-    atlas, optimum = by_queues(problem), enumerated_costs(3)[seed] * (1 + 1e-6) + 1e-9
+    space, optimum = by_queues(problem), enumerated_costs(3)[seed] * (1 + 1e-6) + 1e-9
 
     def bound(family):
-        return solve_dual(Program(atlas.family(family), atlas.goal), 2 * optimum, precise=False).bound
+        return solve_dual(Program(space.family(family), space.goal), 2 * optimum, precise=False).bound
 
-    families = list(atlas.roots())
+    families = list(space.roots())
     for _ in range(6):
         families = [family for family in families if bound(family) <= optimum]
         assert families
         family = families.pop(rng.integers(len(families)))
-        families += filter(atlas._is_possible, answers(family, random_question(family, rng)))
+        families += filter(space._is_possible, answers(family, random_question(family, rng)))
     assert min(map(bound, families)) <= optimum
 
 
 @pytest.mark.parametrize("name", ["tandem-feedback", "tandem-slow-down", "serve-the-longest"])
 def test_no_walk_on_the_graph_beats_the_bound(name):
     problem = ld.load(name)
-    result, atlas = ld.solve(problem), aimed(problem.model._atlas(problem.event), problem)
-    paths = [solve_route(route, atlas.goal, 3 * result.exponent)[1] for route in islice(atlas.routes(), 30)]
+    result, space = ld.solve(problem), aimed(problem.model._space(problem.event), problem)
+    paths = [
+        solve_topology(topology, space.goal, 3 * result.exponent)[1]
+        for topology in islice(space.topologies(), 30)
+    ]
     assert min(path.cost for path in paths if path) >= result.lower_bound * (1 - 1e-8)
 
 
@@ -87,10 +90,10 @@ def test_regions_may_leave_out_their_inner_points():
     assert search.best.cost == pytest.approx(3.9084633, rel=1e-6)
 
 
-def test_a_route_that_cannot_reach_the_target_is_proved_impossible():
+def test_a_topology_that_cannot_reach_the_target_is_proved_impossible():
     problem = ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[1, 2]), ld.Event(start=[1, 0.5], point=[2, 1]))
-    atlas = by_queues(problem)
-    assert solve_route(Route((atlas.named("queue 2 shortest"),), 0), atlas.goal) == (math.inf, None)
+    space = by_queues(problem)
+    assert solve_topology(Topology((space.named("queue 2 shortest"),), 0), space.goal) == (math.inf, None)
 
 
 def test_the_search_leaves_a_stage_whose_splits_gain_nothing():
@@ -134,9 +137,9 @@ def test_looking_ahead_leaves_the_answer_unchanged(monkeypatch):
         random_problem(seed, 3, start="diagonal", target="point", timing="free") for seed in range(20)
     ]
     plain, asked = [ld.solve(problem) for problem in problems], []
-    monkeypatch.setattr("ldpath._models.jsq.atlas._LOOKS_AHEAD", [3])
+    monkeypatch.setattr("ldpath._models.jsq.space._LOOKS_AHEAD", [3])
     monkeypatch.setattr(
-        "ldpath._engine.search.best_split", lambda *both: asked.append(1) or best_split(*both)
+        "ldpath._search.search.best_split", lambda *both: asked.append(1) or best_split(*both)
     )
     for result in plain:
         ahead = ld.solve(result.problem)

@@ -10,11 +10,11 @@ from ldpath._models.jsq.compiled import kernel, loading
 
 FIRST_USE = """
 import ldpath as ld
-from ldpath._models.jsq import atlas
+from ldpath._models.jsq import space
 from ldpath._models.jsq.compiled.loading import loader
 from tests.reference.jsq_random import random_problem
 
-atlas._LONG = 0
+space._LONG = 0
 problem = random_problem(0, 4)
 meanwhile = ld.solve(problem)
 assert loader._kernel is None and loader._compiler.wait() == 0

@@ -9,7 +9,9 @@ import pytest
 PACKAGE = Path(__file__).parents[2] / "ldpath"
 LAYERS = [
     ["_base"],
-    ["_engine"],
+    ["_geometry"],
+    ["_dual"],
+    ["_search"],
     ["_sources"],
     ["_models"],
     ["theory", "_problem"],
@@ -72,4 +74,4 @@ def test_imports_run_one_way():
     ],
 )
 def test_the_check_sees_an_import_the_wrong_way(line):
-    assert wrong_way("_engine/search.py", line)
+    assert wrong_way("_search/search.py", line)

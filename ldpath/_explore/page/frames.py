@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._output.landscape import outlines, window
 from ..._output.plot import choose_view
 from ..._output.words import number, question, state

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from ..._base.errors import ProblemError
-from ..._engine import regions as engine
-from ..._engine.path import Leg
+from ..._geometry import regions as engine
+from ..._geometry.path import PathSegment
 from .. import model
 from ..conditions import check_name
 from ..event import Event
@@ -70,7 +70,9 @@ class Model(model.Model):
         if not any(region.shape.holds(start) for region in self._regions()):
             raise ProblemError("lies in none of the model's regions; start in one", "event.start", start)
 
-    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
         if type(self).instability is Model.instability:
-            return lingering_note("has no method instability() to say that it drains to empty", event, legs)
-        return lingering_note("is unstable", event, legs) if self.instability() else []
+            return lingering_note(
+                "has no method instability() to say that it drains to empty", event, segments
+            )
+        return lingering_note("is unstable", event, segments) if self.instability() else []

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..._base.errors import ProblemError, under
 from ..._base.spec import suggest, to_number
-from ..._engine import regions as engine
+from ..._geometry import regions as engine
 from ..._sources.fields import to_source
 
 

@@ -11,8 +11,8 @@ from itertools import combinations
 import numpy as np
 
 from ..._base.errors import ProblemError, under
-from ..._engine import regions as engine
-from ..._engine.geometry import Vector
+from ..._geometry import regions as engine
+from ..._geometry.polyhedra import Vector
 from ..._sources.laws import evaluate
 from ..conditions import Clause, parse
 from ..network.arrangement import Arrangement, Mask, arrange

@@ -68,7 +68,7 @@ class Pending(NamedTuple):
         return range(min(self.base, self.at), max(self.base, self.at))
 
 
-class Family(NamedTuple):
+class JSQNode(NamedTuple):
     """Span k runs from mark k to mark k + 1, and may take no time."""
 
     spans: tuple[Span, ...]
@@ -77,11 +77,11 @@ class Family(NamedTuple):
     peaks: tuple[Peak, ...] = ()
     pending: tuple[Pending, ...] = ()
 
-    def afresh(self) -> "Family":
+    def afresh(self) -> "JSQNode":
         return self._replace(spans=tuple(span._replace(asked=(0, 0)) for span in self.spans))
 
 
-def split(family: Family, k: int, spans: list[Span], between: list[Mark]) -> Family:
+def split(family: JSQNode, k: int, spans: list[Span], between: list[Mark]) -> JSQNode:
     """Span k replaced by these."""
     return _renumbered(family, k, len(between))._replace(
         spans=(*family.spans[:k], *spans, *family.spans[k + 1 :]),
@@ -89,13 +89,13 @@ def split(family: Family, k: int, spans: list[Span], between: list[Mark]) -> Fam
     )
 
 
-def marked(family: Family, k: int, mark: Mark) -> Family:
+def marked(family: JSQNode, k: int, mark: Mark) -> JSQNode:
     """With `mark` known at mark k too."""
     marks = family.marks
     return family._replace(marks=(*marks[:k], marks[k].along_with(mark), *marks[k + 1 :]))
 
 
-def _renumbered(family: Family, k: int, by: int) -> Family:
+def _renumbered(family: JSQNode, k: int, by: int) -> JSQNode:
     """With the numbers of the marks after mark k changed `by` so much."""
 
     def moved(j: int) -> int:
@@ -108,7 +108,7 @@ def _renumbered(family: Family, k: int, by: int) -> Family:
     )
 
 
-def tidied(family: Family) -> Family:
+def tidied(family: JSQNode) -> JSQNode:
     """Without the spans in which no queue can be shortest, which take no time."""
     spans, marks = list(family.spans), list(family.marks)
     for k in reversed(range(len(spans))):

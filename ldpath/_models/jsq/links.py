@@ -7,9 +7,9 @@ lowest, so around a peak they lift none above the lowest level there. Only a que
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..._engine.geometry import Vector
-from ..._engine.plan import Link
-from .families import NONE, Family, Mark, Peak
+from ..._dual.family import Link
+from ..._geometry.polyhedra import Vector
+from .families import NONE, JSQNode, Mark, Peak
 from .regions import Layout, Queues
 
 EACH = -1
@@ -27,7 +27,7 @@ class Rule(NamedTuple):
     spans: range = range(0)
 
 
-def links_of(family: Family, layout: Layout, start: Vector) -> tuple[Link, ...]:
+def links_of(family: JSQNode, layout: Layout, start: Vector) -> tuple[Link, ...]:
     """The family's spans play no part."""
     rules = [rule for peak in family.peaks for rule in around(peak, family.marks, layout)]
     rules += leads(family, layout)
@@ -35,7 +35,7 @@ def links_of(family: Family, layout: Layout, start: Vector) -> tuple[Link, ...]:
     return tuple(dict.fromkeys(link for link in links if link.terms))
 
 
-def floor_at(family: Family, k: int, seen: tuple[int, ...] = ()) -> Sum:
+def floor_at(family: JSQNode, k: int, seen: tuple[int, ...] = ()) -> Sum:
     """A sum that the lowest level at mark k is no less than. It does not rest on the marks `seen`."""
     if (mark := family.marks[k]).tied:
         return [] if mark.empty else [(k, min(mark.tied), 1.0)]
@@ -48,7 +48,7 @@ def floor_at(family: Family, k: int, seen: tuple[int, ...] = ()) -> Sum:
     return []
 
 
-def leads(family: Family, layout: Layout) -> Iterator[Rule]:
+def leads(family: JSQNode, layout: Layout) -> Iterator[Rule]:
     """However a pending question ends, its queue leads the lowest by no more at its mark than at the base."""
     for queue, base, at in family.pending:
         if queue not in family.marks[at].tied:

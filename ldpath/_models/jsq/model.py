@@ -7,15 +7,15 @@ from pydantic import Field
 
 from ..._base.errors import ProblemError
 from ..._base.spec import NonNegative, NonNegatives, Positives, require_length
-from ..._engine.atlas import Atlas
-from ..._engine.path import Leg
-from ..._engine.regions import Region
+from ..._geometry.path import PathSegment
+from ..._geometry.regions import Region
+from ..._search.space import SearchSpace
 from ..event import Event
 from ..model import Model
 from ..network_limits import lingering_note
 from ..transitions import Comparison, Transition
-from .atlas import QueueAtlas
 from .regions import Layout, layout_of
+from .space import JSQSpace
 
 MAX_QUEUES = 1000
 
@@ -49,11 +49,11 @@ class JSQ(Model):
     def _regions(self) -> list[Region]:
         return self._layout().regions()
 
-    def _atlas(self, event: Event) -> Atlas:
-        return QueueAtlas(self._layout())
+    def _space(self, event: Event) -> SearchSpace:
+        return JSQSpace(self._layout())
 
-    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
-        return lingering_note("is unstable", event, legs) if self._instability() else []
+    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+        return lingering_note("is unstable", event, segments) if self._instability() else []
 
     def _instability(self) -> str | None:
         own = self.dedicated_rates or (0.0,) * len(self.service_rates)

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from ..._engine.path import Path
+from ..._geometry.path import Path
 from .regions import Key, Layout, Queues
 
 _BRIEF = 1e-5
-"""A leg with less than this share of the time is left out."""
+"""A segment with less than this share of the time is left out."""
 
 
 def neighbours(path: Path, layout: Layout) -> Iterator[list[Key]]:
-    total = sum(leg.duration for leg in path.legs)
-    keys = [layout.key_of(leg.region) for leg in path.legs if leg.duration > _BRIEF * total]
+    total = sum(segment.duration for segment in path.segments)
+    keys = [layout.key_of(segment.region) for segment in path.segments if segment.duration > _BRIEF * total]
     keys = [key for key, _ in groupby(keys)]
     yield _widened(keys, None)
     yield from _shortened(keys)
@@ -25,7 +25,7 @@ def neighbours(path: Path, layout: Layout) -> Iterator[list[Key]]:
 def _widened(keys: list[Key], queue: int | None) -> list[Key]:
     """At every corner, `queue` may join or leave apart from the others; with None, the empty may lift.
 
-    The new legs may take no time, so the old path is among these.
+    The new segments may take no time, so the old path is among these.
     """
     found = []
     for before, after in pairwise([keys[0], *keys, keys[-1]]):

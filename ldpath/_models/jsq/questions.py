@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .families import NONE, Family, Mark, Peak, Pending, Span, marked, split, tidied
+from .families import NONE, JSQNode, Mark, Peak, Pending, Span, marked, split, tidied
 
 
 class Touch(NamedTuple):
@@ -15,7 +15,7 @@ class Touch(NamedTuple):
     peak: bool = False
     """Whether to mark the peak before that time too."""
 
-    def answers(self, family: Family) -> Iterator[Family]:
+    def answers(self, family: JSQNode) -> Iterator[JSQNode]:
         k, mark, last, peak = self
         span = family.spans[k]
         without = span.never_empty(mark.tied) if mark.empty else span.never_shortest(mark.tied)
@@ -34,7 +34,7 @@ class Tie(NamedTuple):
     peak: Peak
     queue: int
 
-    def answers(self, family: Family) -> Iterator[Family]:
+    def answers(self, family: JSQNode) -> Iterator[JSQNode]:
         (first, top, _), queues, marks = self.peak, frozenset([self.queue]), family.marks
         if not any(queues <= mark.tied for mark in marks[first:top]):
             spans = [s.never_shortest(queues) if first <= k < top else s for k, s in enumerate(family.spans)]
@@ -52,7 +52,7 @@ class Defer(NamedTuple):
     queue: int
     last: bool
 
-    def answers(self, family: Family) -> Iterator[Family]:
+    def answers(self, family: JSQNode) -> Iterator[JSQNode]:
         k, queue, last = self
         span = family.spans[k]
         without = span.never_shortest(frozenset([queue]))
@@ -67,7 +67,7 @@ class Settle(NamedTuple):
     """The one that raised the question."""
     pending: Pending
 
-    def answers(self, family: Family) -> Iterator[Family]:
+    def answers(self, family: JSQNode) -> Iterator[JSQNode]:
         pending, mark = self.pending, Mark(frozenset([self.pending.queue]))
         family = family._replace(pending=tuple(one for one in family.pending if one != pending))
         if not any(one.implies(mark) for one in family.marks[pending.spans.start : pending.spans.stop + 1]):
@@ -83,13 +83,13 @@ def is_about_idleness(question: Question) -> bool:
     return isinstance(question, Touch) and question.mark.empty
 
 
-def answers(family: Family, question: Question) -> Iterator[Family]:
+def answers(family: JSQNode, question: Question) -> Iterator[JSQNode]:
     span = family.spans[question.span]
     routing, idleness = span.asked
     asked = (routing, idleness + 1) if is_about_idleness(question) else (routing + 1, idleness)
     return map(tidied, question.answers(split(family, question.span, [span._replace(asked=asked)], [])))
 
 
-def _with_peak(family: Family, k: int) -> Family:
+def _with_peak(family: JSQNode, k: int) -> JSQNode:
     halved = split(family, k, [family.spans[k]] * 2, [Mark()])
     return halved._replace(peaks=(*halved.peaks, Peak(k, k + 1, k + 2)))

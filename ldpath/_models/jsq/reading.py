@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._engine.geometry import Vector
-from .families import Family, Mark
+from ..._geometry.polyhedra import Vector
+from .families import JSQNode, Mark
 from .links import floor_at
 from .questions import Defer, Question, Settle, Tie, Touch, is_about_idleness
 from .regions import Key, Layout, Queues
@@ -30,7 +30,7 @@ _FATIGUE = 0.2
 
 
 class Reading:
-    def __init__(self, layout: Layout, family: Family, relaxed: Sketch, detail: float) -> None:
+    def __init__(self, layout: Layout, family: JSQNode, relaxed: Sketch, detail: float) -> None:
         """`detail` is the smallest length that the problem itself has, as in a start just off a tie."""
         self._layout, self._family, self.relaxed = layout, family, relaxed
         unit = relaxed.root.level_unit

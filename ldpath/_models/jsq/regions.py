@@ -15,8 +15,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._engine.geometry import ROUNDING, Constraint, Polyhedron, Vector, at_least, equal_to
-from ..._engine.regions import (
+from ..._geometry.polyhedra import ROUNDING, Constraint, Polyhedron, Vector, at_least, equal_to
+from ..._geometry.regions import (
     STEADY,
     Choice,
     Hamiltonian,

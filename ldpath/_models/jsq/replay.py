@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine.geometry import Vector
-from .families import Family, Mark
+from ..._geometry.polyhedra import Vector
+from .families import JSQNode, Mark
 from .filling import Filling, Motion
 from .regions import Layout
 from .sketch import Part, Sketch
@@ -43,7 +43,7 @@ def worth_of(relaxed: Sketch, parts: list[list[Part]], wanted: Vector) -> Worth:
 
 
 def replays(
-    layout: Layout, family: Family, relaxed: Sketch, parts: list[list[Part]], worth: Worth, slack: float
+    layout: Layout, family: JSQNode, relaxed: Sketch, parts: list[list[Part]], worth: Worth, slack: float
 ) -> list[Replay]:
     """Each span's two parts, in the order that does less harm."""
     weights, tilts = layout.weights.tolist(), worth.tilts.tolist()

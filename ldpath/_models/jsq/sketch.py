@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from ..._engine.geometry import Vector
-from ..._engine.program import Program
-from ..._engine.solution import Solution
-from .families import Family
+from ..._dual.program import Program
+from ..._dual.solution import Solution
+from ..._geometry.polyhedra import Vector
+from .families import JSQNode
 from .regions import Layout
 
 
@@ -40,14 +40,14 @@ class Sketch:
     """Gives those of each span."""
 
 
-def sketch_of(solution: Solution, family: Family, layout: Layout) -> Sketch:
+def sketch_of(solution: Solution, family: JSQNode, layout: Layout) -> Sketch:
     parts = partial(_parts, solution, family, layout)
     return Sketch(solution.bound, solution.solved, solution.program, solution.points, solution.tilts, parts)
 
 
-def _parts(solution: Solution, family: Family, layout: Layout) -> list[list[Part]]:
+def _parts(solution: Solution, family: JSQNode, layout: Layout) -> list[list[Part]]:
     found = []
-    for k, (span, pieces) in enumerate(zip(family.spans, solution.program.plan.stages, strict=True)):
+    for k, (span, pieces) in enumerate(zip(family.spans, solution.program.family.stages, strict=True)):
         parts = [Part(time, layout.count) for time in solution.times[k]]
         for part, piece, amounts in zip(parts, pieces, solution.amounts[k], strict=True):
             for one, amount in zip(piece.flows, amounts, strict=True):

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.errors import ProblemError
-from ..._engine.geometry import Constraint, Polyhedron, Vector
+from ..._geometry.polyhedra import Constraint, Polyhedron, Vector
 from ..conditions import Plane
 from ..network_limits import MAX_REGIONS
 

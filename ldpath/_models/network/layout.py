@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.errors import ProblemError
-from ..._engine.geometry import Polyhedron, Vector
+from ..._geometry.polyhedra import Polyhedron, Vector
 from ..conditions import Clause, ParsedCondition
 from .arrangement import Arrangement, Mask, arrange
 from .factors import factorise

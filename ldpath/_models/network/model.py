@@ -18,11 +18,11 @@ from pydantic import Field, field_validator
 
 from ..._base.errors import ProblemError, under
 from ..._base.spec import Listed, Number
-from ..._engine.atlas import Atlas
-from ..._engine.geometry import Vector
-from ..._engine.graph import RegionGraph
-from ..._engine.path import Leg
-from ..._engine.regions import Parameter, Region, Stream, flow
+from ..._geometry.path import PathSegment
+from ..._geometry.polyhedra import Vector
+from ..._geometry.regions import Parameter, Region, Stream, flow
+from ..._search.graph import RegionGraph
+from ..._search.space import SearchSpace
 from ..conditions import Atom, ParsedCondition, check_name, parse
 from ..event import Event
 from ..model import Model
@@ -103,7 +103,7 @@ class Network(Model):
     def _regions(self) -> list[Region]:
         return self._regions_from(None)
 
-    def _atlas(self, event: Event) -> Atlas:
+    def _space(self, event: Event) -> SearchSpace:
         return RegionGraph(self._regions_from(event.start))
 
     def _transitions(self) -> list[Transition]:
@@ -138,8 +138,8 @@ class Network(Model):
                 True,
             )
 
-    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
-        if event.time is not None or event.deadline is not None or not legs:
+    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+        if event.time is not None or event.deadline is not None or not segments:
             return []
         if event.buffer is None and recognise(self._layout(), self._rates()):
             return []
@@ -147,7 +147,7 @@ class Network(Model):
         if finding == "drains":
             return []
         doubt = "could not be shown to drain to empty" if finding == "unknown" else "does not drain to empty"
-        return lingering_note(doubt, event, legs)
+        return lingering_note(doubt, event, segments)
 
     def _regions_from(self, start: Sequence[float] | None) -> list[Region]:
         flows = {}

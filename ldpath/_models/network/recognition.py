@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..._base.errors import ProblemError
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..jackson import Jackson
 from ..jsq import JSQ
 from ..model import Model

@@ -15,10 +15,10 @@ from pydantic import Field, field_validator
 
 from ..._base.errors import ProblemError, under
 from ..._base.spec import Count, Listed, Positive, require_length, to_number
-from ..._engine.atlas import Atlas
-from ..._engine.graph import RegionGraph
-from ..._engine.path import Leg
-from ..._engine.regions import Region
+from ..._geometry.path import PathSegment
+from ..._geometry.regions import Region
+from ..._search.graph import RegionGraph
+from ..._search.space import SearchSpace
 from ..._sources import AnySource, Markov
 from ..._sources.superposition import Superposition, exceeds
 from ..event import Event
@@ -77,7 +77,7 @@ class Polling(Model):
     def _regions(self) -> list[Region]:
         return polling_regions(self.arrivals, self._visits(0, 1.0), self.capacity, backward=True)
 
-    def _atlas(self, event: Event) -> Atlas:
+    def _space(self, event: Event) -> SearchSpace:
         """Both backlogs rise with the arrivals, so only a path to a point can gain from negative ones."""
         backward = event.point is not None
         return RegionGraph(
@@ -125,19 +125,19 @@ class Polling(Model):
             return 1 - event.buffer.index(math.inf)
         return None
 
-    def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
+    def _details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
         queue = self._bounded_queue(event)
         return {} if queue is None else {"bounds": self._bounds(queue)}
 
-    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
+    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
         peak, capacity = Superposition(self.arrivals).peak, self.servers * self.capacity
-        if not legs and not exceeds(peak, capacity):
+        if not segments and not exceeds(peak, capacity):
             return (
                 f"The total backlog cannot grow: the arrivals can keep up at most {peak:.4g} a slot, "
                 f"and the servers can serve {capacity:.4g}."
             )
-        sentences = [narrate(legs, _happening)]
-        if legs and self._bounded_queue(event) is not None:
+        sentences = [narrate(segments, _happening)]
+        if segments and self._bounded_queue(event) is not None:
             sentences.append("Feng's bounds are on the steady state's exponent per unit of level.")
         return " ".join(sentences)
 
@@ -165,13 +165,13 @@ def _chance(given: object, queue: int) -> float:
     return chance
 
 
-def _happening(leg: Leg) -> str:
-    moves = [movement(leg, 0), movement(leg, 1)]
+def _happening(segment: PathSegment) -> str:
+    moves = [movement(segment, 0), movement(segment, 1)]
     empty = [i for i in (0, 1) if moves[i] == "stays empty"]
     if len(empty) != 1:
         return "both queues stay empty" if empty else f"queue 1 {moves[0]} while queue 2 {moves[1]}"
     idle, busy = empty[0], 1 - empty[0]
     # Where the schedule moves nothing, the busy queue has the whole capacity.
-    spare = any(not usage.flow.jump and usage.share > 1e-4 for usage in leg.usages)
+    spare = any(not usage.flow.jump and usage.share > 1e-4 for usage in segment.usages)
     use = "hands over its spare service" if spare else "needs all its own service"
     return f"queue {busy + 1} {moves[busy]} while queue {idle + 1} stays empty and {use}"

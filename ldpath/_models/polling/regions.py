@@ -15,8 +15,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..._engine.geometry import Polyhedron, at_least, equal_to
-from ..._engine.regions import STEADY, Flow, Option, Parameter, Region, Stream, always, either, flow
+from ..._geometry.polyhedra import Polyhedron, at_least, equal_to
+from ..._geometry.regions import STEADY, Flow, Option, Parameter, Region, Stream, always, either, flow
 from ..._sources import Source
 from ..._sources.signed import signed_parts
 

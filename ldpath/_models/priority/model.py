@@ -14,11 +14,11 @@ from pydantic import Field
 
 from ..._base.errors import ProblemError
 from ..._base.spec import NonNegatives, Positive, Positives, require_length
-from ..._engine.geometry import Vector
-from ..._engine.goal import Goal
-from ..._engine.path import Leg
-from ..._engine.phases import PhaseGraph
-from ..._engine.regions import Parameter, Stream
+from ..._geometry.goal import Goal
+from ..._geometry.path import PathSegment
+from ..._geometry.polyhedra import Vector
+from ..._geometry.regions import Parameter, Stream
+from ..._search.phases import PhaseGraph
 from ..._sources import JobSize
 from ..._sources.source import require_sum_of_one
 from ..event import Event
@@ -86,7 +86,7 @@ class Priority(Model):
         phases = self._phases(event)
         return Goal(np.zeros(len(phases)), (target_of(phases),))
 
-    def _atlas(self, event: Event) -> PhaseGraph:
+    def _space(self, event: Event) -> PhaseGraph:
         law = self.service._compound_law()
         sizes = [replace(one, scales="size") for one in self.service._parameters("model.service")]
         parameters = (Parameter("model.arrival_rate", self.arrival_rate), *sizes)
@@ -94,7 +94,7 @@ class Priority(Model):
         classes = [Stream(f"class {j} work", rate, law, parameters) for j, rate in enumerate(rates, 1)]
         return graph_of(self._phases(event), classes)
 
-    def _details(self, event: Event, legs: Sequence[Leg]) -> dict[str, Any]:
+    def _details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
         formulas = self._asymptotics(job_of(event)[1])
         return {
             "decay_rate": formulas.tail.decay_rate,
@@ -103,7 +103,7 @@ class Priority(Model):
             "ratios": formulas.ratios.tolist(),
         }
 
-    def _notes(self, event: Event, legs: Sequence[Leg]) -> list[str]:
+    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
         own, wait = job_of(event)
         formulas, notes = self._asymptotics(wait), []
         if wide := [k for k in range(len(self.shares)) if formulas.gap_is_too_wide(k)]:
@@ -111,8 +111,8 @@ class Priority(Model):
                 f"The gap between the head starts is too wide, at a wait of {wait:g}, for the asymptotic "
                 f"formulas of {name_classes(wide)}; do not rely on unfill_rates or ratios, but simulate."
             )
-        cost, claimed = sum(leg.cost for leg in legs), float(formulas.exponents[own])
-        if legs and not math.isclose(cost, claimed, rel_tol=1e-5):
+        cost, claimed = sum(segment.cost for segment in segments), float(formulas.exponents[own])
+        if segments and not math.isclose(cost, claimed, rel_tol=1e-5):
             notes.append(
                 f"The exponent is that of the path shown; the asymptotic formula would give {claimed:.7g}."
             )
@@ -124,15 +124,15 @@ class Priority(Model):
             )
         return notes
 
-    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
-        if not legs:
+    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
+        if not segments:
             return ""
         (own, wait), phases = job_of(event), self._phases(event)
         # The stopwatches of the phases after the job's arrival stand at 0 until it arrives.
         stay = [p for p, phase in enumerate(phases) if phase.begin >= 0]
-        before = [leg for leg in legs if leg.end[stay].sum() <= 1e-9 * wait]
+        before = [segment for segment in segments if segment.end[stay].sum() <= 1e-9 * wait]
         if before:
-            lead = sum(leg.duration for leg in before)
+            lead = sum(segment.duration for segment in before)
             builders = next(phase for phase in phases if phase.end > -lead).ahead
             story = (
                 f"Work of {name_classes(builders)} builds up for a time of {lead:.4g}. Then the job of class "

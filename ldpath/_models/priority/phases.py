@@ -16,9 +16,9 @@ from itertools import groupby, pairwise
 
 import networkx as nx
 
-from ..._engine.geometry import Polyhedron, at_least, at_most, equal_to
-from ..._engine.phases import PhaseGraph
-from ..._engine.regions import STEADY, Region, Stream, always, flow
+from ..._geometry.polyhedra import Polyhedron, at_least, at_most, equal_to
+from ..._geometry.regions import STEADY, Region, Stream, always, flow
+from ..._search.phases import PhaseGraph
 
 WORK = 0
 """The coordinate of the work ahead. Phase p > 0 has its stopwatch in coordinate p."""

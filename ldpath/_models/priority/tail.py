@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._sources import Source
 from ..._sources.laws import Derivatives, evaluate_at
 from ..._sources.roots import positive_root

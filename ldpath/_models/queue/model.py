@@ -14,9 +14,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from ..._base.spec import Listed
-from ..._engine.geometry import Polyhedron, at_least
-from ..._engine.path import Leg
-from ..._engine.regions import Region, always, flow
+from ..._geometry.path import PathSegment
+from ..._geometry.polyhedra import Polyhedron, at_least
+from ..._geometry.regions import Region, always, flow
 from ..._sources import AnySource
 from ..._sources.superposition import Superposition, exceeds
 from ..event import Event
@@ -76,11 +76,11 @@ class Queue(Model):
             "serve faster, admit less, or give the event a time or a deadline"
         )
 
-    def _story(self, event: Event, legs: Sequence[Leg]) -> str:
+    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
         arrivals, service = Superposition(self.arrivals), Superposition([self.service])
-        if not legs and not exceeds(arrivals.peak, service.least):
+        if not segments and not exceeds(arrivals.peak, service.least):
             return (
                 f"The queue cannot grow: the arrivals can keep up a rate of at most {arrivals.peak:.4g}, "
                 f"and the service never averages less than {service.least:.4g}."
             )
-        return narrate(legs, lambda leg: f"the queue {movement(leg, 0)}")
+        return narrate(segments, lambda segment: f"the queue {movement(segment, 0)}")

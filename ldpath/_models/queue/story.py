@@ -7,26 +7,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._engine.path import Leg
+from ..._geometry.path import PathSegment
 
 _MOST_CAUSES = 4
 _UNNOTICED = 1e-4
 """A relative change that the four digits of a sentence would not show."""
 
 
-def narrate(legs: Sequence[Leg], happening: Callable[[Leg], str]) -> str:
-    """A sentence for each leg: how long it lasts, what happens, and which streams stray to cause it."""
-    lines, sentences = _straightened(legs), []
-    for k, leg in enumerate(lines):
+def narrate(segments: Sequence[PathSegment], happening: Callable[[PathSegment], str]) -> str:
+    """A sentence for each segment: how long it lasts, what happens, and which streams stray to cause it."""
+    lines, sentences = _straightened(segments), []
+    for k, segment in enumerate(lines):
         opening = "For" if len(lines) == 1 else "Then, for" if k else "First, for"
-        sentences.append(f"{opening} a time of {leg.duration:.4g}, {happening(leg)}{_causes(leg)}.")
+        sentences.append(
+            f"{opening} a time of {segment.duration:.4g}, {happening(segment)}{_causes(segment)}."
+        )
     return " ".join(sentences)
 
 
-def movement(leg: Leg, queue: int) -> str:
-    """What one queue does along a leg."""
-    floor = 1e-7 * max(*leg.start, *leg.end)
-    start, end = (level if level > floor else 0.0 for level in (leg.start[queue], leg.end[queue]))
+def movement(segment: PathSegment, queue: int) -> str:
+    """What one queue does along a segment."""
+    floor = 1e-7 * max(*segment.start, *segment.end)
+    start, end = (level if level > floor else 0.0 for level in (segment.start[queue], segment.end[queue]))
     if math.isclose(start, end, rel_tol=_UNNOTICED):
         return f"stays at {end:.4g}" if end else "stays empty"
     if end > start:
@@ -34,24 +36,24 @@ def movement(leg: Leg, queue: int) -> str:
     return f"drains from {start:.4g} to {end:.4g}" if end else f"drains from {start:.4g} until it is empty"
 
 
-def _straightened(legs: Sequence[Leg]) -> list[Leg]:
-    """Neighbours on one line at one speed as one leg, as a result shows them."""
-    lines: list[Leg] = []
-    for leg in legs:
+def _straightened(segments: Sequence[PathSegment]) -> list[PathSegment]:
+    """Neighbours on one line at one speed as one segment, as a result shows them."""
+    lines: list[PathSegment] = []
+    for segment in segments:
         if lines:
-            before, after = ((one.end - one.start) / one.duration for one in (lines[-1], leg))
+            before, after = ((one.end - one.start) / one.duration for one in (lines[-1], segment))
             if np.abs(after - before).max() <= _UNNOTICED * np.abs(before).max():
                 last = lines.pop()
-                leg = replace(leg, start=last.start, duration=last.duration + leg.duration)
-        lines.append(leg)
+                segment = replace(segment, start=last.start, duration=last.duration + segment.duration)
+        lines.append(segment)
     return lines
 
 
-def _causes(leg: Leg) -> str:
+def _causes(segment: PathSegment) -> str:
     rates: dict[str, float] = defaultdict(float)
     usual: dict[str, float] = defaultdict(float)
     costs: dict[str, float] = defaultdict(float)
-    for usage in leg.usages:
+    for usage in segment.usages:
         if name := usage.flow.stream.name:
             rates[name] += usage.share * usage.rate
             usual[name] += usage.share * usage.usual_rate

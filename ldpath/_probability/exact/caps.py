@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from .events import Answer
 
 

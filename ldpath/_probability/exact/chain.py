@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from .wide import Indices
 
 TIME_IN_TARGET, TIME, HIT, ENDED, FIRST_LEAK = range(5)

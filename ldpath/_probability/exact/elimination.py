@@ -10,7 +10,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from .chain import REWARDS, Chain
 from .dissection import dissect
 from .limits import Budget

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csgraph
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..scaled import Timing
 from .chain import ENDED, FIRST_LEAK, HIT, TIME, TIME_IN_TARGET, Chain, reached
 from .domain import stops_at_target

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy.sparse import csgraph
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from .chain import FIRST_LEAK, HIT, TIME, TIME_IN_TARGET, Chain
 from .limits import Budget
 from .sweeps import Sweeps

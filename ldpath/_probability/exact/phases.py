@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._sources import Markov, Source
 from ..._sources.perron import stationary_law
 from ..jumps import Integers

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 
 
 def log_poisson(counts: np.ndarray, mean: float) -> Vector:

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..jumps import Integers
 from ..scaled import ScaledEvent, Timing
 from ..slots import SlotModel

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from .chain import REWARDS, Chain
 from .limits import Budget
 from .poisson import log_poisson, log_poisson_tail

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..jumps import Integers
 
 Indices = NDArray[np.int32]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._problem.problem import Problem
 from ..._solving.result import Segment, Trajectory
 from ..jumps import JumpTable, jump_table

@@ -14,7 +14,7 @@ import math
 import numba
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..compiled import enabled_rates, in_target
 from ..jumps import JumpTable
 from .system import Indices, Rules, Steering, Swarm

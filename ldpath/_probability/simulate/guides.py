@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._solving.result import Trajectory
 from ..scaled import Timing
 from .system import Indices, System

@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._solving.result import Trajectory
 from ..scaled import Timing
 from . import clock

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.errors import ProblemError
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._models.priority.model import Priority, job_of
 from ..._models.priority.phases import WORK, phases_of
 from ..._models.priority.tail import exposure, log_mgf

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 
 PLAIN, CLIMB, EARLY, ALONE, LATE = np.arange(5)
 """Positions in `Queue.tilts`. From `LATE` on there is one for each interval of `Queue.edges`.

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.errors import ComputationError, ProblemError
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._models.resequencing import Resequencing, stall_name
 from ..._problem.problem import Problem
 from ..._solving.result import Segment, Trajectory

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 
 Integers = NDArray[np.int64]
 NO_HOLDER = -1

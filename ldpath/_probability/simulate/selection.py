@@ -10,7 +10,7 @@ from functools import cache
 import numba
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from .guides import Guides
 from .system import Indices, Swarm
 

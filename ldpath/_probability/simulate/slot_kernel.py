@@ -9,7 +9,7 @@ import math
 import numba
 import numpy as np
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..compiled import after_polling, in_target
 from .slot_tables import CONSTANT, DISCRETE, FLUID, GAMMA, GAUSSIAN, POISSON, SERVICE, Sources
 from .system import Indices, Rules, Steering, Swarm

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.errors import ProblemError
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._sources import Constant, Discrete, Exponential, Gamma, Gaussian, Markov, MarkovFluid, Poisson, Source
 from ..._sources.perron import stationary_law
 from ..rounding import meant

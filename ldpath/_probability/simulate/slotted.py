@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import logsumexp
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._models.queue.formulas import decay_rate
 from ..._problem.problem import Problem
 from ..._solving.result import Segment, Trajectory

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.errors import ComputationError
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..compiled import enabled_rates
 from ..jumps import JumpTable
 from . import clock

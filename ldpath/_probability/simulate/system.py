@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from ..._solving.result import Segment
 from ..scaled import ScaledEvent, Timing
 

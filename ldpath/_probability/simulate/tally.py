@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import stdtrit
 
-from ..._engine.geometry import Vector
+from ..._geometry.polyhedra import Vector
 from .sampler import Batch
 
 LEAST_SAMPLES = 32

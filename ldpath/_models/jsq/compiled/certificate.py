@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...._engine.geometry import Vector
+from ...._geometry.polyhedra import Vector
 from .corners import Moves, Rows
 from .jit import inner
 from .pieces import Pieces, evaluate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._engine.geometry import Vector
+from ...._geometry.polyhedra import Vector
 from .jit import Indices, inner
 
 _LOST = 1e-15

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._engine.geometry import Vector
+from ...._geometry.polyhedra import Vector
 from .corners import Moves, Rows
 from .jit import inner
 from .newton import Point, System, direction, prepare

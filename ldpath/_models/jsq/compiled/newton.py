@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._engine.geometry import Vector
+from ...._geometry.polyhedra import Vector
 from .corners import Moves, Rows
 from .factors import factorise, invert, solve
 from .jit import Indices, inner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._engine.geometry import Vector
+from ...._geometry.polyhedra import Vector
 from .jit import Indices, Integers, inner
 from .tables import BEGINS, CHOICE, DOWN, ENTRIES, FLOOR, PIECE, SPAN, UP
 

@@ -5,16 +5,16 @@ from functools import cache, lru_cache, partial
 
 import numpy as np
 
-from ...._engine.geometry import Vector
-from ...._engine.program import Program
-from ..families import Family, Mark, Peak
+from ...._dual.program import Program
+from ...._geometry.polyhedra import Vector
+from ..families import JSQNode, Mark, Peak
 from ..links import EACH, Rule, around, leads
 from ..regions import Layout, Queues
 from ..sketch import Part, Sketch
 from .corners import CONSTANT, GAIN
 from .kernel import Kernel
 from .solver import Inputs
-from .tables import BUSY, EMPTY, OPTION_COLUMNS, ROUTED, Table, table_of
+from .tables import BUSY, EMPTY, OPTION_COLUMNS, TOPOLOGYD, Table, table_of
 
 
 class Relaxer:
@@ -23,7 +23,7 @@ class Relaxer:
     def __init__(self, kernel: Kernel, layout: Layout, root: Program) -> None:
         self._kernel, self._layout, self._root = kernel, layout, root
         goal, unit = root.goal, root.level_unit
-        target = goal.targets[root.plan.target]
+        target = goal.targets[root.family.target]
         end = target.position if target.is_point else np.full(layout.count, np.nan)
         clock = np.nan if goal.may_stop else root.horizon
         self._ends = np.array(
@@ -35,7 +35,7 @@ class Relaxer:
         self._around = lru_cache(maxsize=2048)(self._terms_around)
         self._shape, self._last = cache(self._terms_at), cache(self._last_terms)
 
-    def relax(self, family: Family, cutoff: float) -> Sketch | None:
+    def relax(self, family: JSQNode, cutoff: float) -> Sketch | None:
         """None if the method does not converge."""
         root, marks = self._root, family.marks
         gains = [0] * len(family.spans)
@@ -93,7 +93,7 @@ class Relaxer:
                     part.emptiness[queue] = spent[first + option]
                 else:
                     part.arrivals += amount
-                    if kind == ROUTED:
+                    if kind == TOPOLOGYD:
                         part.routed[queue] = amount
             found.append(parts)
             first += len(table.options) // len(OPTION_COLUMNS)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._engine.geometry import Vector
+from ...._geometry.polyhedra import Vector
 from .certificate import certified
 from .corners import corners_of, moves_of, rows_of
 from .iteration import advance, residuals, start

@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._engine.geometry import Vector
+from ...._geometry.polyhedra import Vector
 from ..regions import Layout, Queues
 
 OPTION_COLUMNS = ENTRIES, BEGINS, UP, DOWN, FLOOR = range(5)
 CHOICE, PIECE, SPAN = 1, 2, 3
 """The largest part that an option `BEGINS`, or else 0."""
 
-ROUTED, ABSORBED, BUSY, EMPTY = range(4)
+TOPOLOGYD, ABSORBED, BUSY, EMPTY = range(4)
 """What an option stands for: shared arrivals to a queue or to the empty ones, or a queue's own streams."""
 
 
@@ -73,7 +73,7 @@ def table_of(
     pieces = [add(SPAN, [energy])]
     for n, i in enumerate(sorted(joined) if arrivals else ()):
         option = add(0 if n else CHOICE, [(first + i, 1.0, 0.0)], arrivals, 0.0, -math.inf)
-        roles.append(Role(option, 0, ROUTED, i))
+        roles.append(Role(option, 0, TOPOLOGYD, i))
     for i in range(layout.count):
         add_busy(0, i)
     if idle:

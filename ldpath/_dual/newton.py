@@ -1,0 +1,124 @@
+"""A primal-dual interior-point method whose whole iteration is one CasADi function.
+
+The programs are small and a search solves thousands, so the overhead of a general solver would dominate.
+Nothing rests on this one's convergence: bounds and paths are both checked afterwards, and IPOPT takes over
+if it stalls.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from .._geometry.polyhedra import Vector
+from .cache import SizedCache
+from .expressions import Expressions
+from .step import State, step
+from .structure import Shape
+from .symbols import function, offsets, symbol
+
+_HALVINGS = 6
+
+
+class Iterate(NamedTuple):
+    """A point, with the multipliers of the inequalities and equalities, and the flows' values there."""
+
+    z: Vector
+    times: Vector
+    points: Vector
+    inequalities: Vector
+    equalities: Vector
+    tilts: Vector
+    cumulants: Vector
+    slopes: Vector
+
+
+class Errors(NamedTuple):
+    """How far an iterate is from optimal."""
+
+    objective: float
+    gap: float
+    infeasibility: float
+    stationarity: float
+
+
+class _Bound:
+    """A function tied to arrays for its inputs and outputs, so that a call converts nothing."""
+
+    def __init__(self, made: ca.Function, inputs: list[Vector], outputs: list[Vector]) -> None:
+        self._function = made
+        self._buffer, self.run = made.buffer()
+        for i, array in enumerate(inputs):
+            self._buffer.set_arg(i, array.data)
+        for i, array in enumerate(outputs):
+            self._buffer.set_res(i, array.data)
+
+
+def _array(sizes: list[int]) -> tuple[Vector, list[Vector]]:
+    """Zeros, and views of their parts."""
+    whole = np.zeros(sum(sizes))
+    return whole, [whole[a:b] for a, b in pairwise(offsets(sizes))]
+
+
+class Kernel:
+    """The iteration for one shape of program. Its buffers make it unfit for two threads at once.
+
+    A `careful` one pivots, damps the system less, and shortens steps that lead far outside the constraints.
+    """
+
+    def __init__(self, shape: Shape, careful: bool) -> None:
+        variables, rows, balances = shape.variables, shape.linear.rows, shape.balance.rows
+        flows = len(shape.laws)
+        form = Expressions(shape)
+        state = State(form.z, symbol("times", rows), symbol("points", balances), symbol("slacks", rows))
+        following, errors = step(shape, form, state, careful)
+        values = [form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes]
+        self._careful = careful
+        self._state, self._parts = _array([variables, rows, balances, rows])
+        self._next, next_parts = _array([variables, rows, balances, rows])
+        self._numbers, numbers = _array([part.mx.nnz() for part in form.numbers])
+        self._errors, error_parts = _array([1] * len(errors))
+        _, self._values = _array([rows, balances, flows, flows, flows])
+        _, (self._z, *self._evaluated) = _array([variables, rows, flows])
+        self.size = 200 + len(self._state)
+        self._step = _Bound(
+            function("step", [*state, *form.numbers], [*following, *errors, *values]),
+            self._parts + numbers,
+            next_parts + error_parts + self._values,
+        )
+        evaluate = function("evaluate", [form.z, *form.numbers], [form.inequalities, form.tilts])
+        self._evaluate = _Bound(evaluate, [self._z, *numbers], self._evaluated)
+
+    def load(self, numbers: Vector) -> None:
+        self._numbers[:] = numbers
+
+    def values_at(self, z: Vector) -> tuple[Vector, Vector]:
+        """The inequalities and the flows' tilts at `z`."""
+        self._z[:] = z
+        self._evaluate.run()
+        return self._evaluated[0].copy(), self._evaluated[1].copy()
+
+    def iterate(self, state: Vector) -> Iterator[Errors]:
+        """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
+        self._state[:] = state
+        self._step.run()
+        while True:
+            yield (errors := Errors(*self._errors.tolist()))
+            before = self._state.copy() if self._careful else self._state
+            self._state[:] = self._next
+            self._step.run()
+            for _ in range(_HALVINGS if self._careful else 0):
+                # A cumulant with a sharp bend sends full steps back and forth across it, ever further out.
+                if self._errors[2] <= max(errors.infeasibility, 0.02 * (1 + abs(errors.objective))):
+                    break
+                self._state[:] = (before + self._state) / 2
+                self._step.run()
+
+    def current(self) -> Iterate:
+        """The iterate whose errors were yielded last."""
+        return Iterate(*[part.copy() for part in self._parts[:3] + self._values])
+
+
+kernel = SizedCache(Kernel, lambda made: made.size, limit=150_000)

@@ -1,0 +1,1 @@
+"""Regions of the scaled state space with their Hamiltonians, their graph, and paths across them."""

@@ -1,0 +1,198 @@
+"""What a model tells the engine: streams of work, and regions with their Hamiltonians.
+
+A stream has a cumulant Λ per unit time. A flow sends its amounts along a jump vector a, and so adds
+Λ(a·θ) to the Hamiltonian. Where a region leaves a choice, the Hamiltonian takes the maximum:
+
+    H(θ) = min over u  Σ over choices  max over options  Σ over flows  Λ(a·θ + b·u)
+
+The potentials u are the region's own. Only a local chain has any: its options are its states, and b·u is the
+potential of the state that a flow leads to, less that of the state that it leaves.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Literal, NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from .polyhedra import Polyhedron, Terms, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """A smooth convex cumulant with Λ(0) = 0. Programs are cached by a law's identity, so reuse laws."""
+
+    function: ca.Function
+    """One scalar input θ, and three scalar outputs: Λ, Λ′ and Λ″. A `casadi.Callback` will do."""
+    slopes: tuple[float, float] = (-math.inf, math.inf)
+    """The least and the greatest long-run rate: the limits of Λ′."""
+    tilt_limit: float = math.inf
+    """Λ is finite below this tilt, and its slope grows without bound towards it."""
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance per unit time."""
+        _, mean, variance = self.function(0.0)
+        return float(mean), max(float(variance), 0.0)
+
+    @classmethod
+    def of(
+        cls, tilt: ca.SX, cumulant: ca.SX, slopes: tuple[float, float], tilt_limit: float = math.inf
+    ) -> "Law":
+        """The law whose cumulant is an expression in the symbol `tilt`."""
+        slope = ca.jacobian(cumulant, tilt)
+        outputs = [ca.densify(part) for part in (cumulant, slope, ca.jacobian(slope, tilt))]
+        return cls(ca.Function("law", [tilt], outputs), slopes, tilt_limit)
+
+
+_TILT = ca.SX.sym("tilt")
+POISSON = Law.of(_TILT, ca.expm1(_TILT), (0.0, math.inf))
+STEADY = Law.of(_TILT, _TILT, (1.0, 1.0))
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A key of the problem in which the exponent is to be differentiated.
+
+    A stream's cumulant is p·Λ(θ) if the parameter p scales its `rate`, and Λ(pθ) if it scales its `size`.
+    """
+
+    key: str
+    value: float
+    scales: Literal["rate", "size"] = "rate"
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A source of arrivals or service, with the cumulant `rate` × `law`. The rate is positive.
+
+    Results report the streams by name, and add up those that share one. An empty name hides a stream.
+    """
+
+    name: str
+    rate: float
+    law: Law = POISSON
+    parameters: tuple[Parameter, ...] = ()
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Each unit of `stream` moves the state by `jump`. A server that idles has an empty jump."""
+
+    stream: Stream
+    jump: Terms
+    label: str = ""
+    """If given, results also report this flow's part of the stream under this name."""
+    gain: Terms = ()
+    """What one unit adds to the potential, as (potential, coefficient) pairs."""
+
+    @property
+    def is_tilted(self) -> bool:
+        """False for a flow that changes nothing, and so has no term in the Hamiltonian."""
+        return bool(self.jump or self.gain)
+
+
+def flow(stream: Stream, jump: Mapping[int, float], label: str = "") -> Flow:
+    """A flow from a jump written as {coordinate: amount}."""
+    return Flow(stream, tuple(sorted((i, float(c)) for i, c in jump.items() if c)), label)
+
+
+Option = tuple[Flow, ...]
+Choice = tuple[Option, ...]
+Hamiltonian = tuple[Choice, ...]
+
+
+def always(*flows: Flow) -> Choice:
+    """Flows that leave no choice."""
+    return (flows,)
+
+
+def either(*flows: Flow) -> Choice:
+    """A choice of one flow among several; the path may share its time between them."""
+    return tuple((one,) for one in flows)
+
+
+class Pace(NamedTuple):
+    """The sizes of some flows, from which a program takes its units."""
+
+    fastest: float
+    slowest: float
+    speed: float
+    """The summed speeds of the flows that are random."""
+    spread: float
+    """Their summed variances."""
+
+
+@dataclass(frozen=True, eq=False)
+class PieceForm:
+    """All of a piece but its rates. Programs are cached by a form's identity, so equal ones are shared."""
+
+    choices: tuple[tuple[tuple[tuple[Terms, Terms, Law], ...], ...], ...]
+    normals: tuple[Terms, ...]
+
+
+_form = lru_cache(maxsize=512)(PieceForm)
+
+
+class Piece:
+    """Motion under one Hamiltonian, at right angles to each of `normals`.
+
+    A jump may also move the piece's own stocks, whose coordinates are negative. In all, a stock may not rise.
+    Coordinates beyond the state's are tallies, which only a family's links read.
+    """
+
+    def __init__(self, hamiltonian: Hamiltonian, normals: tuple[Terms, ...] = ()) -> None:
+        self.hamiltonian = hamiltonian
+        choices = tuple(
+            tuple(
+                [tuple([(f.jump, f.gain, f.stream.law) for f in option if f.is_tilted]) for option in choice]
+            )
+            for choice in hamiltonian
+        )
+        self.form = _form(choices, normals)
+        self.flows = [f for choice in hamiltonian for option in choice for f in option if f.is_tilted]
+        self.rates = [f.stream.rate for f in self.flows]
+        speeds, speed, spread = [], 0.0, 0.0
+        for one in (one for one in self.flows if one.jump):
+            mean, variance = one.stream.law.moments
+            size = abs(one.jump[-1][1])
+            if own := one.stream.rate * size * (abs(mean) or math.sqrt(variance)):
+                speeds.append(own)
+            if variance:
+                speed += own
+                spread += one.stream.rate * size * size * variance
+        self.pace = Pace(max(speeds, default=0.0), min(speeds, default=math.inf), speed, spread)
+
+    def moved(self, amounts: list[float], dimension: int) -> Vector:
+        """The displacement when each of `flows` brings its amount."""
+        total = [0.0] * dimension
+        for one, amount in zip(self.flows, amounts, strict=True):
+            for i, size in one.jump:
+                if 0 <= i < dimension:
+                    total[i] += amount * size
+        return np.array(total)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A closed convex polyhedron, and the Hamiltonian of motion inside it. Its name is unique."""
+
+    name: str
+    shape: Polyhedron = field(repr=False)
+    hamiltonian: Hamiltonian = field(repr=False)
+    inside: Vector | None = field(default=None, repr=False)
+    """A point of the relative interior. It is found by a linear program if left out."""
+
+    @cached_property
+    def piece(self) -> Piece:
+        """Motion between two points that are known to lie in the region."""
+        return Piece(self.hamiltonian)
+
+    @cached_property
+    def parallel_piece(self) -> Piece:
+        """Motion parallel to the region, anywhere."""
+        normals = tuple(c.terms for c in self.shape.constraints if c.equal)
+        return Piece(self.hamiltonian, normals) if normals else self.piece
