@@ -62,6 +62,7 @@ class Prober:
             result.topology,
             result.rate_function,
             _one_line(" ".join(result.notes)),
+            float(result.exponent) if result.rate_function == "exact" else math.inf,
         )
 
     def path(self, values: Values, topology: Topology) -> Trajectory | None:

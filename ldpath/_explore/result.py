@@ -54,7 +54,7 @@ class Sweep:
         """Write the table (.csv, .json), the picture (.png, .pdf, .svg) or a page with a slider (.html)."""
         from .page import page_text
         from .report import sweep_json
-        from .table_file import csv_text
+        from .table_file import TableFile
 
         suffix = check_writable(path, (".csv", ".json", *PICTURE_SUFFIXES)).suffix.lower()
         if suffix in PICTURE_SUFFIXES:
@@ -64,7 +64,7 @@ class Sweep:
             self.plot(styled(figure.add_subplot()))
             save_figure(figure, path)
         elif suffix == ".csv":
-            write_text(path, csv_text(self.problem, self.grid, self.rows))
+            TableFile(path, self.problem, self.grid).replace(dict(enumerate(self.rows)))
         else:
             write_text(path, page_text(self) if suffix == ".html" else sweep_json(self) + "\n")
 

@@ -28,6 +28,7 @@ class Row:
     rate_function: str = ""
     note: str = ""
     """Why the point is invalid or failed, or the result's warnings."""
+    upper_bound: float = math.nan
 
 
 @dataclass(frozen=True)

@@ -69,17 +69,17 @@ def sweep(
     file = None if out is None else TableFile(out, problem, axes)
     known = {} if file is None or restart else _resumed(file, Prober(family, time_limit))
     if file:
-        file.replace(known.values())
+        file.replace(known)
     with worker_pool(executor, workers, tasks=len(grid)) as pool:
         report(share * len(known) / len(grid), f"{len(known)} of {len(grid)} points")
         for new in _solve_missing(family, grid, time_limit, set(known), pool):
             known |= new
             if file:
-                file.append(new.values())
+                file.append(new)
             report(share * len(known) / len(grid), f"{len(known)} of {len(grid)} points")
         rows = without_flicker([known[point] for point in range(len(grid))], grid, Prober(family, time_limit))
         if file:
-            file.replace(rows)
+            file.replace(dict(enumerate(rows)))
         survey = Survey(
             family, time_limit, whole[0], pool, lambda part, words: report(share + (1 - share) * part, words)
         )

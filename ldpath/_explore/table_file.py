@@ -1,6 +1,8 @@
 """A sweep's table as CSV. The file grows as rows finish, and is all that resuming needs.
 
 Every row carries `sweep_id`, a digest of the problem and the grid, so that different sweeps never mix.
+A spreadsheet rounds the numbers that it saves, so a row ends in `resume`: a word that holds the row's point
+and its figures to the last bit, with a checksum of its text. Resuming takes no figure from any other cell.
 """
 
 import csv
@@ -8,83 +10,108 @@ import hashlib
 import io
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import struct
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from .._base.errors import ProblemError
 from .._base.files import PathLike, check_writable, write_text
 from .._problem.problem import Problem
 from .._problem.tables import to_table
-from .family import Values
-from .rows import FAILED, INVALID, Row
+from .grid import Grid
+from .rows import FAILED, Row
+from .spreadsheet import as_text, contradicts, read_sheet
 
-COLUMNS = ("exponent", "lower_bound", "status", "topology", "rate_function", "note", "sweep_id")
+FIGURES = ("exponent", "lower_bound", "upper_bound")
+WORDS = ("status", "topology", "rate_function", "note")
+COLUMNS = ("exponent", "lower_bound", *WORDS, "sweep_id", "upper_bound", "resume")
 
-_STATUSES = ("optimal", "best_found", "unreachable", INVALID, FAILED)
+_RESUME = struct.Struct(">IdddI")
+"""The point, the `FIGURES`, and the checksum of the `WORDS`."""
 _ARROW = " -> "
-_LONGEST_LINE = 100_000
 _REMEDY = "choose another name, or replace it with --restart (restart=True in Python)"
 
 
-def sweep_id(problem: Problem, grid: Mapping[str, Values]) -> str:
+def sweep_id(problem: Problem, grid: Mapping[str, Sequence[float]]) -> str:
     """A digest of all that decides the rows. The title does not."""
     table = to_table(problem)
     content = json.dumps([table["model"], table["event"], list(grid.items())], sort_keys=True)
     return "s" + hashlib.sha256(content.encode()).hexdigest()[:15]
 
 
-def csv_text(problem: Problem, grid: Mapping[str, Values], rows: Iterable[Row]) -> str:
-    identity = sweep_id(problem, grid)
-    return _lines([[*grid, *COLUMNS], *(_cells(row, identity) for row in rows)])
-
-
 class TableFile:
-    """The file that a running sweep writes to."""
+    """The file that a sweep writes to. Rows come and go with the numbers of their points."""
 
-    def __init__(self, path: PathLike, problem: Problem, grid: Mapping[str, Values]) -> None:
+    def __init__(self, path: PathLike, problem: Problem, grid: Mapping[str, Sequence[float]]) -> None:
         self._path: Path = check_writable(path, (".csv",))
-        self._problem, self._grid = problem, grid
+        self._keys, self._grid = tuple(grid), Grid(tuple(map(tuple, grid.values())))
         self._identity = sweep_id(problem, grid)
+        self._heading: list[list[str]] = []
+        """What the user wrote above the header."""
 
     def read(self) -> dict[int, Row]:
-        """The rows of an earlier run of this sweep, by their points. Failed rows are to be tried again."""
-        if not self._path.is_file():
+        """The rows of an earlier run of this sweep, but for those that failed or are no longer whole."""
+        if not self._path.is_file() or not self._path.stat().st_size:
             return {}
-        places = [{value: place for place, value in enumerate(axis)} for axis in self._grid.values()]
-        found = {}
-        for number, cells in self._records():
-            try:
-                row, point = _row(cells, list(self._grid)), 0
-                for axis, value in zip(places, row.values.values(), strict=True):
-                    point = point * len(axis) + axis[value]
-            except (ValueError, KeyError):
-                raise self.refusal(f"cannot be resumed, since line {number} was changed") from None
-            if row.status != FAILED:
-                found[point] = row
+        sheet = read_sheet(self._path, ("status", "sweep_id"))
+        if sheet is None:
+            raise self.refusal("exists, and is not the table of a sweep")
+        self._heading, found = sheet.heading, {}
+        for line, cells in sheet.rows:
+            identity = cells.get("sweep_id", "").lower()
+            if identity != self._identity:
+                if line == sheet.unfinished_line and self._identity.startswith(identity):
+                    break
+                if identity:
+                    raise self.refusal()
+                raise self.refusal(f"cannot be resumed, since line {line} is no row of a sweep")
+            if added := set(cells) - {*COLUMNS, *map(str.lower, self._keys)}:
+                raise self.refusal(f"cannot be resumed, since that would drop its column {min(added)!r}")
+            found |= self._restored(line, cells)
         return found
 
-    def replace(self, rows: Iterable[Row]) -> None:
-        write_text(self._path, csv_text(self._problem, self._grid, rows))
+    def replace(self, rows: Mapping[int, Row]) -> None:
+        header = _lines([*self._heading, [*self._keys, *COLUMNS]])
+        write_text(self._path, header + _lines(self._cells(point, row) for point, row in rows.items()))
 
-    def append(self, rows: Iterable[Row]) -> None:
+    def append(self, rows: Mapping[int, Row]) -> None:
         with self._path.open("ab") as file:
-            file.write(_lines(_cells(row, self._identity) for row in rows).encode())
+            file.write(_lines(self._cells(point, row) for point, row in rows.items()).encode())
 
     def refusal(self, reason: str = "holds a sweep of another problem or grid") -> ProblemError:
         return ProblemError(f"{reason}; {_REMEDY}", str(self._path))
 
-    def _records(self) -> Iterator[tuple[int, list[str]]]:
-        """The cells of each row with its line number, but for a last one that an interruption cut short."""
-        with self._path.open(encoding="utf-8-sig", errors="replace") as file:
-            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
-                cells = next(csv.reader([line]))
-                if number == 1:
-                    if tuple(cells[-len(COLUMNS) :]) != COLUMNS:
-                        raise self.refusal("exists, and is not the table of a sweep")
-                elif cells and line.endswith("\n"):
-                    if cells[-1] != self._identity:
-                        raise self.refusal()
-                    yield number, cells
+    def _cells(self, point: int, row: Row) -> list[str]:
+        figures = [getattr(row, name) for name in FIGURES]
+        topology = _ARROW.join(name.replace("->", "-\\>").replace("\n", "\\n") for name in row.topology)
+        words = [row.status, topology, row.rate_function, row.note]
+        cells = {
+            **dict(zip(FIGURES, map(_number, figures), strict=True)),
+            **dict(zip(WORDS, map(as_text, words), strict=True)),
+            "sweep_id": self._identity,
+            "resume": "r" + _RESUME.pack(point, *figures, _checksum(words)).hex(),
+        }
+        return [*map(_number, row.values.values()), *(cells[name] for name in COLUMNS)]
+
+    def _restored(self, line: int, cells: Mapping[str, str]) -> dict[int, Row]:
+        """The row by its point, or nothing if the point is to be solved again."""
+        try:
+            point, exponent, lower, upper, checksum = _RESUME.unpack(
+                bytes.fromhex(cells.get("resume", "")[1:])
+            )
+        except (ValueError, struct.error):
+            return {}
+        words = [cells.get(name, "").removeprefix("'") for name in WORDS]
+        status, topology, rate_function, note = words
+        if checksum != _checksum(words) or status == FAILED or point >= len(self._grid):
+            return {}
+        values = dict(zip(self._keys, self._grid.values(point), strict=True))
+        numbers = values | dict(zip(FIGURES, (exponent, lower, upper), strict=True))
+        if any(contradicts(cells.get(name.lower(), ""), number) for name, number in numbers.items()):
+            raise self.refusal(f"cannot be resumed, since line {line} was changed")
+        names = (name.replace("-\\>", "->").replace("\\n", "\n") for name in topology.split(_ARROW) if name)
+        return {point: Row(values, status, exponent, lower, tuple(names), rate_function, note, upper)}
 
 
 def _lines(records: Iterable[Sequence[str]]) -> str:
@@ -93,24 +120,9 @@ def _lines(records: Iterable[Sequence[str]]) -> str:
     return text.getvalue()
 
 
-def _cells(row: Row, identity: str) -> list[str]:
-    numbers = [*row.values.values(), row.exponent, row.lower_bound]
-    topology = _ARROW.join(name.replace("->", "-\\>").replace("\n", "\\n") for name in row.topology)
-    words = [row.status, topology, row.rate_function, row.note]
-    return [*("" if math.isnan(x) else repr(x) for x in numbers), *map(_as_text, words), identity]
+def _number(value: float) -> str:
+    return "" if math.isnan(value) else repr(value)
 
 
-def _row(cells: Sequence[str], keys: Sequence[str]) -> Row:
-    *values, exponent, lower_bound = (float(cell or "nan") for cell in cells[: len(keys) + 2])
-    status, topology, rate_function, note = (cell.removeprefix("'") for cell in cells[len(keys) + 2 : -1])
-    if status not in _STATUSES or (status not in (INVALID, FAILED) and math.isnan(exponent + lower_bound)):
-        raise ValueError(status)
-    names = tuple(name.replace("-\\>", "->").replace("\\n", "\n") for name in topology.split(_ARROW) if name)
-    return Row(
-        dict(zip(keys, values, strict=True)), status, exponent, lower_bound, names, rate_function, note
-    )
-
-
-def _as_text(cell: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from reading the cell as a formula."""
-    return f"'{cell}" if cell[:1].isspace() or cell.startswith(("=", "+", "-", "@", "'")) else cell
+def _checksum(words: Sequence[str]) -> int:
+    return zlib.crc32(json.dumps(words).encode())

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -42,6 +43,11 @@ def solves(monkeypatch):
         Solver, "solve", lambda self, one, **keys: seen.append(one) or solve(self, one, **keys)
     )
     return seen
+
+
+@cache
+def small_sweep():
+    return sweep(THEOREM_4, VARY)
 
 
 def records(file):
@@ -120,20 +126,68 @@ def test_a_file_of_something_else_is_kept(out, content):
     assert out.read_bytes() == content
 
 
-def test_an_edited_row_is_refused(out):
-    sweep(THEOREM_4, VARY, out=out)
-    out.write_text(out.read_text().replace("0.3,1.2", "0.35,1.2"))
-    with pytest.raises(ld.ProblemError, match="line 4 was changed"):
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda text: text.replace("0.3,1.2", "0.35,1.2"), "line 4 was changed"),
+        (lambda text: text.replace("\n", ",mine\n"), "would drop its column 'mine'"),
+        (lambda text: text + "mean,,7\n", "line 8 is no row of a sweep"),
+    ],
+)
+def test_a_users_own_edits_are_never_overwritten(out, edit, message):
+    small_sweep().save(out)
+    out.write_text(edited := edit(out.read_text()))
+    with pytest.raises(ld.ProblemError, match=message):
         sweep(THEOREM_4, VARY, out=out)
+    assert out.read_text() == edited
+
+
+def shown(cell, layout, point):
+    """A cell as a spreadsheet shows it."""
+    try:
+        return format(float(cell), layout).replace(".", point)
+    except ValueError:
+        return cell
+
+
+@pytest.mark.parametrize(
+    ("separator", "layout", "point", "encoding"),
+    [(";", ".2f", ",", "cp1252"), (",", ".10g", ".", "utf-8-sig"), ("\t", ".2E", ",", "utf-16")],
+)
+def test_a_table_resumes_after_a_spreadsheet_has_saved_it(out, solves, separator, layout, point, encoding):
+    small_sweep().save(out)
+    whole, (header, *rows) = out.read_text(), csv.reader(out.read_text().splitlines())
+    blank = [""] * len(header)
+    kept = [[shown(cell, layout, point) for cell in row] for row in rows[:0:-1]]
+    with out.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=separator).writerows(
+            [["Runs"], blank, header, *kept[:2], blank, *kept[2:]]
+        )
+    solves.clear()
+    assert sweep(THEOREM_4, VARY, out=out).rows == small_sweep().rows
+    assert len(solves) == 1
+    assert out.read_text() == "Runs\n" + whole
+
+
+def test_rows_whose_words_were_garbled_are_solved_again(out):
+    small_sweep().save(out)
+    out.write_text(out.read_text().replace("diagonal", "diagonÃ¡l"), encoding="utf-8")
+    assert sweep(THEOREM_4, VARY, out=out).rows == small_sweep().rows
+
+
+def test_rows_without_their_exact_figures_are_solved_again(out):
+    small_sweep().save(out)
+    out.write_text("".join(f"{line.rsplit(',', 2)[0]}\n" for line in out.read_text().splitlines()))
+    assert sweep(THEOREM_4, VARY, out=out).rows == small_sweep().rows
 
 
 @pytest.mark.parametrize(
     "name", ["=1+1", "+a", "-a", "@SUM(A1)", "\t=1", "'a", 'a,"b', "a -> b", "a\nb", "é"]
 )
 def test_names_stay_text_and_come_back_unchanged(out, name):
-    row = Row({"event.time": 1.0}, "optimal", 2.0, 2.0, (name, name), "exact", " ".join(name.split()))
+    row = Row({"event.time": 1.0}, "optimal", 2.0, 2.0, (name, name), "exact", " ".join(name.split()), 2.0)
     file = TableFile(out, THEOREM_4, {"event.time": (1.0,)})
-    file.replace([row])
+    file.replace({0: row})
     (record,) = records(out)
     assert not any(cell.lstrip().startswith(("=", "+", "-", "@")) for cell in record.values())
     assert file.read() == {0: row}
