@@ -2,19 +2,21 @@
 
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST := $(VENV)/oldest
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
 	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && exit; done; echo python3)
 BENCHMARKS ?= $(basename $(notdir $(shell grep -l __main__ benchmarks/*.py)))
 
 # uv installs several times faster than pip, but does not read pip's settings, so pip stands behind it.
-install = $(BIN)/python -m uv pip install --quiet --python $(BIN)/python $(1) \
-	|| $(BIN)/python -m pip install --quiet --disable-pip-version-check $(1)
+# The arguments are what to install and, if it is not $(VENV), where.
+install = $(BIN)/python -m uv pip install --quiet --python $(or $(2),$(VENV))/bin/python $(1) \
+	|| $(or $(2),$(VENV))/bin/python -m pip install --quiet --disable-pip-version-check $(1)
 
 # uv leaves compiling to the first import. Without the cache every process would compile SciPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint benchmarks schema develop clean
+.PHONY: demo test test-oldest lint benchmarks schema develop clean
 
 demo: $(VENV)/.installed
 	@mkdir -p out
@@ -24,6 +26,10 @@ demo: $(VENV)/.installed
 
 test: develop
 	$(BIN)/python -m pytest --numprocesses logical --dist worksteal $(PYTEST_FLAGS)
+
+# The same tests, in an environment of their own, on the oldest releases that pyproject.toml allows.
+test-oldest: $(OLDEST)/.developing
+	$(OLDEST)/bin/python -m pytest --numprocesses logical --dist worksteal $(PYTEST_FLAGS)
 
 lint: develop
 	$(BIN)/ruff format --check .
@@ -59,3 +65,11 @@ $(VENV)/.developing: pyproject.toml $(VENV)/.created
 	@echo "Installing ldpath and its development tools in $(VENV)"
 	@$(call install,--editable '.[dev]')
 	@touch $@ $(VENV)/.installed
+
+# Each "name>=version" of pyproject.toml is held to that version. The oldest NumPy has no wheels past Python 3.12.
+$(OLDEST)/.developing: pyproject.toml $(VENV)/.created
+	@echo "Installing ldpath with its oldest dependencies in $(OLDEST)"
+	@$(BIN)/python -m venv --clear $(OLDEST)
+	@grep -oE '"[A-Za-z][^" ]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(OLDEST)/oldest.txt
+	@$(call install,--constraint $(OLDEST)/oldest.txt --editable '.[dev]',$(OLDEST))
+	@touch $@
