@@ -26,7 +26,7 @@ FIRST_SEED = 1008
 def fill_cache() -> None:
     """Compile the kernel of long searches, as the first of them does once for each installation."""
     # Imported here, to keep Numba out of the processes whose memory is measured.
-    from ldpath._models.jsq.compiled.kernel import compiled
+    from ldpath._search.jsq.compiled.kernel import compiled
 
     compiled()
 

@@ -8,12 +8,14 @@ from numbers import Integral
 
 from .._base.errors import ComputationError, ProblemError, under
 from .._base.spec import to_number
+from .._models.kind import kind_of
 from .._models.polling import Polling
 from .._models.queue import Queue
 from .._problem.problem import Problem
 from .._solving.result import Status
 from .._solving.solve import solve
 from .._sources import Constant
+from .._system.event import Timing
 
 MAX_COPIES = 10**9
 _TIE = 1e-7
@@ -31,7 +33,7 @@ def admissible_copies(problem: Problem, exponent: float, *, source: int = 1, tim
 
     def keeps(copies: int) -> bool:
         changed = _with_copies(model, source - 1, copies)
-        if changed._is_stationary(problem.event) and changed._instability():
+        if kind_of(changed).timing(problem.event) == Timing.STATIONARY and kind_of(changed).instability():
             return False
         result = solve(Problem(changed, problem.event), time_limit=time_limit)
         least = required * (1 - _TIE)

@@ -9,6 +9,7 @@ import numpy as np
 from .._base.errors import ProblemError
 from .._base.spec import Positive, Positives, Spec, require_length
 from .._models.priority import Priority
+from .._models.priority.model import PriorityKind
 
 
 class _Ratio(Spec):
@@ -37,5 +38,5 @@ def head_starts_for(model: Priority, ratios: float | Sequence[float]) -> tuple[f
     if wanted[0] > min(wanted):
         reason = "class 1 has the largest head start, so it is late least often; give it the least ratio"
         raise ProblemError(reason, "ratios", ratios)
-    decay_rate = model._tail().decay_rate
+    decay_rate = PriorityKind(model).tail().decay_rate
     return tuple(math.log(max(wanted) / ratio) / decay_rate for ratio in wanted)

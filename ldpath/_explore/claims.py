@@ -14,6 +14,7 @@ import numpy as np
 from .._base.errors import ComputationError, ProblemError
 from .._base.spec import suggest
 from .._geometry.polyhedra import Vector
+from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._solving.given_path import path_cost
 from .._solving.result import Result, Trajectory
@@ -89,7 +90,9 @@ def keeps_to_one_side(path: Trajectory) -> bool:
 
 
 def _weights(problem: Problem) -> Vector:
-    return np.array(getattr(problem.model, "weights", None) or np.ones(len(problem.model._coordinates())))
+    return np.array(
+        getattr(problem.model, "weights", None) or np.ones(len(kind_of(problem.model).coordinates()))
+    )
 
 
 def _beyond_theorem_3(problem: Problem) -> str:
@@ -149,6 +152,6 @@ def claim_named(name: str, problem: Problem) -> Claim:
     claim = CLAIMS.get(name.strip().lower().replace("_", "-"))
     if claim is None:
         raise ProblemError(f"is not a built-in claim; {suggest(name, CLAIMS)}", "claim", name)
-    if len(problem.model._coordinates()) < claim.least_queues:
+    if len(kind_of(problem.model).coordinates()) < claim.least_queues:
         raise ProblemError("compares queues, and this model has one; choose another claim", "claim", name)
     return claim

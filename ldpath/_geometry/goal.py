@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from .polyhedra import Polyhedron, Vector
+import numpy as np
+
+from .._system.event import RareEvent, Timing
+from .._system.states import Point
+from .polyhedra import Constraint, Polyhedron, Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +18,10 @@ class Goal:
     targets: tuple[Polyhedron, ...]
     time: float | None = None
     deadline: float | None = None
+    start_modes: frozenset[int] = frozenset([0])
+    """The joint modes in which the path may begin."""
+    target_modes: tuple[frozenset[int], ...] | None = None
+    """The joint modes in which the path may end in each target; any, if not given."""
 
     @property
     def may_stop(self) -> bool:
@@ -37,3 +45,27 @@ class Goal:
         gap = 0.0 if shape.holds(self.start) else shape.violation(self.start)
         lengths = [*self.start.tolist(), *shape.arrays[1].tolist(), gap, speed * limit]
         return all(abs(length) >= 1e-7 * self.sizes[target] for length in lengths if length)
+
+
+def goal_of(event: RareEvent) -> Goal:
+    """The event in the limit of a large scale. Each clause of its target is one target."""
+    start, target = np.array(event.start.point.position, float), event.target
+    if isinstance(target, Point):
+        targets = [Polyhedron.point(target.position)]
+    else:
+        targets = [
+            Polyhedron(
+                len(start),
+                [
+                    Constraint(
+                        tuple((i, float(c)) for i, c in one.terms), float(one.level), one.relation == "=="
+                    )
+                    for one in clause
+                ],
+            )
+            for clause in target.clauses
+        ]
+    time, deadline = (
+        event.time if event.timing == kind else None for kind in (Timing.FIXED_TIME, Timing.DEADLINE)
+    )
+    return Goal(start, tuple(targets), time, deadline)

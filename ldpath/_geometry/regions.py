@@ -185,6 +185,10 @@ class Region:
     hamiltonian: Hamiltonian = field(repr=False)
     inside: Vector | None = field(default=None, repr=False)
     """A point of the relative interior. It is found by a linear program if left out."""
+    modes: frozenset[int] = field(default=frozenset([0]), repr=False)
+    """The joint modes that can all reach each other here. Each such class of a shape is a region."""
+    exits: frozenset[int] = field(default=frozenset([0]), repr=False)
+    """The joint modes that these lead to without leaving the shape, themselves included."""
 
     @cached_property
     def piece(self) -> Piece:

@@ -23,10 +23,11 @@ from .._base.spec import Listed, NonNegatives, Positives, Probabilities, require
 from .._geometry.path import PathSegment
 from .._geometry.polyhedra import Polyhedron, Vector, at_least, equal_to
 from .._geometry.regions import Flow, Parameter, Region, Stream, always, flow
+from .._system.system import MarkovSystem, Move
 from .event import Event
+from .kind import Kind, kind_of
 from .model import Model
 from .network_limits import lingering_note, require_few_queues
-from .transitions import Transition
 
 _ROUNDING = 1e-12
 """Shares and loads that are this close to 1 count as 1."""
@@ -58,39 +59,43 @@ class Jackson(Model):
         if not any(self.arrival_rates):
             reason = "leaves the network with no arrivals; make one of them positive"
             raise ProblemError(reason, "arrival_rates", self.arrival_rates)
-        routes = nx.DiGraph((i, j) for i in range(count) for j, _ in self._routes(i))
+        routes = nx.DiGraph((i, j) for i in range(count) for j, _ in JacksonKind(self).routes(i))
         routes.add_node(_OUTSIDE)
         if trapped := sorted(set(range(count)) - nx.ancestors(routes, _OUTSIDE)):
             reason = f"lets no customer of {_listed(trapped)} ever leave; make a row add up to less than 1"
             raise ProblemError(reason, "routing", self.routing)
 
-    def _coordinates(self) -> tuple[str, ...]:
-        return tuple(f"queue {i + 1}" for i in range(len(self.service_rates)))
 
-    def _regions(self) -> list[Region]:
-        count = len(self.service_rates)
-        arrivals = self._arrivals()
-        busy = [self._service(i) for i in range(count)]
-        idle = [(flow(self._server(i, 1.0), {}),) for i in range(count)]
+@kind_of.register(Jackson)
+class JacksonKind(Kind[Jackson]):
+    def coordinates(self) -> tuple[str, ...]:
+        return tuple(f"queue {i + 1}" for i in range(len(self.model.service_rates)))
+
+    def regions(self, event: Event) -> list[Region]:
+        count = len(self.model.service_rates)
+        arrivals = self.arrivals()
+        busy = [self.service(i) for i in range(count)]
+        idle = [(flow(self.server(i, 1.0), {}),) for i in range(count)]
         regions = []
         for empty, name, shape, inside in _faces(count):
             certain = always(*arrivals, *(one for i in range(count) if i not in empty for one in busy[i]))
             regions.append(Region(name, shape, (certain, *((busy[i], idle[i]) for i in empty)), inside))
         return regions
 
-    def _transitions(self) -> list[Transition]:
-        queues = range(len(self.service_rates))
-        flows = [*self._arrivals(), *(one for i in queues for one in self._service(i))]
-        return [
-            Transition(one.stream.name, one.stream.rate, tuple(int(dict(one.jump).get(i, 0)) for i in queues))
+    def system(self, event: Event) -> MarkovSystem:
+        queues = range(len(self.model.service_rates))
+        flows = [*self.arrivals(), *(one for i in queues for one in self.service(i))]
+        moves = (
+            Move(one.stream.name, one.stream.rate, tuple(int(dict(one.jump).get(i, 0)) for i in queues))
             for one in flows
             if one.jump
-        ]
+        )
+        return MarkovSystem(self.coordinates(), tuple(moves))
 
-    def _instability(self) -> str | None:
-        routing = np.array(self.routing)
-        throughputs = np.linalg.solve(np.eye(len(routing)) - routing.T, self.arrival_rates)
-        for i, (throughput, rate) in enumerate(zip(throughputs, self.service_rates, strict=True), 1):
+    def instability(self) -> str | None:
+        routing = np.array(self.model.routing)
+        throughputs = np.linalg.solve(np.eye(len(routing)) - routing.T, self.model.arrival_rates)
+        for i, (throughput, rate) in enumerate(zip(throughputs, self.model.service_rates, strict=True), 1):
             if throughput >= rate * (1 - _ROUNDING):
                 return (
                     f"by the traffic equations queue {i} receives customers at rate {throughput:g}, "
@@ -98,38 +103,38 @@ class Jackson(Model):
                 )
         return None
 
-    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
-        if event.buffer is None or not self._instability():
+    def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+        if event.buffer is None or not self.instability():
             return []
         return lingering_note("is unstable", event, segments)
 
-    def _routes(self, i: int) -> Iterator[tuple[int, float]]:
+    def routes(self, i: int) -> Iterator[tuple[int, float]]:
         """Where a customer may go from queue i, and with what chance."""
-        yield from ((j, chance) for j, chance in enumerate(self.routing[i]) if chance)
-        if (leaving := 1 - math.fsum(self.routing[i])) > _ROUNDING:
+        yield from ((j, chance) for j, chance in enumerate(self.model.routing[i]) if chance)
+        if (leaving := 1 - math.fsum(self.model.routing[i])) > _ROUNDING:
             yield _OUTSIDE, leaving
 
-    def _arrivals(self) -> list[Flow]:
+    def arrivals(self) -> list[Flow]:
         flows = []
-        for i, rate in enumerate(self.arrival_rates):
+        for i, rate in enumerate(self.model.arrival_rates):
             if rate:
                 parameter = Parameter(f"model.arrival_rates.{i + 1}", rate)
                 flows.append(flow(Stream(f"arrivals {i + 1}", rate, parameters=(parameter,)), {i: 1}))
         return flows
 
-    def _server(self, i: int, share: float) -> Stream:
-        rate = self.service_rates[i]
+    def server(self, i: int, share: float) -> Stream:
+        rate = self.model.service_rates[i]
         parameter = Parameter(f"model.service_rates.{i + 1}", rate)
         return Stream(f"service {i + 1}", rate * share, parameters=(parameter,))
 
-    def _service(self, i: int) -> tuple[Flow, ...]:
+    def service(self, i: int) -> tuple[Flow, ...]:
         """Server i's stream, thinned by where its customers go."""
-        routes = list(self._routes(i))
+        routes = list(self.routes(i))
         flows = []
         for j, chance in routes:
             jump = {i: -1} if j == _OUTSIDE else {} if j == i else {i: -1, j: 1}
             label = f"{i + 1} to {'exit' if j == _OUTSIDE else j + 1}" if len(routes) > 1 else ""
-            flows.append(flow(self._server(i, chance), jump, label))
+            flows.append(flow(self.server(i, chance), jump, label))
         return tuple(flows)
 
 

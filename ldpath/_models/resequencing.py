@@ -24,10 +24,11 @@ from .._base.errors import ProblemError
 from .._base.spec import NonNegatives, Positives, require_length
 from .._geometry.goal import Goal
 from .._geometry.path import PathSegment
+from .._geometry.phases import Phases
 from .._geometry.polyhedra import Polyhedron, at_least, equal_to
 from .._geometry.regions import Choice, Parameter, Region, Stream, always, either, flow
-from .._search.phases import PhaseGraph
 from .event import Event
+from .kind import Kind, kind_of
 from .model import Model
 
 MAX_PATHS = 100
@@ -45,7 +46,6 @@ class Resequencing(Model):
     """Each packet takes one of several M/M/1 paths, and then waits in a buffer for all earlier packets."""
 
     kind: ClassVar[str] = "resequencing"
-    _stationary_by_default: ClassVar[bool] = True
 
     arrival_rates: Annotated[NonNegatives, Field(min_length=2, max_length=MAX_PATHS)] = Field(
         description="the rate of the packets sent on each path"
@@ -57,11 +57,18 @@ class Resequencing(Model):
         if not any(self.arrival_rates):
             raise ProblemError("sends no packets; make a rate positive", "arrival_rates", self.arrival_rates)
 
-    def _coordinates(self) -> tuple[str, ...]:
-        return (*(f"queue {i + 1}" for i in range(len(self.arrival_rates))), "resequencing buffer")
 
-    def _instability(self) -> str | None:
-        for i, (arrival, service) in enumerate(zip(self.arrival_rates, self.service_rates, strict=True), 1):
+@kind_of.register(Resequencing)
+class ResequencingKind(Kind[Resequencing]):
+    stationary_by_default = True
+
+    def coordinates(self) -> tuple[str, ...]:
+        return (*(f"queue {i + 1}" for i in range(len(self.model.arrival_rates))), "resequencing buffer")
+
+    def instability(self) -> str | None:
+        for i, (arrival, service) in enumerate(
+            zip(self.model.arrival_rates, self.model.service_rates, strict=True), 1
+        ):
             if arrival >= service:
                 return (
                     f"path {i} has arrival rate {arrival:g} and service rate {service:g}; "
@@ -69,7 +76,7 @@ class Resequencing(Model):
                 )
         return None
 
-    def _check_event(self, event: Event) -> None:
+    def check_event(self, event: Event) -> None:
         for key in ("point", "total", "traffic_class", "wait"):
             if getattr(event, key) is not None:
                 reason = "does not apply to resequencing; give buffer, the level of the resequencing buffer"
@@ -80,47 +87,47 @@ class Resequencing(Model):
         if any(event.start or ()):
             reason = "must be empty, since lengths do not say in which order the packets were sent; remove it"
             raise ProblemError(reason, "event.start", event.start)
-        if cause := self._instability():
+        if cause := self.instability():
             raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
 
-    def _goal(self, event: Event) -> Goal:
-        buffer = len(self.arrival_rates)
+    def goal(self, event: Event) -> Goal:
+        buffer = len(self.model.arrival_rates)
         assert isinstance(event.buffer, float)
         target = Polyhedron(buffer + 2, [at_least({buffer: 1.0}, event.buffer)])
         return Goal(np.zeros(buffer + 2), (target,), event.time, event.deadline)
 
-    def _space(self, event: Event) -> PhaseGraph:
-        count, streams = len(self.arrival_rates), self._streams()
+    def regions(self, event: Event) -> Phases:
+        count, streams = len(self.model.arrival_rates), self.streams()
         rest = [] if event.time is None else [_empty(count, streams)]
         routes = [[*rest, _build_up(count, streams, i), _stall(count, streams, i)] for i in streams]
         graph = nx.DiGraph(edge for route in routes for edge in pairwise(route))
-        return PhaseGraph(graph, rest or [route[0] for route in routes], [route[-1] for route in routes])
+        return Phases(graph, rest or [route[0] for route in routes], [route[-1] for route in routes])
 
-    def _streams(self) -> _Streams:
+    def streams(self) -> _Streams:
         def stream(name: str, key: str, i: int) -> Stream:
-            rate = getattr(self, key)[i]
+            rate = getattr(self.model, key)[i]
             return Stream(f"{name} {i + 1}", rate, parameters=(Parameter(f"model.{key}.{i + 1}", rate),))
 
         return {
             i: (stream("arrivals", "arrival_rates", i), stream("service", "service_rates", i))
-            for i, rate in enumerate(self.arrival_rates)
+            for i, rate in enumerate(self.model.arrival_rates)
             if rate
         }
 
-    def _observed(self, segments: Sequence[PathSegment]) -> Sequence[PathSegment]:
+    def observed(self, segments: Sequence[PathSegment]) -> Sequence[PathSegment]:
         """When the stall begins, the buffer has what the other paths carried while the backlog arrived."""
-        holder, buffer = self._holder(segments), len(self.arrival_rates)
+        holder, buffer = self.holder(segments), len(self.model.arrival_rates)
         if holder is None or len(segments) < 2:
             return segments
         *rest, build_up, stall = segments
         arrivals = (use.rate for use in build_up.usages if (holder, 1.0) in use.flow.jump)
         age = stall.start[holder] / next(arrivals, math.inf)
         corner = stall.start.copy()
-        corner[buffer] = age * sum(rate for i, rate in enumerate(self.arrival_rates) if i != holder)
+        corner[buffer] = age * sum(rate for i, rate in enumerate(self.model.arrival_rates) if i != holder)
         return [*rest, replace(build_up, end=corner), replace(stall, start=corner)]
 
-    def _details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
-        holder = self._holder(segments)
+    def details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
+        holder = self.holder(segments)
         if holder is None:
             return {}
         stall = segments[-1]
@@ -130,30 +137,31 @@ class Resequencing(Model):
             "backlog": float(stall.start[holder]),
         }
 
-    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
-        holder = self._holder(segments)
+    def story(self, event: Event, segments: Sequence[PathSegment]) -> str:
+        holder = self.holder(segments)
         if holder is None:
             return ""
-        stall, buffer = segments[-1], len(self.arrival_rates)
+        stall, buffer = segments[-1], len(self.model.arrival_rates)
         backlog = float(stall.start[holder])
         return (
             f"Path {holder + 1} builds a backlog of {backlog:.4g}. A packet joins behind it, and is held for "
             f"a time of {stall.duration:.4g} while the path serves at rate {backlog / stall.duration:.4g} "
-            f"instead of {self.service_rates[holder]:.4g}. Meanwhile later packets pass it on the other "
-            f"{'path' if sum(map(bool, self.arrival_rates)) == 2 else 'paths'} at rate "
+            f"instead of {self.model.service_rates[holder]:.4g}. Meanwhile later packets pass it on the "
+            f"other {'path' if sum(map(bool, self.model.arrival_rates)) == 2 else 'paths'} at rate "
             f"{stall.end[buffer] / stall.duration:.4g} instead of "
-            f"{sum(self.arrival_rates) - self.arrival_rates[holder]:.4g}, until the buffer is full."
+            f"{sum(self.model.arrival_rates) - self.model.arrival_rates[holder]:.4g}, "
+            "until the buffer is full."
         )
 
-    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
-        if sum(map(bool, self.arrival_rates)) > 1:
+    def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+        if sum(map(bool, self.model.arrival_rates)) > 1:
             return []
         return ["Only one path carries packets, so they stay in order and the buffer stays empty."]
 
-    def _holder(self, segments: Sequence[PathSegment]) -> int | None:
+    def holder(self, segments: Sequence[PathSegment]) -> int | None:
         """The path that holds the oldest packet, if the segments end in a stall."""
         last = segments[-1].region.name if segments else None
-        return next((i for i in range(len(self.arrival_rates)) if stall_name(i) == last), None)
+        return next((i for i in range(len(self.model.arrival_rates)) if stall_name(i) == last), None)
 
 
 def _as_usual(streams: tuple[Stream, Stream]) -> Choice:

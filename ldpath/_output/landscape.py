@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.errors import ComputationError, ProblemError
+from .._geometry.phases import Phases
 from .._geometry.polyhedra import Polyhedron, Vector
 from .._geometry.regions import Region
+from .._models.kind import kind_of
 from .._problem.keys import with_values
 from .._problem.problem import Problem
 from .._solving.result import Trajectory
@@ -49,7 +51,7 @@ def survey(path: Trajectory) -> Landscape:
 
 def outlines(problem: Problem, top: Vector) -> tuple[list[Vector], dict[str, Vector]]:
     """The `targets` and the `edges` of a `Landscape`."""
-    targets = (_outline(target, top) for target in problem.model._goal(problem.event).targets)
+    targets = (_outline(target, top) for target in kind_of(problem.model).goal(problem.event).targets)
     lines = _lines(_regions(problem), top)
     edges = {region.name: ends for region, ends in lines.items() if (ends.max(axis=0) > 1e-9 * top).all()}
     return [corners for corners in targets if len(corners)], edges
@@ -67,10 +69,8 @@ def window(path: Trajectory) -> Vector:
 
 
 def _regions(problem: Problem) -> list[Region]:
-    try:
-        return [region for region in problem.model._regions() if region.shape.dimension == 2]
-    except NotImplementedError:
-        return []
+    regions = kind_of(problem.model).regions(problem.event)
+    return [] if isinstance(regions, Phases) else [one for one in regions if one.shape.dimension == 2]
 
 
 def _lines(regions: list[Region], top: Vector) -> dict[Region, Vector]:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from .._base.errors import ProblemError
 from .._base.spec import suggest
+from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._solving.result import Trajectory
 from .style import literal, new_axes, new_figure, styled
@@ -41,7 +42,7 @@ def figure(trajectory: Trajectory, *, view: str | None = None) -> "Figure":
 
 def choose_view(problem: Problem, view: str | None) -> str:
     """`view` if the problem has it; for None, the problem's main view."""
-    count = len(problem.model._coordinates())
+    count = len(kind_of(problem.model).coordinates())
     if view is None:
         return "plane" if count == 2 and problem.event.wait is None else "time"
     name = view.strip().lower() if isinstance(view, str) else ""

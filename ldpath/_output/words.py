@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._solving.result import Result, Status, Trajectory
+from .._system.event import Timing
 
 _MOST_ENTRIES = 8
 _NOISE = 1e-9
@@ -45,7 +47,7 @@ def question(problem: Problem) -> str:
     event = problem.event
     if event.wait is not None:
         return f"a job of class {event.traffic_class or 1} stays longer than {number(event.wait, 7)}"
-    if problem.model._is_stationary(event):
+    if kind_of(problem.model).timing(event) == Timing.STATIONARY:
         return f"{_target(problem)}, in the steady state"
     start = state(event.start, 7) if event.start and any(event.start) else "empty"
     if event.time is not None:
@@ -56,7 +58,7 @@ def question(problem: Problem) -> str:
 
 
 def _target(problem: Problem) -> str:
-    event, names = problem.event, problem.model._coordinates()
+    event, names = problem.event, kind_of(problem.model).coordinates()
     if event.point is not None:
         return state(event.point, 7)
     if event.total is not None:
@@ -71,8 +73,8 @@ def _target(problem: Problem) -> str:
 
 def watched_levels(problem: Problem) -> dict[int, float]:
     """The coordinates that alone meet a target by rising to a level, and those levels."""
-    count, levels = len(problem.model._coordinates()), {}
-    for target in problem.model._goal(problem.event).targets:
+    count, levels = len(kind_of(problem.model).coordinates()), {}
+    for target in kind_of(problem.model).goal(problem.event).targets:
         for row in target.constraints:
             if len(row.terms) == 1 and not row.equal:
                 ((i, coefficient),) = row.terms

@@ -12,10 +12,10 @@ from .._output.style import INK, PALETTE, add_legend, literal, new_axes
 from .._output.words import number, question
 from .._solving.result import Result, Status
 from .._solving.solve import solve
+from .._system.rounding import meant
 from .options import Options, positive
 from .probability import at_scale
 from .result import ProbabilityResult
-from .rounding import meant
 from .size import SOLVE_SECONDS
 
 if TYPE_CHECKING:

@@ -1,20 +1,13 @@
 """The event at scale n, in the terms of the real system. Both methods read it from here.
 
 Every level and time is multiplied by n. A start or a point goes to the nearest state (a half goes up), and
-a level to the first state at or above it. The four kinds of event are:
-
-- busy period: reach the target before the system empties. From an empty start the period begins just after
-  the first jump, or the first slot, that leaves the system not empty. The target is looked at first, so a
-  period that begins in it counts, and so does the step that empties the system if the target holds 0.
-- stationary: the long-run share of time, or of the ends of slots, in the target.
-- fixed time: be in the target at time nT; in a slotted model, after the nearest whole number of slots.
-- deadline: be in the target at some time from 0 to nT; in a slotted model, at the end of some slot by then.
+a level to the first state at or above it. A slotted model takes the nearest whole number of slots for a
+fixed time, and the whole slots within a deadline.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from fractions import Fraction
 
 import numpy as np
@@ -22,20 +15,13 @@ from numpy.typing import NDArray
 
 from .._base.errors import ProblemError
 from .._geometry.polyhedra import Vector
+from .._models.kind import kind_of
 from .._problem.problem import Problem
-from .rounding import meant, nearest
+from .._system.event import Timing
+from .._system.rounding import meant, nearest
 
 MAX_LEVEL = 10**7
 """The most customers in a start or a target of a model with transitions. Conditions then fit in 64 bits."""
-
-
-class Timing(StrEnum):
-    """When the system is to be in the target."""
-
-    BUSY_PERIOD = "busy period"
-    STATIONARY = "stationary"
-    FIXED_TIME = "fixed time"
-    DEADLINE = "deadline"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +55,7 @@ class ScaledEvent:
 
 def timing_of(problem: Problem) -> Timing:
     """The kind of the problem's event."""
-    if problem.model._is_stationary(problem.event):
-        return Timing.STATIONARY
-    if problem.event.time is not None:
-        return Timing.FIXED_TIME
-    return Timing.BUSY_PERIOD if problem.event.deadline is None else Timing.DEADLINE
+    return kind_of(problem.model).timing(problem.event)
 
 
 def scaled_event(
@@ -83,7 +65,7 @@ def scaled_event(
 
     `unit` is the spacing of the states; with None they are real, and nothing is rounded.
     """
-    event, count, n = problem.event, len(problem.model._coordinates()), meant(scale)
+    event, count, n = problem.event, len(kind_of(problem.model).coordinates()), meant(scale)
 
     def level(value: float) -> float:
         if math.isinf(value):

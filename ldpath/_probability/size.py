@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from .._base.errors import ComputationError, ProblemError
 from .._base.progress import Progress
-from .._problem.problem import Problem
+from .._problem.problem import Problem, system_of
+from .._system.system import MarkovSystem
 from .options import Options, checked_options, require_problem, share
 from .probability import at_scale
 from .result import Method, ProbabilityResult, SizeResult
@@ -88,12 +89,9 @@ def _target(probability: object) -> float:
 def _falls_steadily(problem: Problem) -> bool:
     """Whether the scale changes only levels to be reached from empty, so that the events are nested."""
     event = problem.event
-    has_thresholds = any(
-        comparison.bound
-        for transition in problem.model._transitions() or ()
-        for clause in transition.when
-        for comparison in clause
-    )
+    system = system_of(problem)
+    moves = system.moves if isinstance(system, MarkovSystem) else ()
+    has_thresholds = any(one.level for move in moves for clause in move.when.clauses for one in clause)
     timeless = timing_of(problem) in (Timing.BUSY_PERIOD, Timing.STATIONARY)
     return timeless and event.point is None and not any(event.start or ()) and not has_thresholds
 

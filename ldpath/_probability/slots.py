@@ -10,9 +10,10 @@ from fractions import Fraction
 
 from .._models.model import Model
 from .._models.polling import Polling
+from .._models.polling.model import PollingKind
 from .._models.queue import Queue
 from .._sources import Constant, Discrete, Markov, Poisson, Source
-from .rounding import common_unit, meant
+from .._system.rounding import common_unit, meant
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def slot_model(model: Model) -> SlotModel | None:
         arrivals = tuple(model.arrivals)
         return SlotModel((arrivals,), (model.service,), None, _unit([*arrivals, model.service]))
     if isinstance(model, Polling):
-        servers = model._visits(0, model.capacity)
+        servers = PollingKind(model).visits(0, model.capacity)
         queues = tuple((source,) for source in model.arrivals)
         return SlotModel(queues, servers, model.servers * model.capacity, _unit([*model.arrivals, *servers]))
     return None

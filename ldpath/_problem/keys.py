@@ -7,6 +7,7 @@ from typing import Any
 from .._base.errors import ProblemError, under
 from .._base.spec import Spec, suggest
 from .._models.event import TARGETS, Event
+from .._models.kind import kind_of
 from .._models.kinds import KINDS
 from .problem import Problem
 from .tables import (
@@ -204,4 +205,4 @@ def _queue_count(top: Table) -> int:
     model = _closed(top.get("model", {}), "model")
     if not isinstance(model, dict | Spec):
         raise ProblemError(f"must be a table with a kind, one of {', '.join(KINDS)}", "model", model)
-    return len(build_model(model)._coordinates())  # type: ignore[arg-type]
+    return len(kind_of(build_model(model)).coordinates())  # type: ignore[arg-type]

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 from .._base.errors import ProblemError
 from .._models.event import Event
+from .._models.kind import kind_of
 from .._models.model import Model
+from .._system.event import RareEvent
+from .._system.system import System
 
 
 @dataclass(frozen=True)
@@ -22,4 +25,14 @@ class Problem:
             raise ProblemError("must be an ldpath.Event(...)", "event", self.event)
         if not isinstance(self.title, str | None):
             raise ProblemError("must be text in quotes", "title", self.title)
-        self.model._check_event(self.event)
+        kind_of(self.model).check_event(self.event)
+
+
+def system_of(problem: Problem) -> System:
+    """The dynamics that the problem's model comes down to."""
+    return kind_of(problem.model).system(problem.event)
+
+
+def event_of(problem: Problem) -> RareEvent:
+    """The problem's event, as sets of states."""
+    return kind_of(problem.model).resolve(problem.event)

@@ -7,8 +7,10 @@ from .._base.errors import ProblemError
 from .._base.interrupts import keeping_interrupts
 from .._geometry.polyhedra import Vector
 from .._models.event import Event
+from .._models.kind import kind_of
 from .._models.model import Model
 from .._search.given import line_cost
+from .spaces import search_space
 
 
 @keeping_interrupts()
@@ -19,7 +21,7 @@ def path_cost(model: Model, corners: ArrayLike, times: ArrayLike) -> float:
     """
     if not isinstance(model, Model):
         raise ProblemError("must be a model, such as ldpath.JSQ(...)", "model", model)
-    count = len(model._coordinates())
+    count = len(kind_of(model).coordinates())
     points, knots = _finite("corners", corners), _finite("times", times)
     if points.ndim != 2 or points.shape[1] != count or not len(points):
         raise ProblemError(f"must be a list of states, each of {count} numbers", "corners", corners)
@@ -27,7 +29,7 @@ def path_cost(model: Model, corners: ArrayLike, times: ArrayLike) -> float:
         raise ProblemError(f"must hold {len(points)} numbers, one for each corner", "times", times)
     if (np.diff(knots) <= 0).any():
         raise ProblemError("must increase from each corner to the next", "times", times)
-    space = model._space(Event(start=points[0].clip(0), point=points[-1].clip(0)))
+    space = search_space(model, Event(start=points[0].clip(0), point=points[-1].clip(0)))
     if not space.states_tell_regions:
         reason = "has paths that run through phases, so corners alone do not give a cost; use candidates"
         raise ProblemError(reason, "model.kind", model.kind)

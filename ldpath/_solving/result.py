@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import ProblemError
+from .._models.kind import kind_of
 from .._problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -69,13 +70,13 @@ class Trajectory:
     @property
     def coordinates(self) -> tuple[str, ...]:
         """The names of the state's coordinates."""
-        return self.problem.model._coordinates()
+        return kind_of(self.problem.model).coordinates()
 
     @property
     def corners(self) -> NDArray[np.float64]:
         """The start and the end of each segment, one row each. A path with no segment is its start."""
         if not self.segments:
-            return self.problem.model._goal(self.problem.event).start[None, : len(self.coordinates)]
+            return kind_of(self.problem.model).goal(self.problem.event).start[None, : len(self.coordinates)]
         return np.array([self.segments[0].start, *(segment.end for segment in self.segments)])
 
     def at(self, times: ArrayLike) -> NDArray[np.float64]:

@@ -9,6 +9,7 @@ from .._base.interrupts import keeping_interrupts
 from .._base.progress import Progress
 from .._dual.family import Topology
 from .._dual.recovery import solve_topology
+from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._search.fluid import fluid_segments
 from .._search.polish import polish
@@ -18,6 +19,7 @@ from .._search.space import SearchSpace
 from .arguments import positive, whole
 from .result import Result, Trajectory
 from .segments import JOINER
+from .spaces import search_space
 from .verdict import result_of, trajectory_of
 
 
@@ -120,8 +122,8 @@ def _space(problem: Problem) -> SearchSpace:
         raise ProblemError(
             "must be an ldpath.Problem, made from a model and an event or loaded", "problem", problem
         )
-    space = problem.model._space(problem.event)
-    space.aim(problem.model._goal(problem.event))
+    space = search_space(problem.model, problem.event)
+    space.aim(kind_of(problem.model).goal(problem.event))
     return space
 
 

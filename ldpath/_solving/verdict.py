@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from .._geometry.goal import Goal
 from .._geometry.path import Path, PathSegment
 from .._geometry.polyhedra import ROUNDING
+from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._search.search import OPTIMAL_GAP
 from .result import Result, Status, Trajectory
@@ -19,14 +20,16 @@ _HURRIED = (
 
 
 def trajectory_of(problem: Problem, legs: Sequence[PathSegment]) -> Trajectory:
-    return Trajectory(problem, segments_of(problem.model._observed(legs), len(problem.model._coordinates())))
+    return Trajectory(
+        problem, segments_of(kind_of(problem.model).observed(legs), len(kind_of(problem.model).coordinates()))
+    )
 
 
 def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> Result:
     """With no path, the bound must be infinite."""
     model, event, legs = problem.model, problem.event, path.segments if path else ()
     status, exponent, bound = _judged(goal, path, bound) if path else (Status.UNREACHABLE, math.inf, bound)
-    notes = model._notes(event, legs)
+    notes = kind_of(model).notes(event, legs)
     if path and path.hurried and status == Status.BEST_FOUND:
         notes.append(_HURRIED)
     return Result(
@@ -35,10 +38,10 @@ def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> 
         status,
         exponent,
         bound,
-        model._rate_function(),
-        SimpleNamespace(**model._details(event, legs)),
+        "exact" if kind_of(model).has_exact_costs(event) else "lower_bound",
+        SimpleNamespace(**kind_of(model).details(event, legs)),
         sensitivities_of(legs, event),
-        model._story(event, legs),
+        kind_of(model).story(event, legs),
         tuple(notes),
     )
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._base.errors import ProblemError
 from .._base.spec import Positive, Spec
 from .._models.priority import Priority
+from .._models.priority.model import PriorityKind
 from .._models.priority.tail import Asymptotics
 
 __all__ = ["constant", "decay_rate", "exponents", "ratios", "unfill_rates"]
@@ -23,12 +24,12 @@ class _Wait(Spec):
 
 def decay_rate(model: Priority) -> float:
     """γ, the positive root of λ(M(γ) − 1) = γ (equation 3.2)."""
-    return _checked(model)._tail().decay_rate
+    return PriorityKind(_checked(model)).tail().decay_rate
 
 
 def constant(model: Priority) -> float:
     """C = (1 − ρ)M(γ) / (λM′(γ) − 1), the constant of Theorems 1 and 2."""
-    return _checked(model)._tail().constant
+    return PriorityKind(_checked(model)).tail().constant
 
 
 def exponents(model: Priority, wait: float) -> NDArray[np.float64]:
@@ -47,7 +48,7 @@ def ratios(model: Priority) -> NDArray[np.float64]:
 
 
 def _formulas(model: Priority, wait: float) -> Asymptotics:
-    return _checked(model)._asymptotics(_Wait(wait=wait).wait)
+    return PriorityKind(_checked(model)).asymptotics(_Wait(wait=wait).wait)
 
 
 def _checked(model: Priority) -> Priority:

@@ -14,7 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import ProblemError
+from .._models.kind import kind_of
 from .._models.polling import Polling
+from .._models.polling.model import PollingKind
 from .._models.queue import Queue
 from .._models.queue import formulas as queue_formulas
 from .._sources.source import as_numbers, unwrap
@@ -54,14 +56,16 @@ def service_cumulant(model: Polling, tilt: ArrayLike, queue: int = 1) -> Any:
     The servers are independent, so it is a sum over their two-state chains, whose schedules may differ.
     """
     index = _index(model, queue)
-    return sum(group.cumulant(tilt) for group in model._visits(index, model.capacity))
+    return sum(group.cumulant(tilt) for group in PollingKind(model).visits(index, model.capacity))
 
 
 def isolated_queue(model: Polling, queue: int = 1) -> Queue:
     """The G/MSP/m system of Section 4.1: `queue` alone, with none of the other queue's spare service."""
     index = _index(model, queue)
     _one_schedule(model)
-    return Queue(arrivals=(model.arrivals[index],), service=model._visits(index, model.capacity)[0])
+    return Queue(
+        arrivals=(model.arrivals[index],), service=PollingKind(model).visits(index, model.capacity)[0]
+    )
 
 
 def bounds(model: Polling, queue: int = 1) -> tuple[float, float]:
@@ -70,10 +74,10 @@ def bounds(model: Polling, queue: int = 1) -> tuple[float, float]:
     The smaller comes first. An equation that has no root gives `inf`.
     """
     index = _index(model, queue)
-    if not model._has_slack():
-        reason = model._instability() or "the arrivals take the whole capacity; add capacity"
+    if not PollingKind(model).has_slack():
+        reason = kind_of(model).instability() or "the arrivals take the whole capacity; add capacity"
         raise ProblemError(f"breaks the stability condition (9): {reason}", "model")
-    smaller, larger = model._bounds(index)
+    smaller, larger = PollingKind(model).bounds(index)
     return smaller, larger
 
 
@@ -140,7 +144,7 @@ def _index(model: Polling, queue: int) -> int:
 
 
 def _one_schedule(model: Polling) -> tuple[float, float]:
-    pair, *others = model._schedules()
+    pair, *others = PollingKind(model).schedules()
     if others:
         reason = "differs between the servers, so their number at a queue is no Markov chain; give one pair"
         raise ProblemError(reason, "model.stay", model.stay)
@@ -150,6 +154,6 @@ def _one_schedule(model: Polling) -> tuple[float, float]:
 def _stable(model: Queue) -> tuple[Superposition, Superposition]:
     if not isinstance(model, Queue):
         raise ProblemError("must be an ldpath.Queue; for polling, see isolated_queue", "model", model)
-    if reason := model._instability():
+    if reason := kind_of(model).instability():
         raise ProblemError(f"is unstable, so it has no steady state: {reason}", "model")
     return Superposition(model.arrivals), Superposition([model.service])

@@ -14,6 +14,7 @@ from .._base.errors import ProblemError, under
 from .._base.spec import require_length, to_number
 from .._models.event import Event
 from .._models.jsq import JSQ
+from .._models.kind import kind_of
 
 __all__ = [
     "direct_cost",
@@ -173,7 +174,7 @@ def _rates(model: JSQ) -> tuple[float, _Vector, _Vector]:
 
 def _stable_rates(model: JSQ) -> tuple[float, float]:
     arrival, service, _ = _rates(model)
-    if reason := model._instability():
+    if reason := kind_of(model).instability():
         raise ProblemError(f"is unstable, so overflow is not rare: {reason}", "model")
     return arrival, float(service.sum())
 

@@ -8,6 +8,7 @@ import math
 
 from .._base.errors import ProblemError
 from .._base.spec import Count, NonNegative, Spec
+from .._models.kind import kind_of
 from .._models.resequencing import Resequencing
 from .._sources.roots import increasing_root
 
@@ -85,6 +86,6 @@ def _deliveries(arrival: float, service: float, tilt: float) -> tuple[float, flo
 def _paths(model: Resequencing) -> list[tuple[float, float]]:
     if not isinstance(model, Resequencing):
         raise ProblemError("must be an ldpath.Resequencing(...)", "model", model)
-    if cause := model._instability():
+    if cause := kind_of(model).instability():
         raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
     return list(zip(model.arrival_rates, model.service_rates, strict=True))

@@ -1,17 +1,18 @@
 """Atlases aimed at a problem, and random questions to split their families by."""
 
-from ldpath._models.jsq.families import Mark, Peak
-from ldpath._models.jsq.questions import Defer, Settle, Touch, answers
-from ldpath._models.jsq.space import JSQSpace
+from ldpath._models.kind import kind_of
+from ldpath._search.jsq.families import Mark, Peak
+from ldpath._search.jsq.questions import Defer, Settle, Touch, answers
+from ldpath._search.jsq.space import JSQSpace
 
 
 def aimed(space, problem):
-    space.aim(problem.model._goal(problem.event))
+    space.aim(kind_of(problem.model).goal(problem.event))
     return space
 
 
 def by_queues(problem):
-    return aimed(JSQSpace(problem.model._layout()), problem)
+    return aimed(JSQSpace(kind_of(problem.model).layout()), problem)
 
 
 class PeakedAtlas(JSQSpace):
@@ -24,7 +25,7 @@ class PeakedAtlas(JSQSpace):
 
 
 def around_the_peak(problem):
-    return aimed(PeakedAtlas(problem.model._layout()), problem)
+    return aimed(PeakedAtlas(kind_of(problem.model).layout()), problem)
 
 
 class DeferringAtlas(JSQSpace):
@@ -38,7 +39,7 @@ class DeferringAtlas(JSQSpace):
 
 
 def deferring(problem):
-    return aimed(DeferringAtlas(problem.model._layout()), problem)
+    return aimed(DeferringAtlas(kind_of(problem.model).layout()), problem)
 
 
 def random_question(family, rng):

@@ -11,17 +11,19 @@ from ldpath._dual.family import Topology
 from ldpath._dual.program import Program
 from ldpath._dual.recovery import solve_topology
 from ldpath._dual.solve import solve_dual
-from ldpath._models.jsq.questions import answers
+from ldpath._models.kind import kind_of
 from ldpath._search.graph import RegionGraph
+from ldpath._search.jsq.questions import answers
 from ldpath._search.lookahead import best_split
 from ldpath._search.search import Search
+from ldpath._solving.spaces import search_space
 from tests.engine.shared import aimed, around_the_peak, by_queues, deferring, random_question
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs
 
 
 def on_the_graph(problem):
-    return aimed(RegionGraph(problem.model._regions()), problem)
+    return aimed(RegionGraph(kind_of(problem.model).regions(problem.event)), problem)
 
 
 @pytest.mark.parametrize("seed", range(100, 172))
@@ -74,7 +76,7 @@ def test_any_questions_leave_a_family_that_is_no_dearer_than_the_optimum(seed):
 @pytest.mark.parametrize("name", ["tandem-feedback", "tandem-slow-down", "serve-the-longest"])
 def test_no_walk_on_the_graph_beats_the_bound(name):
     problem = ld.load(name)
-    result, space = ld.solve(problem), aimed(problem.model._space(problem.event), problem)
+    result, space = ld.solve(problem), aimed(search_space(problem.model, problem.event), problem)
     paths = [
         solve_topology(topology, space.goal, 3 * result.exponent)[1]
         for topology in islice(space.topologies(), 30)
@@ -84,7 +86,7 @@ def test_no_walk_on_the_graph_beats_the_bound(name):
 
 def test_regions_may_leave_out_their_inner_points():
     problem = ld.load("jsq-theorem-4")
-    regions = [type(r)(r.name, r.shape, r.hamiltonian) for r in problem.model._regions()]
+    regions = [type(r)(r.name, r.shape, r.hamiltonian) for r in kind_of(problem.model).regions(problem.event)]
     search = Search(aimed(RegionGraph(regions), problem), math.inf)
     search.run()
     assert search.best.cost == pytest.approx(3.9084633, rel=1e-6)
@@ -137,7 +139,7 @@ def test_looking_ahead_leaves_the_answer_unchanged(monkeypatch):
         random_problem(seed, 3, start="diagonal", target="point", timing="free") for seed in range(20)
     ]
     plain, asked = [ld.solve(problem) for problem in problems], []
-    monkeypatch.setattr("ldpath._models.jsq.space._LOOKS_AHEAD", [3])
+    monkeypatch.setattr("ldpath._search.jsq.space._LOOKS_AHEAD", [3])
     monkeypatch.setattr(
         "ldpath._search.search.best_split", lambda *both: asked.append(1) or best_split(*both)
     )

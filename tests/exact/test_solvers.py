@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
+from ldpath._models.kind import kind_of
 from ldpath._probability.exact import limits
 from ldpath._probability.exact.chain import HIT
 from ldpath._probability.exact.elimination import Elimination
@@ -32,7 +33,7 @@ BATCHES = ld.Network(
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-10])
 def test_iteration_brackets_elimination(model, scale, tolerance):
     event = scaled_event(ld.Problem(model, ld.Event(total=1)), scale)
-    space = JumpSpace(event, model._transitions(), scale)
+    space = JumpSpace(event, kind_of(model).system(ld.Event(total=1)), scale)
     chain = space.chain(space.first_caps).reachable()
     logs, error = iterate(chain, tolerance, Budget(), math.inf)
     assert error <= tolerance

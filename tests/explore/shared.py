@@ -5,6 +5,8 @@ from functools import cache
 import numpy as np
 
 import ldpath as ld
+from ldpath._models.jsq.model import JSQKind
+from ldpath._models.kind import kind_of
 
 THEOREM_4 = ld.Problem(
     ld.JSQ(arrival_rate=1, service_rates=[1.2, 6]), ld.Event(start=[1, 1], point=[1.2, 1.2], time=1.4)
@@ -32,10 +34,13 @@ def phase_diagram():
 class Fragile(ld.JSQ):
     """Raises at time 0.2."""
 
-    def _goal(self, event):
+
+@kind_of.register(Fragile)
+class FragileKind(JSQKind):
+    def goal(self, event):
         if event.time == 0.2:
             raise ZeroDivisionError("a fault\nof the model")
-        return super()._goal(event)
+        return super().goal(event)
 
 
 FRAGILE = ld.Problem(Fragile(arrival_rate=1, service_rates=[1.2, 6]), THEOREM_4.event)

@@ -9,9 +9,9 @@ import ldpath as ld
 from ldpath._dual.program import Program
 from ldpath._dual.recovery import solve_topology
 from ldpath._dual.solve import solve_dual
-from ldpath._models.jsq.compiled.kernel import compiled
-from ldpath._models.jsq.compiled.loading import loader
-from ldpath._models.jsq.questions import answers
+from ldpath._search.jsq.compiled.kernel import compiled
+from ldpath._search.jsq.compiled.loading import loader
+from ldpath._search.jsq.questions import answers
 from ldpath._search.search import Search
 from tests.engine.shared import around_the_peak, by_queues, deferring, random_question
 from tests.jsq.shared import exponent
@@ -41,8 +41,8 @@ def calls(monkeypatch):
         return answer
 
     monkeypatch.setattr(loader, "_kernel", counted)
-    monkeypatch.setattr("ldpath._models.jsq.space._COMPILED", range(1, 9))
-    monkeypatch.setattr("ldpath._models.jsq.space._LONG", 0)
+    monkeypatch.setattr("ldpath._search.jsq.space._COMPILED", range(1, 9))
+    monkeypatch.setattr("ldpath._search.jsq.space._LONG", 0)
     return found
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from ldpath._models.jsq.families import Family, Mark, Peak, Span
-from ldpath._models.jsq.links import links_of
-from ldpath._models.jsq.questions import Defer, answers
 from ldpath._models.jsq.regions import Layout
+from ldpath._search.jsq.families import JSQNode, Mark, Peak, Span
+from ldpath._search.jsq.links import links_of
+from ldpath._search.jsq.questions import Defer, answers
 
 QUEUES, STEP, PHASES, STEPS = 4, 1e-3, 6, 150
 SLACK = 40 * STEP
@@ -51,7 +51,7 @@ def worst_excess(seed, choose_top):
     times.insert(top, moment)
     marks = [Mark(frozenset([int(levels[t].argmin())])) if rng.random() < 0.7 else Mark() for t in times]
     spans = (Span(layout.all, layout.all),) * (len(marks) - 1)
-    family = Family(spans, tuple(marks), 0, (Peak(first, top, len(spans)),))
+    family = JSQNode(spans, tuple(marks), 0, (Peak(first, top, len(spans)),))
     return excess(family, layout, lengths[times], gains[times])
 
 
@@ -73,7 +73,7 @@ def deferred_excess(seed, is_shortest):
     levels = lengths / layout.weights
     times, shortest = [0, int(levels.min(axis=1).argmax()), len(levels) - 1], levels.argmin(axis=1)
     start, end = (Mark(frozenset([int(levels[t].argmin())])) for t in (0, -1))
-    family = Family((Span(layout.all, layout.all),) * 2, (start, Mark(), end), 0, (Peak(0, 1, 2),))
+    family = JSQNode((Span(layout.all, layout.all),) * 2, (start, Mark(), end), 0, (Peak(0, 1, 2),))
     for queue in rng.permutation(QUEUES).tolist():
         k, last = int(rng.integers(len(family.spans))), bool(rng.random() < 0.5)
         moments = [t for t in range(times[k], times[k + 1] + 1) if (shortest[t] == queue) == is_shortest]

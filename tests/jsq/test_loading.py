@@ -6,12 +6,12 @@ import sys
 
 import pytest
 
-from ldpath._models.jsq.compiled import kernel, loading
+from ldpath._search.jsq.compiled import kernel, loading
 
 FIRST_USE = """
 import ldpath as ld
-from ldpath._models.jsq import space
-from ldpath._models.jsq.compiled.loading import loader
+from ldpath._search.jsq import space
+from ldpath._search.jsq.compiled.loading import loader
 from tests.reference.jsq_random import random_problem
 
 space._LONG = 0

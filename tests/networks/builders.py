@@ -3,6 +3,7 @@
 import numpy as np
 
 import ldpath as ld
+from ldpath._models.kind import kind_of
 
 PROBLEM_FILES = {
     "tandem": "exact",
@@ -99,14 +100,15 @@ def random_rows(rng):
     ]
 
 
-def holds(condition, state, scale):
-    """Whether a `Transition`'s condition holds in a state of the lattice."""
+ANY_EVENT = ld.Event(total=1)
 
-    def met(comparison):
-        excess = sum(c * state[i] for i, c in comparison.terms) - scale * comparison.bound
-        return {"<": excess < 0, "<=": excess <= 0, "==": excess == 0}[comparison.relation]
 
-    return any(all(map(met, clause)) for clause in condition)
+def regions_of(model, start=None):
+    return kind_of(model).regions(ld.Event(start=start, total=1))
+
+
+def has_exact_costs(model):
+    return kind_of(model).has_exact_costs(ANY_EVENT)
 
 
 def hamiltonian(region, tilts):

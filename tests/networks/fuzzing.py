@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import ldpath as ld
 from ldpath._models.conditions import parse
+from ldpath._models.kind import kind_of
 
 QUEUES = ("a", "b")
 STATES = list(itertools.product([Fraction(k, 2) for k in range(5)], repeat=2))
@@ -88,9 +89,9 @@ def is_accepted(text):
     except ld.ProblemError as error:
         assert str(error).startswith("transitions") and len(str(error).encode()) < 1500, ascii(text)
         return False
-    names = [region.name for region in model._regions()]
+    names = [region.name for region in kind_of(model).regions(ld.Event(total=1))]
     assert len(set(names)) == len(names), ascii(text)
-    assert model._transitions() and model._rate_function() in ("exact", "lower_bound")
+    assert kind_of(model).system(ld.Event(total=1)).moves
     return True
 
 

@@ -7,6 +7,7 @@ import pytest
 import ldpath as ld
 from ldpath import extend
 from ldpath.extend import Either, Flow, Region
+from tests.networks.builders import regions_of
 
 ARRIVE, SERVE = Flow("in", ld.Poisson(rate=1), {"a": 1}), Flow("out", ld.Poisson(rate=2), {"a": -1})
 BUSY, EMPTY = Region("busy", None, [ARRIVE, SERVE]), Region("empty", "a == 0", [ARRIVE, Either(SERVE, [])])
@@ -71,7 +72,7 @@ def test_a_model_claims_nothing_unless_its_author_does():
 def test_a_region_that_other_conditions_cut_keeps_its_own_shape():
     wheres = ["a <= 1", "a >= 1 and b <= 1", "a >= 1 and b >= 1", "a >= 1 and b == 1"]
     wheres += ["a == 1 and b <= 1", "a == 1 and b >= 1", "a == b == 1"]
-    left = model_of(*(Region(where, where, [ARRIVE]) for where in wheres), names=("a", "b"))._regions()[0]
+    left = regions_of(model_of(*(Region(where, where, [ARRIVE]) for where in wheres), names=("a", "b")))[0]
     assert len(left.shape.constraints) == 3
 
 

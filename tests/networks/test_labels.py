@@ -5,6 +5,7 @@ import pytest
 
 import ldpath as ld
 from ldpath._models.network.model import _verdict
+from tests.networks.builders import has_exact_costs
 
 from .builders import jackson_as_network, jsq_as_network, network, random_jackson, random_jsq
 
@@ -39,19 +40,19 @@ NOT_KNOWN = {
 
 @pytest.mark.parametrize("name", EXACT)
 def test_jackson_networks_and_jsq_are_exact_however_they_are_written(name):
-    assert EXACT[name]._rate_function() == "exact"
+    assert has_exact_costs(EXACT[name])
 
 
 @pytest.mark.parametrize("name", NOT_KNOWN)
 def test_anything_else_is_a_lower_bound(name):
-    assert NOT_KNOWN[name]._rate_function() == "lower_bound"
+    assert not has_exact_costs(NOT_KNOWN[name])
 
 
 def test_random_built_in_models_are_recognised():
     rng = np.random.default_rng(0)
     for count in (1, 2, 3, 4):
-        assert jackson_as_network(random_jackson(rng, count)[0])._rate_function() == "exact"
-        assert jsq_as_network(random_jsq(rng))._rate_function() == "exact"
+        assert has_exact_costs(jackson_as_network(random_jackson(rng, count)[0]))
+        assert has_exact_costs(jsq_as_network(random_jsq(rng)))
 
 
 def test_an_unstable_jackson_network_has_no_steady_state():

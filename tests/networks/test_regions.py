@@ -9,12 +9,13 @@ import pytest
 
 import ldpath as ld
 from ldpath._models.conditions import parse
+from ldpath._models.kind import kind_of
 from ldpath._models.network.arrangement import arrange
 from ldpath._models.network.factors import factorise
+from tests.networks.builders import ANY_EVENT, regions_of
 
 from .builders import (
     hamiltonian,
-    holds,
     jackson_as_network,
     jsq_as_network,
     network,
@@ -24,7 +25,7 @@ from .builders import (
 
 
 def names(model, start=None):
-    return {region.name for region in model._regions_from(start)}
+    return {region.name for region in regions_of(model, start)}
 
 
 def test_jsq_has_its_six_regions():
@@ -82,7 +83,9 @@ def visited(transitions, start, scale):
         state = waiting.pop()
         if state not in found and max(state) <= 1.5 * scale:
             moves = {t: (state[0] + t.jump[0], state[1] + t.jump[1]) for t in transitions}
-            found[state] = [t for t in transitions if min(moves[t]) >= 0 and holds(t.when, state, scale)]
+            found[state] = [
+                t for t in transitions if min(moves[t]) >= 0 and t.when.holds(np.array(state), scale)
+            ]
             waiting += [moves[t] for t in found[state]]
     return found
 
@@ -93,9 +96,9 @@ def test_the_regions_allow_whatever_the_chain_does(seed):
     rng, scale = np.random.default_rng(seed), 16
     model = network("ab", *random_rows(rng), constants={"unused": 0})
     start = rng.integers(0, 3, 2) / 2
-    regions, tilts = model._regions_from(start), rng.normal(size=(12, 2))
+    regions, tilts = regions_of(model, start), rng.normal(size=(12, 2))
     values = np.array([hamiltonian(region, tilts) for region in regions])
-    chain = visited(model._transitions(), tuple(int(x * scale) for x in start), scale)
+    chain = visited(kind_of(model).system(ANY_EVENT).moves, tuple(int(x * scale) for x in start), scale)
     distances = []
     for region in regions:
         normals, bounds, equal = region.shape.arrays
@@ -112,9 +115,9 @@ def test_the_regions_allow_whatever_the_chain_does(seed):
 def test_a_jackson_network_gets_the_hamiltonians_of_the_built_in_kind(count):
     rng = np.random.default_rng(count)
     model, tilts = random_jackson(rng, count)[0], rng.normal(size=(20, count))
-    written = {tuple(region.inside > 0): region for region in jackson_as_network(model)._regions()}
+    written = {tuple(region.inside > 0): region for region in regions_of(jackson_as_network(model))}
     assert len(written) == 2**count
-    for region in model._regions():
+    for region in regions_of(model):
         same = written[tuple(region.inside > 0)]
         assert hamiltonian(same, tilts) == pytest.approx(hamiltonian(region, tilts), abs=1e-11)
         assert all(len(choice) <= 2 for choice in same.hamiltonian)

@@ -9,12 +9,11 @@ import pytest
 PACKAGE = Path(__file__).parents[2] / "ldpath"
 LAYERS = [
     ["_base"],
+    ["_system"],
     ["_geometry"],
-    ["_dual"],
-    ["_search"],
-    ["_sources"],
+    ["_sources", "_dual"],
     ["_models"],
-    ["theory", "_problem"],
+    ["theory", "_problem", "_search"],
     ["_solving"],
     ["_design", "_output"],
     ["_explore", "_probability"],
@@ -74,4 +73,4 @@ def test_imports_run_one_way():
     ],
 )
 def test_the_check_sees_an_import_the_wrong_way(line):
-    assert wrong_way("_search/search.py", line)
+    assert wrong_way("_dual/solve.py", line)

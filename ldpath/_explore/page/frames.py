@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._geometry.polyhedra import Vector
+from ..._models.kind import kind_of
 from ..._output.landscape import outlines, window
 from ..._output.plot import choose_view
 from ..._output.words import number, question, state
@@ -39,7 +40,7 @@ def page_data(sweep: "Sweep") -> dict[str, Any]:
         "title": sweep.problem.title or "ldpath sweep",
         "keys": list(sweep.grid),
         "logarithmic": is_logarithmic(next(iter(sweep.grid.values()))),
-        "coordinates": sweep.problem.model._coordinates()[:_MOST_COORDINATES],
+        "coordinates": kind_of(sweep.problem.model).coordinates()[:_MOST_COORDINATES],
         "top": top,
         "legend": [{"name": in_words(topology), **look._asdict()} for topology, look in known.items()],
         "switches": [{"at": switch.at, "label": switch_place(switch)} for switch in sweep.switches],

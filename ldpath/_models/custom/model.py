@@ -11,6 +11,7 @@ from ..._geometry.path import PathSegment
 from .. import model
 from ..conditions import check_name
 from ..event import Event
+from ..kind import Kind, kind_of
 from ..network_limits import MAX_REGIONS, lingering_note, require_few_queues
 from .parts import Region
 from .tiling import tile
@@ -45,34 +46,40 @@ class Model(model.Model):
             check_name(name, "coordinates")
         if len({name.lower() for name in names}) < len(names):
             raise ProblemError("has a name twice, letter case aside; rename one", "coordinates", names)
-        self._regions()
+        CustomKind(self).tiles()
 
-    def _coordinates(self) -> tuple[str, ...]:
-        return tuple(self.coordinates())
 
-    def _regions(self) -> list[engine.Region]:
-        regions = list(self.regions() or ())
+@kind_of.register(Model)
+class CustomKind(Kind[Model]):
+    def coordinates(self) -> tuple[str, ...]:
+        return tuple(self.model.coordinates())
+
+    def regions(self, event: Event) -> list[engine.Region]:
+        return self.tiles()
+
+    def tiles(self) -> list[engine.Region]:
+        regions = list(self.model.regions() or ())
         if not regions or not all(isinstance(region, Region) for region in regions):
             raise ProblemError("must be a list of ldpath.extend.Region", "regions", regions)
         if len(regions) > MAX_REGIONS:
             raise ProblemError(f"are {len(regions)}, and the limit is {MAX_REGIONS}; use fewer", "regions")
-        return tile(regions, self._coordinates())
+        return tile(regions, self.coordinates())
 
-    def _instability(self) -> str | None:
-        return self.instability()
+    def instability(self) -> str | None:
+        return self.model.instability()
 
-    def _rate_function(self) -> str:
-        return "exact" if self.exact else "lower_bound"
+    def has_exact_costs(self, event: Event) -> bool:
+        return self.model.exact
 
-    def _check_event(self, event: Event) -> None:
-        super()._check_event(event)
-        start = np.array(event.start or [0.0] * len(self._coordinates()))
-        if not any(region.shape.holds(start) for region in self._regions()):
+    def check_event(self, event: Event) -> None:
+        super().check_event(event)
+        start = np.array(event.start or [0.0] * len(self.coordinates()))
+        if not any(region.shape.holds(start) for region in self.tiles()):
             raise ProblemError("lies in none of the model's regions; start in one", "event.start", start)
 
-    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
-        if type(self).instability is Model.instability:
+    def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+        if type(self.model).instability is Model.instability:
             return lingering_note(
                 "has no method instability() to say that it drains to empty", event, segments
             )
-        return lingering_note("is unstable", event, segments) if self.instability() else []
+        return lingering_note("is unstable", event, segments) if self.model.instability() else []

@@ -9,13 +9,13 @@ from ..._base.errors import ProblemError
 from ..._base.spec import NonNegative, NonNegatives, Positives, require_length
 from ..._geometry.path import PathSegment
 from ..._geometry.regions import Region
-from ..._search.space import SearchSpace
+from ..._system.states import StateSet, compare
+from ..._system.system import MarkovSystem, Move
 from ..event import Event
+from ..kind import Kind, kind_of
 from ..model import Model
 from ..network_limits import lingering_note
-from ..transitions import Comparison, Transition
 from .regions import Layout, layout_of
-from .space import JSQSpace
 
 MAX_QUEUES = 1000
 
@@ -38,48 +38,50 @@ class JSQ(Model):
         if not self.arrival_rate and not any(self.dedicated_rates or ()):
             raise ProblemError("leaves the system with no arrivals; make it positive", "arrival_rate", 0)
 
-    def _coordinates(self) -> tuple[str, ...]:
-        return tuple(f"queue {i + 1}" for i in range(len(self.service_rates)))
 
-    def _layout(self) -> Layout:
-        count = len(self.service_rates)
-        own = self.dedicated_rates or (0.0,) * count
-        return layout_of(self.arrival_rate, self.service_rates, self.weights or (1.0,) * count, own)
+@kind_of.register(JSQ)
+class JSQKind(Kind[JSQ]):
+    def coordinates(self) -> tuple[str, ...]:
+        return tuple(f"queue {i + 1}" for i in range(len(self.model.service_rates)))
 
-    def _regions(self) -> list[Region]:
-        return self._layout().regions()
+    def layout(self) -> Layout:
+        count = len(self.model.service_rates)
+        own = self.model.dedicated_rates or (0.0,) * count
+        return layout_of(
+            self.model.arrival_rate, self.model.service_rates, self.model.weights or (1.0,) * count, own
+        )
 
-    def _space(self, event: Event) -> SearchSpace:
-        return JSQSpace(self._layout())
+    def regions(self, event: Event) -> list[Region]:
+        return self.layout().regions()
 
-    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
-        return lingering_note("is unstable", event, segments) if self._instability() else []
+    def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+        return lingering_note("is unstable", event, segments) if self.instability() else []
 
-    def _instability(self) -> str | None:
-        own = self.dedicated_rates or (0.0,) * len(self.service_rates)
-        for i, (rate, service) in enumerate(zip(own, self.service_rates, strict=True), 1):
+    def instability(self) -> str | None:
+        own = self.model.dedicated_rates or (0.0,) * len(self.model.service_rates)
+        for i, (rate, service) in enumerate(zip(own, self.model.service_rates, strict=True), 1):
             if rate >= service:
                 return f"queue {i} has dedicated rate {rate:g} and service rate {service:g}; serve it faster"
-        arrivals, service = self.arrival_rate + sum(own), sum(self.service_rates)
+        arrivals, service = self.model.arrival_rate + sum(own), sum(self.model.service_rates)
         if arrivals >= service:
             return (
                 f"the arrival rates add up to {arrivals:g} and the service rates to {service:g}; serve faster"
             )
         return None
 
-    def _transitions(self) -> list[Transition]:
-        count = len(self.service_rates)
-        weights = self.weights or (1.0,) * count
-        found = []
+    def system(self, event: Event) -> MarkovSystem:
+        model, count = self.model, len(self.model.service_rates)
+        weights = model.weights or (1.0,) * count
+        moves = []
         for i in range(count):
             up = tuple(int(j == i) for j in range(count))
             shortest = tuple(
-                Comparison(((i, weights[j]), (j, -weights[i])), "<" if j < i else "<=")
+                compare({i: 1, j: -weights[i] / weights[j]}, "<" if j < i else "<=")
                 for j in range(count)
                 if j != i
             )
-            found.append(Transition("arrivals", self.arrival_rate, up, (shortest,)))
-            if self.dedicated_rates:
-                found.append(Transition(f"dedicated {i + 1}", self.dedicated_rates[i], up))
-            found.append(Transition(f"service {i + 1}", self.service_rates[i], tuple(-step for step in up)))
-        return [transition for transition in found if transition.rate]
+            moves.append(Move("arrivals", model.arrival_rate, up, StateSet((shortest,))))
+            if model.dedicated_rates:
+                moves.append(Move(f"dedicated {i + 1}", model.dedicated_rates[i], up))
+            moves.append(Move(f"service {i + 1}", model.service_rates[i], tuple(-step for step in up)))
+        return MarkovSystem(self.coordinates(), tuple(move for move in moves if move.rate))

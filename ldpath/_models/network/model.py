@@ -10,6 +10,7 @@ cells as the maximum lets it, as on an interface that the dynamics on both sides
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Annotated, ClassVar
 
@@ -21,13 +22,14 @@ from ..._base.spec import Listed, Number
 from ..._geometry.path import PathSegment
 from ..._geometry.polyhedra import Vector
 from ..._geometry.regions import Parameter, Region, Stream, flow
-from ..._search.graph import RegionGraph
-from ..._search.space import SearchSpace
+from ..._system.event import Timing
+from ..._system.states import Comparison, StateSet, compare
+from ..._system.system import MarkovSystem, Move
 from ..conditions import Atom, ParsedCondition, check_name, parse
 from ..event import Event
+from ..kind import Kind, kind_of
 from ..model import Model
 from ..network_limits import lingering_note, require_few_queues
-from ..transitions import Comparison, Transition
 from .layout import Face, Layout, Rule, faces, lay_out
 from .names import jump_name
 from .recognition import recognise
@@ -81,9 +83,9 @@ class Network(Model):
             check_name(name, key)
             if name.lower() in map(str.lower, names[:i]):
                 raise ProblemError("is the name of another queue, letter case aside; rename one", key, name)
-        if not self._rates().any():
+        if not NetworkKind(self).rates().any():
             raise ProblemError("all have rate 0; make one positive", "transitions")
-        layout = self._layout()
+        layout = NetworkKind(self).layout()
         if math.prod(len(set(steps[steps < 0])) or 1 for steps in layout.jumps.T) > MAX_BATCH_CASES:
             reason = (
                 f"take from the queues in more than {MAX_BATCH_CASES} combinations of batch sizes; use fewer"
@@ -97,40 +99,41 @@ class Network(Model):
                 )
                 raise ProblemError(reason, f"transitions.{i}.when", table.when)
 
-    def _coordinates(self) -> tuple[str, ...]:
-        return self.queues
 
-    def _regions(self) -> list[Region]:
-        return self._regions_from(None)
+@kind_of.register(Network)
+class NetworkKind(Kind[Network]):
+    def coordinates(self) -> tuple[str, ...]:
+        return self.model.queues
 
-    def _space(self, event: Event) -> SearchSpace:
-        return RegionGraph(self._regions_from(event.start))
+    def regions(self, event: Event) -> list[Region]:
+        return self.regions_from(event.start)
 
-    def _transitions(self) -> list[Transition]:
-        return [
-            Transition(
-                name, table.rate, jump, tuple(tuple(map(_comparison, clause)) for clause in when.clauses)
-            )
-            for name, table, (jump, when) in zip(
-                self._names(), self.transitions, self._layout().rules, strict=True
-            )
-            if table.rate and when.clauses
-        ]
+    def system(self, event: Event) -> MarkovSystem:
+        moves = []
+        rows = zip(self.names(), self.model.transitions, self.layout().rules, strict=True)
+        for number, (name, table, (jump, when)) in enumerate(rows, 1):
+            if table.rate and when.clauses:
+                states = StateSet(tuple(tuple(map(_comparison, clause)) for clause in when.clauses))
+                moves.append(Move(name, table.rate, jump, states, key=f"model.transitions.{number}.rate"))
+        return MarkovSystem(self.coordinates(), tuple(moves))
 
-    def _rate_function(self) -> str:
-        return "exact" if recognise(self._layout(), self._rates()) else "lower_bound"
+    def has_exact_costs(self, event: Event) -> bool:
+        return recognise(self.layout(), self.rates()) is not None
 
-    def _instability(self) -> str | None:
-        if known := recognise(self._layout(), self._rates()):
-            return known._instability()
-        finding, queues = _verdict(self, None)
+    def instability(self) -> str | None:
+        if known := recognise(self.layout(), self.rates()):
+            return kind_of(known).instability()
+        finding, queues = _verdict(self.model, None)
         if finding == "unstable":
             return f"the work in {' and '.join(queues)} does not fall when there is much of it; serve faster"
         return None
 
-    def _check_event(self, event: Event) -> None:
-        super()._check_event(event)
-        if self._is_stationary(event) and (verdict := _verdict(self, None)).finding == "stays busy":
+    def check_event(self, event: Event) -> None:
+        super().check_event(event)
+        if (
+            self.timing(event) == Timing.STATIONARY
+            and (verdict := _verdict(self.model, None)).finding == "stays busy"
+        ):
             raise ProblemError(
                 f"needs a network that drains to empty, but the work in {' and '.join(verdict.queues)} "
                 "does not fall when there is little of it; serve faster, or give a deadline instead",
@@ -138,21 +141,21 @@ class Network(Model):
                 True,
             )
 
-    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+    def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
         if event.time is not None or event.deadline is not None or not segments:
             return []
-        if event.buffer is None and recognise(self._layout(), self._rates()):
+        if event.buffer is None and recognise(self.layout(), self.rates()):
             return []
-        finding = _verdict(self, event.start).finding
+        finding = _verdict(self.model, event.start).finding
         if finding == "drains":
             return []
         doubt = "could not be shown to drain to empty" if finding == "unknown" else "does not drain to empty"
         return lingering_note(doubt, event, segments)
 
-    def _regions_from(self, start: Sequence[float] | None) -> list[Region]:
+    def regions_from(self, start: Sequence[float] | None) -> list[Region]:
         flows = {}
         for i, (name, table, rule) in enumerate(
-            zip(self._names(), self.transitions, self._layout().rules, strict=True)
+            zip(self.names(), self.model.transitions, self.layout().rules, strict=True)
         ):
             if table.rate:
                 stream = Stream(
@@ -160,7 +163,7 @@ class Network(Model):
                 )
                 flows[i] = flow(stream, dict(enumerate(rule.jump)))
         regions = []
-        for face in self._faces(start):
+        for face in self.faces(start):
             choices = [(face.certain,), *face.choices] if face.certain or not face.choices else face.choices
             hamiltonian = tuple(
                 tuple(tuple(flows[i] for i in option) for option in choice) for choice in choices
@@ -168,46 +171,53 @@ class Network(Model):
             regions.append(Region(face.name, face.shape, hamiltonian, face.inside))
         return regions
 
-    def _faces(self, start: Sequence[float] | None) -> tuple[Face, ...]:
-        layout = self._layout()
-        cell = layout.arrangement.cell_of(np.zeros(len(self.queues)) if start is None else np.array(start))
-        return faces(layout, cell, tuple(table.rate > 0 for table in self.transitions))
+    def faces(self, start: Sequence[float] | None) -> tuple[Face, ...]:
+        layout = self.layout()
+        cell = layout.arrangement.cell_of(
+            np.zeros(len(self.model.queues)) if start is None else np.array(start)
+        )
+        return faces(layout, cell, tuple(table.rate > 0 for table in self.model.transitions))
 
-    def _layout(self) -> Layout:
-        rules = tuple(self._rule(i) for i in range(len(self.transitions)))
+    def layout(self) -> Layout:
+        rules = tuple(self.rule(i) for i in range(len(self.model.transitions)))
         try:
-            return lay_out(self.queues, rules)
+            return lay_out(self.model.queues, rules)
         except ProblemError as error:
             raise under("transitions", error) from None
 
-    def _rule(self, i: int) -> Rule:
-        table, key = self.transitions[i], f"transitions.{i + 1}"
+    def rule(self, i: int) -> Rule:
+        table, key = self.model.transitions[i], f"transitions.{i + 1}"
         try:
-            jump = table._steps(self.queues)
+            jump = table._steps(self.model.queues)
             key += ".when"
-            constants = tuple((self.constants or {}).items())
-            return Rule(jump, _ALWAYS if table.when is None else parse(table.when, self.queues, constants))
+            constants = tuple((self.model.constants or {}).items())
+            return Rule(
+                jump, _ALWAYS if table.when is None else parse(table.when, self.model.queues, constants)
+            )
         except ProblemError as error:
             raise under(key, error) from None
 
-    def _rates(self) -> Vector:
-        return np.array([table.rate for table in self.transitions])
+    def rates(self) -> Vector:
+        return np.array([table.rate for table in self.model.transitions])
 
-    def _names(self) -> list[str]:
-        return [table.name or jump_name(table._steps(self.queues), self.queues) for table in self.transitions]
+    def names(self) -> list[str]:
+        return [
+            table.name or jump_name(table._steps(self.model.queues), self.model.queues)
+            for table in self.model.transitions
+        ]
 
 
 @lru_cache(maxsize=16)
 def _verdict(network: Network, start: tuple[float, ...] | None) -> Verdict:
-    if known := recognise(network._layout(), network._rates()):
-        return Verdict("unstable" if known._instability() else "drains")
-    return judge(network._layout(), network._faces(start), network._rates())
+    kind = NetworkKind(network)
+    if known := recognise(kind.layout(), kind.rates()):
+        return Verdict("unstable" if kind_of(known).instability() else "drains")
+    return judge(kind.layout(), kind.faces(start), kind.rates())
 
 
 def _comparison(atom: Atom) -> Comparison:
-    """In whole numbers where they are small, so that a state on the plane is on it exactly."""
     (normal, level), sides = atom
-    row = [*(entry * level.denominator for entry in normal), level.numerator]
-    size = (1 if max(map(abs, row)) < 2**30 else max(map(abs, row[:-1]))) * (-1 if 1 in sides else 1)
-    terms = tuple((i, entry / size) for i, entry in enumerate(row[:-1]) if entry)
-    return Comparison(terms, "==" if sides == {0} else "<=" if 0 in sides else "<", row[-1] / size)
+    terms = {i: Fraction(entry) for i, entry in enumerate(normal)}
+    if 1 in sides:
+        return compare(terms, ">=" if 0 in sides else ">", level=level)
+    return compare(terms, "==" if sides == {0} else "<=" if 0 in sides else "<", level=level)

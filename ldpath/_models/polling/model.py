@@ -17,11 +17,10 @@ from ..._base.errors import ProblemError, under
 from ..._base.spec import Count, Listed, Positive, require_length, to_number
 from ..._geometry.path import PathSegment
 from ..._geometry.regions import Region
-from ..._search.graph import RegionGraph
-from ..._search.space import SearchSpace
 from ..._sources import AnySource, Markov
 from ..._sources.superposition import Superposition, exceeds
 from ..event import Event
+from ..kind import Kind, kind_of
 from ..model import Model
 from ..queue.story import movement, narrate
 from .bounds import feng_roots
@@ -37,7 +36,6 @@ class Polling(Model):
     """Two queues in slotted time, and servers that move between them at random with no loss of service."""
 
     kind: ClassVar[str] = "polling"
-    _stationary_by_default: ClassVar[bool] = True
 
     servers: Count = Field(description="the number of servers")
     capacity: Positive = Field(description="what one server can serve in a slot")
@@ -71,73 +69,75 @@ class Polling(Model):
             )
             raise ProblemError(reason, "stay", self.stay)
 
-    def _coordinates(self) -> tuple[str, ...]:
+
+@kind_of.register(Polling)
+class PollingKind(Kind[Polling]):
+    stationary_by_default = True
+
+    def coordinates(self) -> tuple[str, ...]:
         return ("queue 1", "queue 2")
 
-    def _regions(self) -> list[Region]:
-        return polling_regions(self.arrivals, self._visits(0, 1.0), self.capacity, backward=True)
-
-    def _space(self, event: Event) -> SearchSpace:
+    def regions(self, event: Event) -> list[Region]:
         """Both backlogs rise with the arrivals, so only a path to a point can gain from negative ones."""
         backward = event.point is not None
-        return RegionGraph(
-            polling_regions(self.arrivals, self._visits(0, 1.0), self.capacity, backward=backward)
+        return polling_regions(
+            self.model.arrivals, self.visits(0, 1.0), self.model.capacity, backward=backward
         )
 
-    def _schedules(self) -> dict[Pair, int]:
+    def schedules(self) -> dict[Pair, int]:
         """Each pair of `stay`, and the number of servers that follow it."""
-        stay: Any = self.stay
-        return Counter(stay) if isinstance(stay[0], tuple) else {stay: self.servers}
+        stay: Any = self.model.stay
+        return Counter(stay) if isinstance(stay[0], tuple) else {stay: self.model.servers}
 
-    def _visits(self, queue: int, amount: float) -> tuple[Markov, ...]:
+    def visits(self, queue: int, amount: float) -> tuple[Markov, ...]:
         """Sources that give `amount` for each server at `queue`, counted from 0. Like servers are copies."""
         values = (0.0, amount) if queue else (amount, 0.0)
         return tuple(
             Markov(values=values, transitions=((p1, 1 - p1), (1 - p2, p2)), copies=count)
-            for (p1, p2), count in self._schedules().items()
+            for (p1, p2), count in self.schedules().items()
         )
 
-    def _instability(self) -> str | None:
-        arrivals, capacity = Superposition(self.arrivals), self.servers * self.capacity
-        if self._has_slack() or not exceeds(arrivals.peak, capacity):
+    def instability(self) -> str | None:
+        arrivals, capacity = Superposition(self.model.arrivals), self.model.servers * self.model.capacity
+        if self.has_slack() or not exceeds(arrivals.peak, capacity):
             return None
         return (
             f"the arrivals average {arrivals.mean:g} a slot and the servers can serve only {capacity:g}; "
             "add capacity, admit less, or give the event a time or a deadline"
         )
 
-    def _bounds(self, queue: int) -> list[float]:
+    def bounds(self, queue: int) -> list[float]:
         """The two roots of Theorem 3.1 for `queue`, counted from 0, in a system with slack."""
-        own, other = (Superposition([self.arrivals[i]]) for i in (queue, 1 - queue))
+        own, other = (Superposition([self.model.arrivals[i]]) for i in (queue, 1 - queue))
         offered, capacity = (
-            Superposition(self._visits(1 - queue, self.capacity)),
-            self.servers * self.capacity,
+            Superposition(self.visits(1 - queue, self.model.capacity)),
+            self.model.servers * self.model.capacity,
         )
         return feng_roots(own, other, offered, capacity)
 
-    def _has_slack(self) -> bool:
+    def has_slack(self) -> bool:
         """Feng's stability condition (9)."""
-        return exceeds(self.servers * self.capacity, Superposition(self.arrivals).mean)
+        return exceeds(self.model.servers * self.model.capacity, Superposition(self.model.arrivals).mean)
 
-    def _bounded_queue(self, event: Event) -> int | None:
+    def bounded_queue(self, event: Event) -> int | None:
         """The queue that the event watches, if it watches only one and Theorem 3.1 applies."""
-        if isinstance(event.buffer, tuple) and math.inf in event.buffer and self._has_slack():
+        if isinstance(event.buffer, tuple) and math.inf in event.buffer and self.has_slack():
             return 1 - event.buffer.index(math.inf)
         return None
 
-    def _details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
-        queue = self._bounded_queue(event)
-        return {} if queue is None else {"bounds": self._bounds(queue)}
+    def details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
+        queue = self.bounded_queue(event)
+        return {} if queue is None else {"bounds": self.bounds(queue)}
 
-    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
-        peak, capacity = Superposition(self.arrivals).peak, self.servers * self.capacity
+    def story(self, event: Event, segments: Sequence[PathSegment]) -> str:
+        peak, capacity = Superposition(self.model.arrivals).peak, self.model.servers * self.model.capacity
         if not segments and not exceeds(peak, capacity):
             return (
                 f"The total backlog cannot grow: the arrivals can keep up at most {peak:.4g} a slot, "
                 f"and the servers can serve {capacity:.4g}."
             )
         sentences = [narrate(segments, _happening)]
-        if segments and self._bounded_queue(event) is not None:
+        if segments and self.bounded_queue(event) is not None:
             sentences.append("Feng's bounds are on the steady state's exponent per unit of level.")
         return " ".join(sentences)
 

@@ -16,12 +16,13 @@ from ..._base.errors import ProblemError
 from ..._base.spec import NonNegatives, Positive, Positives, require_length
 from ..._geometry.goal import Goal
 from ..._geometry.path import PathSegment
+from ..._geometry.phases import Phases
 from ..._geometry.polyhedra import Vector
 from ..._geometry.regions import Parameter, Stream
-from ..._search.phases import PhaseGraph
 from ..._sources import JobSize
 from ..._sources.source import require_sum_of_one
 from ..event import Event
+from ..kind import Kind, kind_of
 from ..model import Model
 from .phases import WORK, Phase, graph_of, name_classes, phases_of, target_of
 from .tail import TOO_LIKELY, Asymptotics, Tail, tail_of
@@ -33,7 +34,6 @@ class Priority(Model):
     """An M/G/1 queue that serves the job whose head start and time waited add up to the most."""
 
     kind: ClassVar[str] = "priority"
-    _stationary_by_default: ClassVar[bool] = True
 
     arrival_rate: Positive = Field(description="the rate of all jobs together")
     shares: Annotated[Positives, Field(min_length=2, max_length=MAX_CLASSES)] = Field(
@@ -49,23 +49,28 @@ class Priority(Model):
             reason = "class 1 must have the largest head start; list the most favoured class first"
             raise ProblemError(reason, "head_starts", self.head_starts)
 
-    def _coordinates(self) -> tuple[str, ...]:
+
+@kind_of.register(Priority)
+class PriorityKind(Kind[Priority]):
+    stationary_by_default = True
+
+    def coordinates(self) -> tuple[str, ...]:
         return ("work ahead",)
 
-    def _instability(self) -> str | None:
-        mean = self.service.mean
-        if self.arrival_rate * mean < 1:
+    def instability(self) -> str | None:
+        mean = self.model.service.mean
+        if self.model.arrival_rate * mean < 1:
             return None
         return (
-            f"jobs arrive at rate {self.arrival_rate:g} and take {mean:g} on average, a load of "
-            f"{self.arrival_rate * mean:g}; bring the load below 1"
+            f"jobs arrive at rate {self.model.arrival_rate:g} and take {mean:g} on average, a load of "
+            f"{self.model.arrival_rate * mean:g}; bring the load below 1"
         )
 
-    def _check_stable(self) -> None:
-        if cause := self._instability():
+    def check_stable(self) -> None:
+        if cause := self.instability():
             raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
 
-    def _check_event(self, event: Event) -> None:
+    def check_event(self, event: Event) -> None:
         for key in ("point", "buffer", "total"):
             if getattr(event, key) is not None:
                 reason = "does not apply to priority; give traffic_class and wait"
@@ -74,28 +79,28 @@ class Priority(Model):
             if (value := getattr(event, key)) is not None and value is not True:
                 reason = "does not apply to priority, whose job arrives in the steady state; remove it"
                 raise ProblemError(reason, f"event.{key}", value)
-        count = len(self.shares)
+        count = len(self.model.shares)
         if event.traffic_class is None:
             raise ProblemError(f"is missing; add the job's class, from 1 to {count}", "event.traffic_class")
         if event.traffic_class > count:
             reason = f"is not a class of this model; choose from 1 to {count}"
             raise ProblemError(reason, "event.traffic_class", event.traffic_class)
-        self._check_stable()
+        self.check_stable()
 
-    def _goal(self, event: Event) -> Goal:
-        phases = self._phases(event)
+    def goal(self, event: Event) -> Goal:
+        phases = self.phases(event)
         return Goal(np.zeros(len(phases)), (target_of(phases),))
 
-    def _space(self, event: Event) -> PhaseGraph:
-        law = self.service._compound_law()
-        sizes = [replace(one, scales="size") for one in self.service._parameters("model.service")]
-        parameters = (Parameter("model.arrival_rate", self.arrival_rate), *sizes)
-        rates = self._class_rates().tolist()
+    def regions(self, event: Event) -> Phases:
+        law = self.model.service._compound_law()
+        sizes = [replace(one, scales="size") for one in self.model.service._parameters("model.service")]
+        parameters = (Parameter("model.arrival_rate", self.model.arrival_rate), *sizes)
+        rates = self.class_rates().tolist()
         classes = [Stream(f"class {j} work", rate, law, parameters) for j, rate in enumerate(rates, 1)]
-        return graph_of(self._phases(event), classes)
+        return graph_of(self.phases(event), classes)
 
-    def _details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
-        formulas = self._asymptotics(job_of(event)[1])
+    def details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
+        formulas = self.asymptotics(job_of(event)[1])
         return {
             "decay_rate": formulas.tail.decay_rate,
             "constant": formulas.tail.constant,
@@ -103,10 +108,10 @@ class Priority(Model):
             "ratios": formulas.ratios.tolist(),
         }
 
-    def _notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
+    def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
         own, wait = job_of(event)
-        formulas, notes = self._asymptotics(wait), []
-        if wide := [k for k in range(len(self.shares)) if formulas.gap_is_too_wide(k)]:
+        formulas, notes = self.asymptotics(wait), []
+        if wide := [k for k in range(len(self.model.shares)) if formulas.gap_is_too_wide(k)]:
             notes.append(
                 f"The gap between the head starts is too wide, at a wait of {wait:g}, for the asymptotic "
                 f"formulas of {name_classes(wide)}; do not rely on unfill_rates or ratios, but simulate."
@@ -124,10 +129,10 @@ class Priority(Model):
             )
         return notes
 
-    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
+    def story(self, event: Event, segments: Sequence[PathSegment]) -> str:
         if not segments:
             return ""
-        (own, wait), phases = job_of(event), self._phases(event)
+        (own, wait), phases = job_of(event), self.phases(event)
         # The stopwatches of the phases after the job's arrival stand at 0 until it arrives.
         stay = [p for p, phase in enumerate(phases) if phase.begin >= 0]
         before = [segment for segment in segments if segment.end[stay].sum() <= 1e-9 * wait]
@@ -148,18 +153,20 @@ class Priority(Model):
             )
         return f"{story} The work ahead runs out when it has waited {wait:.4g}."
 
-    def _phases(self, event: Event) -> list[Phase]:
-        return phases_of(self.head_starts, *job_of(event))
+    def phases(self, event: Event) -> list[Phase]:
+        return phases_of(self.model.head_starts, *job_of(event))
 
-    def _class_rates(self) -> Vector:
-        return self.arrival_rate * np.array(self.shares) / math.fsum(self.shares)
+    def class_rates(self) -> Vector:
+        return self.model.arrival_rate * np.array(self.model.shares) / math.fsum(self.model.shares)
 
-    def _tail(self) -> Tail:
-        self._check_stable()
-        return tail_of(self.arrival_rate, self.service)
+    def tail(self) -> Tail:
+        self.check_stable()
+        return tail_of(self.model.arrival_rate, self.model.service)
 
-    def _asymptotics(self, wait: float) -> Asymptotics:
-        return Asymptotics(self.service, self._class_rates(), np.array(self.head_starts), wait, self._tail())
+    def asymptotics(self, wait: float) -> Asymptotics:
+        return Asymptotics(
+            self.model.service, self.class_rates(), np.array(self.model.head_starts), wait, self.tail()
+        )
 
 
 def job_of(event: Event) -> tuple[int, float]:

@@ -16,9 +16,9 @@ from itertools import groupby, pairwise
 
 import networkx as nx
 
+from ..._geometry.phases import Phases
 from ..._geometry.polyhedra import Polyhedron, at_least, at_most, equal_to
 from ..._geometry.regions import STEADY, Region, Stream, always, flow
-from ..._search.phases import PhaseGraph
 
 WORK = 0
 """The coordinate of the work ahead. Phase p > 0 has its stopwatch in coordinate p."""
@@ -56,7 +56,7 @@ def target_of(phases: Sequence[Phase]) -> Polyhedron:
     return Polyhedron(len(phases), [equal_to(stay, phases[-1].end)])
 
 
-def graph_of(phases: Sequence[Phase], classes: Sequence[Stream]) -> PhaseGraph:
+def graph_of(phases: Sequence[Phase], classes: Sequence[Stream]) -> Phases:
     """One route for each phase before the job's arrival, given the stream of work of each class."""
     routes = [
         [_region(phases, classes, first, p) for p in range(first, len(phases))]
@@ -64,7 +64,7 @@ def graph_of(phases: Sequence[Phase], classes: Sequence[Stream]) -> PhaseGraph:
         if phase.end <= 0
     ]
     graph = nx.DiGraph(edge for route in routes for edge in pairwise(route))
-    return PhaseGraph(graph, [route[0] for route in routes], [route[-1] for route in routes])
+    return Phases(graph, [route[0] for route in routes], [route[-1] for route in routes])
 
 
 def _region(phases: Sequence[Phase], classes: Sequence[Stream], first: int, p: int) -> Region:

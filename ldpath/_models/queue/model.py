@@ -20,6 +20,7 @@ from ..._geometry.regions import Region, always, flow
 from ..._sources import AnySource
 from ..._sources.superposition import Superposition, exceeds
 from ..event import Event
+from ..kind import Kind, kind_of
 from ..model import Model
 from .story import movement, narrate
 
@@ -36,7 +37,6 @@ class Queue(Model):
     """A single buffer. All its sources and its service are independent of each other."""
 
     kind: ClassVar[str] = "queue"
-    _stationary_by_default: ClassVar[bool] = True
 
     arrivals: Annotated[
         tuple[AnySource, ...],
@@ -46,29 +46,34 @@ class Queue(Model):
     ] = Field(description="the sources that feed the buffer")
     service: AnySource = Field(description="the service on offer, as a source")
 
-    def _coordinates(self) -> tuple[str, ...]:
+
+@kind_of.register(Queue)
+class QueueKind(Kind[Queue]):
+    stationary_by_default = True
+
+    def coordinates(self) -> tuple[str, ...]:
         return ("queue",)
 
-    def _regions(self) -> list[Region]:
+    def regions(self, event: Event) -> list[Region]:
         names = (
             ["arrivals"]
-            if len(self.arrivals) == 1
-            else [f"arrivals {i + 1}" for i in range(len(self.arrivals))]
+            if len(self.model.arrivals) == 1
+            else [f"arrivals {i + 1}" for i in range(len(self.model.arrivals))]
         )
         arrivals = [
             flow(stream, {0: 1})
-            for i, (name, source) in enumerate(zip(names, self.arrivals, strict=True), 1)
+            for i, (name, source) in enumerate(zip(names, self.model.arrivals, strict=True), 1)
             for stream in source._streams(name, f"model.arrivals.{i}")
         ]
-        service = self.service._streams("service", "model.service")
+        service = self.model.service._streams("service", "model.service")
         used, unused = (tuple(flow(stream, {0: jump}) for stream in service) for jump in (-1, 0))
         return [
             Region("busy", _BUSY, (always(*arrivals, *used),), np.ones(1)),
             Region("empty", _EMPTY, (always(*arrivals), (used, unused)), np.zeros(1)),
         ]
 
-    def _instability(self) -> str | None:
-        arrivals, service = Superposition(self.arrivals), Superposition([self.service])
+    def instability(self) -> str | None:
+        arrivals, service = Superposition(self.model.arrivals), Superposition([self.model.service])
         if exceeds(service.mean, arrivals.mean) or not exceeds(arrivals.peak, service.least):
             return None
         return (
@@ -76,8 +81,8 @@ class Queue(Model):
             "serve faster, admit less, or give the event a time or a deadline"
         )
 
-    def _story(self, event: Event, segments: Sequence[PathSegment]) -> str:
-        arrivals, service = Superposition(self.arrivals), Superposition([self.service])
+    def story(self, event: Event, segments: Sequence[PathSegment]) -> str:
+        arrivals, service = Superposition(self.model.arrivals), Superposition([self.model.service])
         if not segments and not exceeds(arrivals.peak, service.least):
             return (
                 f"The queue cannot grow: the arrivals can keep up a rate of at most {arrivals.peak:.4g}, "

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..._geometry.polyhedra import Vector
 from ..._sources import Constant, Discrete, Poisson, Source
+from ..._system.rounding import meant
 from ..jumps import Integers
-from ..rounding import meant
 from .limits import MAX_MOVES, OutOfReach
 from .poisson import log_poisson, log_poisson_tail
 

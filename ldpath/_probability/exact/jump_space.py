@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._models.transitions import Transition
+from ..._system.system import MarkovSystem
 from ..compiled import enabled_rates
 from ..jumps import Integers, JumpTable, jump_table
 from ..scaled import ScaledEvent
@@ -18,16 +18,16 @@ from .space import Space
 class JumpSpace(Space):
     """One state for each point of the domain, and one move for each transition enabled there."""
 
-    def __init__(self, event: ScaledEvent, transitions: Sequence[Transition], scale: float) -> None:
+    def __init__(self, event: ScaledEvent, system: MarkovSystem, scale: float) -> None:
         super().__init__(event)
-        self._transitions, self._scale = transitions, scale
-        self.slowest_rate = min((transition.rate for transition in transitions), default=1.0)
+        self._system, self._scale = system, scale
+        self.slowest_rate = float(jump_table(system, scale).rates.min())
         thresholds = (
-            abs(comparison.bound / coefficient)
-            for transition in transitions
-            for clause in transition.when
+            abs(float(comparison.level) / coefficient)
+            for move in system.moves
+            for clause in move.when.clauses
             for comparison in clause
-            if comparison.bound
+            if comparison.level
             for _, coefficient in comparison.terms
             if coefficient
         )
@@ -35,10 +35,10 @@ class JumpSpace(Space):
 
     def size(self, caps: Sequence[int]) -> tuple[int, int]:
         states = Domain(self.event, caps).count()
-        return states, states * len(self._transitions)
+        return states, states * len(self._system.moves)
 
     def chain(self, caps: Sequence[int]) -> Chain:
-        domain, table = Domain(self.event, caps), jump_table(self._transitions, self._scale)
+        domain, table = Domain(self.event, caps), jump_table(self._system, self._scale)
         points, outcomes, moves = domain.points(), FIRST_LEAK + len(caps), Moves()
         nodes = outcomes + np.arange(len(points))
         enabled = np.empty((len(table.rates), len(points)), bool)

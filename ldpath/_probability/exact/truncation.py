@@ -12,7 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._problem.problem import Problem
+from ..._models.kind import kind_of
+from ..._problem.problem import Problem, system_of
+from ..._system.system import MarkovSystem
 from ..scaled import Timing, scaled_event
 from .caps import Round, raised
 from .domain import along_faces, stops_at_target
@@ -60,8 +62,8 @@ def exact(problem: Problem, scale: float, tolerance: float, budget: Budget) -> E
 
 
 def _space(problem: Problem, scale: float) -> Space:
-    if (transitions := problem.model._transitions()) is not None:
-        return JumpSpace(scaled_event(problem, scale), transitions, scale)
+    if isinstance(system := system_of(problem), MarkovSystem):
+        return JumpSpace(scaled_event(problem, scale), system, scale)
     from ..slots import slot_model
     from .slot_space import SlotSpace
 
@@ -198,4 +200,4 @@ class _Truncation:
             return False
         leaking = np.flatnonzero(last.excesses(self._tolerance) > 0).tolist()
         far = all(last.caps[i] >= 2 * max(before.caps[i], self.space.last_threshold) for i in leaking)
-        return far and self._problem.model._instability() is not None
+        return far and kind_of(self._problem.model).instability() is not None

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..._geometry.polyhedra import Vector
-from ..._problem.problem import Problem
+from ..._problem.problem import Problem, system_of
 from ..._solving.result import Segment, Trajectory
+from ..._system.system import MarkovSystem
 from ..jumps import JumpTable, jump_table
 from ..scaled import ScaledEvent, Timing, scaled_event
 from .chain_kernel import advance
@@ -22,8 +23,9 @@ _GREATEST_TILT = 40.0
 
 def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Population:
     """The sampler at `scale`."""
-    moving = [transition for transition in problem.model._transitions() or () if any(transition.jump)]
-    return population(Chain(jump_table(moving, scale), scaled_event(problem, scale)), scale, paths)
+    system = system_of(problem)
+    assert isinstance(system, MarkovSystem)
+    return population(Chain(jump_table(system, scale), scaled_event(problem, scale)), scale, paths)
 
 
 class Chain(System):

@@ -21,14 +21,14 @@ import numpy as np
 
 from ..._base.errors import ProblemError
 from ..._geometry.polyhedra import Vector
-from ..._models.priority.model import Priority, job_of
+from ..._models.priority.model import Priority, PriorityKind, job_of
 from ..._models.priority.phases import WORK, phases_of
 from ..._models.priority.tail import exposure, log_mgf
 from ..._problem.problem import Problem
 from ..._solving.result import Trajectory
 from ..._sources import Constant, Discrete, Exponential, Gamma, Source
 from ..._sources.roots import increasing_root
-from ..rounding import meant
+from ..._system.rounding import meant
 from . import priority_runs as runs
 from .priority_runs import EARLY, LATE, Queue
 from .sampler import Batch, SamplePath, Sampler
@@ -92,7 +92,7 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
     """The sampler of a priority problem whose head starts and wait are multiplied by `scale`."""
     model = problem.model
     assert isinstance(model, Priority)
-    size, rates, tail = model.service, model._class_rates(), model._tail()
+    size, rates, tail = model.service, PriorityKind(model).class_rates(), PriorityKind(model).tail()
     own, wait = job_of(problem.event)
     wait, head_starts = float(meant(wait) * meant(scale)), np.array(model.head_starts) * scale
     phases = phases_of(head_starts.tolist(), own, wait)

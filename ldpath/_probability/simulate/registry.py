@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..._base.errors import ProblemError
-from ..._problem.problem import Problem
+from ..._problem.problem import Problem, system_of
 from ..._solving.result import Trajectory
+from ..._system.system import MarkovSystem
 from .sampler import Sampler
 
 _MODULES = {"polling": "slotted", "queue": "slotted", "resequencing": "resequencing", "priority": "priority"}
@@ -15,8 +16,8 @@ _MODULES = {"polling": "slotted", "queue": "slotted", "resequencing": "resequenc
 def sampler_for(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Sampler:
     """The model's sampler at `scale`, steered by `paths`."""
     module = _MODULES.get(problem.model.kind, "chain")
-    if module == "chain" and problem.model._transitions() is None:
-        reason = "states no transitions, so only its exponent can be found; give it a method _transitions"
+    if module == "chain" and not isinstance(system_of(problem), MarkovSystem):
+        reason = "states no transitions, so only its exponent can be found; write it as a network"
         raise ProblemError(reason, "model")
     found: Sampler = import_module(f".{module}", __package__).sampler(problem, scale, paths)
     return found

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._models.event import Event
+from ..._models.kind import kind_of
 from ..._problem.problem import Problem
 from ..._solving.result import Result, Status, Trajectory
 from ..._solving.solve import candidates, solve
@@ -46,7 +47,7 @@ def routes(problem: Problem, scale: float, time_limit: float) -> Routes:
         if (left := end - time.monotonic()) > 0:
             found.append(result := solve(part, time_limit=left / 2))
             complete &= result.status != Status.BEST_FOUND
-    if len(problem.model._coordinates()) <= _MOST_RANKED and (left := end - time.monotonic()) > 0:
+    if len(kind_of(problem.model).coordinates()) <= _MOST_RANKED and (left := end - time.monotonic()) > 0:
         found += candidates(problem, count=_RUNNERS_UP, time_limit=left)
     paths: list[Trajectory] = []
     for path in [best, *sorted(found[1:], key=lambda path: path.cost)]:
@@ -63,10 +64,10 @@ def routes(problem: Problem, scale: float, time_limit: float) -> Routes:
 def _single_buffers(problem: Problem, best: Result) -> list[Problem]:
     """The problem with one watched queue at a time, for those that the best path leaves below their
     levels."""
-    event, count = problem.event, len(problem.model._coordinates())
+    event, count = problem.event, len(kind_of(problem.model).coordinates())
     if (
         event.buffer is None
-        or len(problem.model._goal(event).targets) != count - np.isinf(event.buffer).sum()
+        or len(kind_of(problem.model).goal(event).targets) != count - np.isinf(event.buffer).sum()
     ):
         return []
     levels = np.broadcast_to(event.buffer, count)

@@ -16,7 +16,7 @@ from ..._base.errors import ProblemError
 from ..._geometry.polyhedra import Vector
 from ..._sources import Constant, Discrete, Exponential, Gamma, Gaussian, Markov, MarkovFluid, Poisson, Source
 from ..._sources.perron import stationary_law
-from ..rounding import meant
+from ..._system.rounding import meant
 from ..slots import SlotModel
 from .system import Indices
 

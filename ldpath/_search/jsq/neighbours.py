@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from ..._geometry.path import Path
-from .regions import Key, Layout, Queues
+from ..._models.jsq.regions import Key, Layout, Queues
 
 _BRIEF = 1e-5
 """A segment with less than this share of the time is left out."""

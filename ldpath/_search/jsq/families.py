@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .regions import Queues
+from ..._models.jsq.regions import Queues
 
 NONE: Queues = frozenset()
 

@@ -7,8 +7,8 @@ from functools import partial
 from ..._dual.program import Program
 from ..._dual.solution import Solution
 from ..._geometry.polyhedra import Vector
+from ..._models.jsq.regions import Layout
 from .families import JSQNode
-from .regions import Layout
 
 
 class Part:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ..._dual.family import Link
 from ..._geometry.polyhedra import Vector
+from ..._models.jsq.regions import Layout, Queues
 from .families import NONE, JSQNode, Mark, Peak
-from .regions import Layout, Queues
 
 EACH = -1
 """In a rule, the queue that it is applied to."""

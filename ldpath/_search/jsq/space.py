@@ -15,8 +15,9 @@ from ..._geometry.goal import Goal
 from ..._geometry.path import Path
 from ..._geometry.polyhedra import ROUNDING, Polyhedron, Vector, at_least
 from ..._geometry.regions import Region
-from ..._search.graph import RegionGraph
-from ..._search.space import Node, SearchSpace
+from ..._models.jsq.regions import Layout, Queues
+from ..graph import RegionGraph
+from ..space import Node, SearchSpace
 from .compiled.loading import loader
 from .families import NONE, JSQNode, Mark, Span
 from .filling import Filling
@@ -24,7 +25,6 @@ from .links import links_of
 from .neighbours import neighbours
 from .questions import Question, answers
 from .reading import Reading
-from .regions import Layout, Queues
 from .sketch import Sketch, sketch_of
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._geometry.polyhedra import Vector
+from ..._models.jsq.regions import Layout
 from .families import JSQNode, Mark
 from .filling import Filling, Motion
-from .regions import Layout
 from .sketch import Part, Sketch
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._geometry.polyhedra import Vector
-from ..regions import Layout, Queues
+from ...._models.jsq.regions import Layout, Queues
 
 OPTION_COLUMNS = ENTRIES, BEGINS, UP, DOWN, FLOOR = range(5)
 CHOICE, PIECE, SPAN = 1, 2, 3

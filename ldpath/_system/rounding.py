@@ -2,14 +2,18 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 SLIP = 1e-14
 """A float within this share of a simple fraction is that fraction."""
 
 
-def meant(value: float) -> Fraction:
-    """The simplest fraction within rounding error of `value`."""
+@lru_cache(maxsize=4096, typed=True)
+def meant(value: float | Fraction) -> Fraction:
+    """The simplest fraction within rounding error of a float. A fraction is what it is."""
     exact = Fraction(value)
+    if isinstance(value, Fraction):
+        return exact
     for digits in (3, 6, 9):
         simple = exact.limit_denominator(10**digits)
         if abs(simple - exact) <= SLIP * abs(exact):

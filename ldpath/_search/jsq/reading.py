@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from ..._geometry.polyhedra import Vector
+from ..._models.jsq.regions import Key, Layout, Queues
 from .families import JSQNode, Mark
 from .links import floor_at
 from .questions import Defer, Question, Settle, Tie, Touch, is_about_idleness
-from .regions import Key, Layout, Queues
 from .replay import replays, worth_of
 from .sketch import Sketch
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...._dual.program import Program
 from ...._geometry.polyhedra import Vector
+from ...._models.jsq.regions import Layout, Queues
 from ..families import JSQNode, Mark, Peak
 from ..links import EACH, Rule, around, leads
-from ..regions import Layout, Queues
 from ..sketch import Part, Sketch
 from .corners import CONSTANT, GAIN
 from .kernel import Kernel

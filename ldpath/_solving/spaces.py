@@ -1,0 +1,22 @@
+"""Which search space covers the paths of which model."""
+
+from .._geometry.phases import Phases
+from .._models.event import Event
+from .._models.kind import kind_of
+from .._models.model import Model
+from .._search.graph import RegionGraph
+from .._search.phases import PhaseGraph
+from .._search.space import SearchSpace
+
+
+def search_space(model: Model, event: Event) -> SearchSpace:
+    """The space is yet to be aimed at a goal."""
+    kind = kind_of(model)
+    if model.kind == "jsq":
+        from .._models.jsq.model import JSQKind
+        from .._search.jsq.space import JSQSpace
+
+        if isinstance(kind, JSQKind):
+            return JSQSpace(kind.layout())
+    regions = kind.regions(event)
+    return PhaseGraph(*regions) if isinstance(regions, Phases) else RegionGraph(regions)
