@@ -23,14 +23,6 @@ FIRST_SEED = 1008
 """The search's heuristics were chosen on seeds under this or from 5004 to 10800, which would flatter it."""
 
 
-def fill_cache() -> None:
-    """Compile the kernel of long searches, as the first of them does once for each installation."""
-    # Imported here, to keep Numba out of the processes whose memory is measured.
-    from ldpath._search.jsq.compiled.kernel import compiled
-
-    compiled()
-
-
 def solve_all(problems: list[ld.Problem], limit: float, verbose: bool) -> list[Timing]:
     runs = []
     for problem in problems:
@@ -157,8 +149,6 @@ if __name__ == "__main__":
     quick, parts = chosen.quick, [chosen.only] if chosen.only else PARTS
     print_heading("Many queues")
     ld.solve(random_problem(0, 1))
-    if not quick:
-        fill_cache()
     if "proofs" in parts:
         sizes = chosen.queues or ([2, 3, 4] if quick else list(range(2, 9)))
         limit = chosen.time_limit or (1 if quick else 10)

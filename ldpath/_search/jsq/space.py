@@ -2,13 +2,11 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache, lru_cache, partial
-from itertools import groupby, islice, pairwise
-from typing import TYPE_CHECKING
+from itertools import groupby, islice
 
 import numpy as np
 
 from ..._dual.family import Family, Stage, Topology
-from ..._dual.program import Program
 from ..._dual.solution import Relaxation, Solution
 from ..._geometry.drift import Drift
 from ..._geometry.goal import Goal
@@ -18,28 +16,18 @@ from ..._geometry.regions import Region
 from ..._models.jsq.regions import Layout, Queues
 from ..graph import RegionGraph
 from ..space import Node, SearchSpace
-from .compiled.loading import loader
-from .families import NONE, JSQNode, Mark, Span
+from .families import JSQNode, Mark, Span
 from .filling import Filling
 from .links import links_of
 from .neighbours import neighbours
 from .questions import Question, answers
 from .reading import Reading
-from .sketch import Sketch, sketch_of
-
-if TYPE_CHECKING:
-    from .compiled.relaxer import Relaxer
+from .sketch import sketch_of
 
 _MOST_LISTED = 4
 """The regions of at most this many queues are listed to rank candidates."""
 _LOOKS_AHEAD = range(5, 17)
 """With fewer queues the first question is good enough, and with more the programs are too dear to waste."""
-_COMPILED = range(4, 33)
-"""With fewer queues a search is over before the compiled kernel has loaded. With more it gains nothing."""
-_LARGEST_COMPILED = 400
-"""Spans times queues. A larger program is no quicker in the kernel, which the time limit cannot stop."""
-_LONG = 240
-"""Programs times queues. Building that many in CasADi takes about as long as loading the compiled kernel."""
 _LARGEST_TOPOLOGY = 1000
 """Regions times queues. A larger program would take too long to build."""
 
@@ -50,10 +38,7 @@ class JSQSpace(SearchSpace):
         self._busy, self._emptying = cache(layout.busy_piece), cache(layout.emptying_piece)
         self._shape = cache(self._shape_of)
         self._read: tuple[Relaxation, Reading] | None = None
-        self._relaxers: dict[int, Relaxer] = {}
         self._roundings = 0
-        if layout.count in _COMPILED:
-            self.long_search = _LONG / layout.count
 
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
@@ -92,28 +77,6 @@ class JSQSpace(SearchSpace):
         stages = tuple(map(self._stage, node.spans, map(frozenset, tallied)))
         *shapes, end = map(self._shape, node.marks[1:])
         return Family(stages, (*shapes, end.ending_in(self.goal.targets[node.target])), node.target, links)
-
-    def quickly(self, paths: Node | Topology, cutoff: float, seconds: float) -> Sketch | None:
-        family = self._family_along(paths) if isinstance(paths, Topology) else paths
-        assert isinstance(family, JSQNode)
-        if not 0 < len(family.spans) * self._layout.count <= _LARGEST_COMPILED:
-            return None
-        if family.target not in self._relaxers:
-            if not (kernel := loader.kernel(seconds)):
-                return None
-            from .compiled.relaxer import Relaxer
-
-            root = next(islice(self.roots(), family.target, None))
-            self._relaxers[family.target] = Relaxer(
-                kernel, self._layout, Program(self.family(root), self.goal)
-            )
-        return self._relaxers[family.target].relax(family, cutoff)
-
-    def _family_along(self, topology: Topology) -> JSQNode:
-        keys = list(map(self._layout.key_of, topology.regions))
-        spans = tuple(Span(tied, tied if empty else NONE) for tied, empty in keys)
-        marks = (Mark(*one).along_with(Mark(*other)) for one, other in pairwise([*keys, keys[-1]]))
-        return JSQNode(spans, (self._start, *marks), topology.target)
 
     def branch(self, node: Node, relaxed: Relaxation) -> Iterable[Node] | None:
         assert isinstance(node, JSQNode)
@@ -211,8 +174,8 @@ class JSQSpace(SearchSpace):
 
     def _reading(self, family: JSQNode, relaxed: Relaxation) -> Reading:
         if self._read is None or self._read[0] is not relaxed:
-            sketch = sketch_of(relaxed, family, self._layout) if isinstance(relaxed, Solution) else relaxed
-            assert isinstance(sketch, Sketch)
+            assert isinstance(relaxed, Solution)
+            sketch = sketch_of(relaxed, family, self._layout)
             self._read = relaxed, Reading(self._layout, family, sketch, self._detail)
         return self._read[1]
 

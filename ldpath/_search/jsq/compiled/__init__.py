@@ -1,1 +1,0 @@
-"""A family's dual program in compiled code, for searches so long that building CasADi functions dominates."""
