@@ -19,7 +19,7 @@ from .._problem.problem import Problem
 from .._solving.given_path import path_cost
 from .._solving.result import Result, Trajectory
 from .._solving.solve import Solver, candidates
-from .prober import as_cheap
+from .point_solver import as_cheap
 from .rows import Topology
 
 LEAST_MARGIN = 1e-5

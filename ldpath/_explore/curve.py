@@ -10,9 +10,9 @@ from typing import TypeVar
 
 from .._base.progress import Progress
 from .._base.workers import in_order
-from .family import Family
+from .parametric import ParametricProblem
 from .grid import spread
-from .prober import Prober
+from .point_solver import PointSolver
 from .rivals import follow_rival, listed_rivals
 from .rows import FAILED, Curve, Row, Switch, Topology, phase, position
 from .switches import merged, switches_between
@@ -35,10 +35,10 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Survey:
+class CurveStudy:
     """The study of one key, spread over an executor."""
 
-    family: Family
+    parametric: ParametricProblem
     time_limit: float
     whole: bool
     pool: Executor
@@ -46,14 +46,14 @@ class Survey:
 
     def findings(self, rows: Sequence[Row], runners_up: int) -> Findings:
         solved = [row for row in rows if math.isfinite(row.exponent) and row.topology]
-        marks = [solved[i] for i in spread(len(solved), _CURVE_POINTS)]
+        samples = [solved[i] for i in spread(len(solved), _CURVE_POINTS)]
         rivals = self._rivals(solved, runners_up) if runners_up else []
-        curves, windows = self._follow(rivals, marks, (0.2, 0.6))
+        curves, windows = self._follow(rivals, samples, (0.2, 0.6))
         known = {position(row): row for row in (*windows, *rows) if row.status != FAILED}
         switches, further = self._switches([known[x] for x in sorted(known)])
         if runners_up:
             unseen = [one for one in dict.fromkeys(row.topology for row in further) if one not in curves]
-            curves |= self._follow(unseen[:_MOST_WINNERS], marks, (0.95, 1.0), between=False)[0]
+            curves |= self._follow(unseen[:_MOST_WINNERS], samples, (0.95, 1.0), between=False)[0]
         for switch in switches:
             for topology in {switch.before, switch.after} & set(curves) if not self.whole else ():
                 curves[topology] = tuple(
@@ -66,7 +66,7 @@ class Survey:
         """The topologies that win somewhere, and the `count` others that come closest to it."""
         winners = list(dict.fromkeys(row.topology for row in rows))
         rare = [row for row in rows if row.exponent > 0]
-        listing = partial(listed_rivals, self.family, self.time_limit, count)
+        listing = partial(listed_rivals, self.parametric, self.time_limit, count)
         lists = self._map(listing, [rare[i] for i in spread(len(rare), _LISTINGS)], "runners-up", (0.0, 0.2))
         ranked = sorted((round(ratio, 6), topology) for found in lists for ratio, topology in found)
         others = [one for one in dict.fromkeys(topology for _, topology in ranked) if one not in winners]
@@ -79,14 +79,14 @@ class Survey:
         shares: tuple[float, float],
         between: bool = True,
     ) -> tuple[dict[Topology, Curve], list[Row]]:
-        follow = partial(follow_rival, self.family, self.time_limit, rows, between and not self.whole)
+        follow = partial(follow_rival, self.parametric, self.time_limit, rows, between and not self.whole)
         found = self._map(follow, rivals, "runners-up", shares)
         curves = {rival: curve for rival, (curve, _) in zip(rivals, found, strict=True)}
         return curves, [row for _, windows in found for row in windows]
 
     def _switches(self, rows: Sequence[Row]) -> tuple[list[Switch], list[Row]]:
         pairs = [(left, right) for left, right in pairwise(rows) if phase(left) != phase(right)]
-        locate = partial(_locate, self.family, self.time_limit, self.whole)
+        locate = partial(_locate, self.parametric, self.time_limit, self.whole)
         found = self._map(locate, pairs, "switches", (0.6, 0.95))
         switches = [switch for some, _ in found for switch in some]
         return switches if self.whole else merged(switches), [row for _, some in found for row in some]
@@ -109,9 +109,9 @@ class Survey:
 
 
 def _locate(
-    family: Family, time_limit: float, whole: bool, pair: tuple[Row, Row]
+    parametric: ParametricProblem, time_limit: float, whole: bool, pair: tuple[Row, Row]
 ) -> tuple[list[Switch], list[Row]]:
-    return switches_between(Prober(family, time_limit), *pair, whole)
+    return switches_between(PointSolver(parametric, time_limit), *pair, whole)
 
 
 def _stepped_over(switches: Sequence[Switch], rows: Sequence[Row], further: Sequence[Row]) -> list[Row]:

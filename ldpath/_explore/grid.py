@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import ProblemError
-from .family import Values, finite_number
+from .parametric import Values, finite_number
 
 MAX_POINTS = 250_000
 """The most points that one sweep may have."""
@@ -18,13 +18,13 @@ _LONGEST_RUN, _FEWEST_RUNS = 50, 16
 
 
 @dataclass(frozen=True)
-class Grid:
+class ParameterGrid:
     """Every combination of the values of some keys, each in rising order."""
 
     axes: tuple[Values, ...]
 
     @classmethod
-    def of(cls, vary: Mapping[str, Any]) -> "Grid":
+    def of(cls, vary: Mapping[str, Any]) -> "ParameterGrid":
         check_size(math.prod(_length(values, key) for key, values in vary.items()))
         return cls(tuple(checked_axis(values, key) for key, values in vary.items()))
 

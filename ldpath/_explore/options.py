@@ -3,7 +3,7 @@
 from numbers import Integral
 
 from .._base.errors import ProblemError
-from .family import finite_number
+from .parametric import finite_number
 
 
 def checked_time_limit(value: object) -> float:

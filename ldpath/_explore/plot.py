@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .._output.style import FAINT, INK, MUTED, literal
 from .._output.words import number
 from .grid import is_logarithmic
-from .looks import OTHER, Look, looks, pieces
+from .colours import OTHER, TopologyStyle, topology_styles, pieces
 from .report import switch_place
 from .rows import UNREACHABLE, Row, Topology, in_words, phase, position
 
@@ -58,10 +58,10 @@ def _exponent_name(rows: Sequence[Row]) -> str:
 
 def _curve(sweep: "Sweep", ax: Axes) -> Legend:
     rows = sorted((*sweep.rows, *sweep.windows), key=position)
-    known = looks(rows)
+    known = topology_styles(rows)
     legend: Legend = {}
     for topology, points in pieces(rows, sweep.switches):
-        colour, dashed = known.get(topology, Look(OTHER, False))
+        colour, dashed = known.get(topology, TopologyStyle(OTHER, False))
         narrow = (
             points[-1][0] - points[0][0] < 0.01 * (position(rows[-1]) - position(rows[0])) or len(points) < 2
         )
@@ -89,7 +89,7 @@ def _curve(sweep: "Sweep", ax: Axes) -> Legend:
 
 
 def _marked_rows(rows: Sequence[Row], ax: Axes) -> Legend:
-    """Bars down to the lower bound where there is no proof, and marks on the frame where there is no path."""
+    """Bars down to the lower bound where there is no proof, and samples on the frame where there is no path."""
     legend: Legend = {}
     if gaps := [row for row in rows if row.status == "best_found" and math.isfinite(row.exponent)]:
         x, low, high = zip(*((position(row), row.lower_bound, row.exponent) for row in gaps), strict=True)
@@ -129,7 +129,7 @@ def _mark_switches(sweep: "Sweep", ax: Axes) -> None:
 
 def _diagram(sweep: "Sweep", ax: Axes) -> Legend:
     x, y = sweep.grid.values()
-    known = looks(sweep.rows)
+    known = topology_styles(sweep.rows)
     fills = {in_words(topology): (_tint(look.colour), look.patterned) for topology, look in known.items()}
     fills |= {"other topologies": (_tint(OTHER), False), "no path": (to_rgb(FAINT), True)}
     fills |= {_NO_RESULT: ((1.0, 1.0, 1.0), False)}
@@ -163,7 +163,7 @@ def _diagram(sweep: "Sweep", ax: Axes) -> Legend:
     return legend
 
 
-def _label(row: Row, known: Mapping[Topology, Look]) -> str:
+def _label(row: Row, known: Mapping[Topology, TopologyStyle]) -> str:
     if math.isnan(row.exponent):
         return _NO_RESULT
     if math.isinf(row.exponent):

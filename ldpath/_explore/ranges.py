@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.errors import ProblemError
-from .family import Values, finite_number
+from .parametric import Values, finite_number
 from .grid import checked_axis
 
 
 @dataclass(frozen=True)
-class Span:
+class NumberRange:
     """Every number from `low` to `high`. Positive ones are spread on a logarithmic scale."""
 
     low: float
@@ -69,7 +69,7 @@ class Choices:
         )
 
 
-Range = Span | Choices
+Range = NumberRange | Choices
 
 
 def checked_range(given: Any, key: str) -> Range:
@@ -83,7 +83,7 @@ def checked_range(given: Any, key: str) -> Range:
     low, high = (finite_number(end, key) for end in given)
     if low >= high:
         raise ProblemError("must be the two ends of a range, the lower first", key, given)
-    return Span(low, high)
+    return NumberRange(low, high)
 
 
 def digits(value: float) -> int:

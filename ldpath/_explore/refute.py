@@ -14,11 +14,11 @@ from .._base.workers import check_workers, worker_pool
 from .._problem.problem import Problem
 from .._solving.result import Status
 from .claims import Claim, claim_named
-from .family import Family
-from .hunt import Hunt
-from .judge import Judge, OwnClaim
+from .parametric import ParametricProblem
+from .counterexamples import CounterexampleSearch
+from .cases import ClaimTester, OwnClaim
 from .options import checked_count, checked_time_limit
-from .ranges import Range, Span, checked_range
+from .ranges import Range, NumberRange, checked_range
 from .refutation import Refutation
 from .rows import FAILED
 
@@ -46,24 +46,24 @@ def refute(
     At most `tries` cases are solved, each within `time_limit` seconds. The work goes to `executor` if one is
     given, and otherwise to `workers` local processes. The same `seed` gives the same outcome on any of them.
     """
-    family = Family.of(problem, vary)
+    parametric = ParametricProblem.of(problem, vary)
     if not (isinstance(claim, str) or callable(claim)):
         raise ProblemError("must be the name of a built-in claim, or a function of a result", "claim", claim)
     test = claim_named(claim, problem) if isinstance(claim, str) else claim
     tries, seed = checked_count(tries, "tries", 1, MAX_TRIES), checked_count(seed, "seed", 0, 2**63)
     time_limit = checked_time_limit(time_limit)
     check_workers(executor, workers)
-    ranges = _ranges(family, vary)
+    ranges = _ranges(parametric, vary)
 
     def report(count: int) -> None:
         if progress:
             progress(count / tries, f"{count} cases")
 
     with worker_pool(executor, workers, tasks=tries) as pool:
-        hunt = Hunt(ranges, Judge(family, test, time_limit, pool, report), tries, seed)
-        best = hunt.best()
+        search = CounterexampleSearch(ranges, ClaimTester(parametric, test, time_limit, pool, report), tries, seed)
+        best = search.best()
 
-    cases = hunt.cases.values()
+    cases = search.cases.values()
     faults = [case.note for case in cases if case.status == FAILED]
     if faults and not any(case.status in tuple(Status) for case in cases):
         raise ComputationError(f"none of the {len(cases)} cases could be solved: {faults[0]}")
@@ -77,22 +77,22 @@ def refute(
         statement,
         statuses,
         result,
-        family.named(best.values),
+        parametric.named(best.values),
         best.margin,
         best.weakness,
         isinstance(test, Claim),
     )
 
 
-def _ranges(family: Family, vary: Mapping[str, object]) -> list[Range]:
+def _ranges(parametric: ParametricProblem, vary: Mapping[str, object]) -> list[Range]:
     """The ranges, with whole numbers only for the keys that take no others. Some case must be sound."""
     ranges = [checked_range(given, key) for key, given in vary.items()]
 
-    for i, (one, whole) in enumerate(zip(ranges, family.whole_keys(family.problem), strict=True)):
-        if whole and isinstance(one, Span) and math.ceil(one.low) <= one.high:
+    for i, (one, whole) in enumerate(zip(ranges, parametric.whole_keys(parametric.problem), strict=True)):
+        if whole and isinstance(one, NumberRange) and math.ceil(one.low) <= one.high:
             ranges[i] = replace(one, whole=True)
     places = np.random.default_rng(0).random((200, len(ranges))).tolist()
-    family.first_sound([one.value(place) for one, place in zip(ranges, row, strict=True)] for row in places)
+    parametric.first_sound([one.value(place) for one, place in zip(ranges, row, strict=True)] for row in places)
     return ranges
 
 

@@ -11,7 +11,7 @@ from .._base.errors import ProblemError
 from .._base.files import PathLike, check_writable, write_text
 from .._output.style import FIGURE_SUFFIXES, new_axes, new_figure, save_figure, styled
 from .._problem.problem import Problem
-from .family import Values
+from .parametric import Values
 from .rows import Curve, Row, Switch, Topology
 
 if TYPE_CHECKING:

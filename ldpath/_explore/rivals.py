@@ -6,17 +6,17 @@ from itertools import pairwise
 
 from .._base.errors import ComputationError, ProblemError
 from .._solving.solve import candidates
-from .family import Family
-from .prober import Prober, as_cheap
+from .parametric import ParametricProblem
+from .point_solver import PointSolver, as_cheap
 from .rows import Curve, Row, Topology, position
 
 _LISTING_SECONDS = 5.0
 
 
-def listed_rivals(family: Family, time_limit: float, count: int, row: Row) -> list[tuple[float, Topology]]:
+def listed_rivals(parametric: ParametricProblem, time_limit: float, count: int, row: Row) -> list[tuple[float, Topology]]:
     """The `count` topologies that come after the row's, each with the ratio of its cost to the row's."""
     try:
-        problem = family.at((position(row),))
+        problem = parametric.at((position(row),))
         paths = candidates(problem, count=count + 1, time_limit=min(time_limit, _LISTING_SECONDS))
     except (ProblemError, ComputationError):
         return []
@@ -26,36 +26,36 @@ def listed_rivals(family: Family, time_limit: float, count: int, row: Row) -> li
 
 
 def follow_rival(
-    family: Family, time_limit: float, rows: Sequence[Row], between: bool, rival: Topology
+    parametric: ParametricProblem, time_limit: float, rows: Sequence[Row], between: bool, rival: Topology
 ) -> tuple[Curve, list[Row]]:
     """The rival's cost at each row and, if the key has values `between` them, a row in each window."""
-    prober = Prober(family, time_limit)
-    prices = [
-        (row.exponent, rival) if row.topology == rival else prober.price((position(row),), rival)
+    solver = PointSolver(parametric, time_limit)
+    costs = [
+        (row.exponent, rival) if row.topology == rival else solver.cost_of((position(row),), rival)
         for row in rows
     ]
     curve = tuple(
         (position(row), cost if topology == rival else math.inf)
-        for row, (cost, topology) in zip(rows, prices, strict=True)
+        for row, (cost, topology) in zip(rows, costs, strict=True)
     )
     if not between:
         return curve, []
-    gaps = [math.inf, *(cost - row.exponent for row, (cost, _) in zip(rows, prices, strict=True)), math.inf]
+    gaps = [math.inf, *(cost - row.exponent for row, (cost, _) in zip(rows, costs, strict=True)), math.inf]
     closest = [gaps[i] <= min(gaps[i - 1], gaps[i + 1]) for i in range(1, len(rows) + 1)]
     windows = [
-        _window(prober, left, right, rival)
+        _window(solver, left, right, rival)
         for i, (left, right) in enumerate(pairwise(rows))
         if left.topology == right.topology != rival and (closest[i] or closest[i + 1])
     ]
     return curve, [row for row in windows if row]
 
 
-def _window(prober: Prober, left: Row, right: Row, rival: Topology) -> Row | None:
+def _window(solver: PointSolver, left: Row, right: Row, rival: Topology) -> Row | None:
     """If the rival gains on the rows' topology from both sides, see whether it gets ahead in between."""
     from scipy.optimize import minimize_scalar
 
     def costs(x: float) -> tuple[float, float]:
-        return prober.price((float(x),), left.topology).cost, prober.price((float(x),), rival).cost
+        return solver.cost_of((float(x),), left.topology).cost, solver.cost_of((float(x),), rival).cost
 
     def gap(x: float) -> float:
         own, other = costs(x)
@@ -70,5 +70,5 @@ def _window(prober: Prober, left: Row, right: Row, rival: Topology) -> Row | Non
     x = float(minimize_scalar(gap, bounds=(low, high), method="bounded", options={"xatol": step / 10}).x)
     if as_cheap(*costs(x)):
         return None
-    row = prober.preferring(prober.row((x,)), [rival])
+    row = solver.preferring(solver.row((x,)), [rival])
     return row if math.isfinite(row.exponent) else None

@@ -14,11 +14,11 @@ from .._base.progress import Progress
 from .._base.workers import WorkerDied, as_finished, check_alive, check_workers, worker_pool
 from .._problem.problem import Problem
 from .._problem.tables import python_part, to_table
-from .curve import Findings, Survey
-from .family import Family, Values
-from .grid import Grid, spread
+from .curve import Findings, CurveStudy
+from .parametric import ParametricProblem, Values
+from .grid import ParameterGrid, spread
 from .options import checked_count, checked_time_limit
-from .prober import Prober
+from .point_solver import PointSolver
 from .result import Sweep
 from .rows import FAILED, Row
 from .table_file import TableFile
@@ -56,59 +56,59 @@ def sweep(
     `time_limit` is in seconds for each point. The work goes to `executor` if one is given, and otherwise to
     `workers` local processes, by default one for each core.
     """
-    family, grid = Family.of(problem, vary), Grid.of(vary)
+    parametric, grid = ParametricProblem.of(problem, vary), ParameterGrid.of(vary)
     time_limit = checked_time_limit(time_limit)
     runners_up = checked_count(runners_up, "runners_up", 0, MAX_RUNNERS_UP)
     check_workers(executor, workers)
-    whole = family.whole_keys(family.first_sound(grid.samples()))
+    whole = parametric.whole_keys(parametric.first_sound(grid.samples()))
     report = progress or (lambda share, words: None)
-    is_curve = len(family.keys) == 1
+    is_curve = len(parametric.keys) == 1
     share = 0.6 if is_curve else 1.0
 
-    axes = dict(zip(family.keys, grid.axes, strict=True))
+    axes = dict(zip(parametric.keys, grid.axes, strict=True))
     file = None if out is None else TableFile(out, problem, axes)
-    known = {} if file is None or restart else _resumed(file, Prober(family, time_limit))
+    known = {} if file is None or restart else _resumed(file, PointSolver(parametric, time_limit))
     if file:
         file.replace(known)
     with worker_pool(executor, workers, tasks=len(grid)) as pool:
         report(share * len(known) / len(grid), f"{len(known)} of {len(grid)} points")
-        for new in _solve_missing(family, grid, time_limit, set(known), pool):
+        for new in _solve_missing(parametric, grid, time_limit, set(known), pool):
             known |= new
             if file:
                 file.append(new)
             report(share * len(known) / len(grid), f"{len(known)} of {len(grid)} points")
-        rows = without_flicker([known[point] for point in range(len(grid))], grid, Prober(family, time_limit))
+        rows = without_flicker([known[point] for point in range(len(grid))], grid, PointSolver(parametric, time_limit))
         if file:
             file.replace(dict(enumerate(rows)))
-        survey = Survey(
-            family, time_limit, whole[0], pool, lambda part, words: report(share + (1 - share) * part, words)
+        study = CurveStudy(
+            parametric, time_limit, whole[0], pool, lambda part, words: report(share + (1 - share) * part, words)
         )
-        found = survey.findings(rows, runners_up) if is_curve else Findings()
+        found = study.findings(rows, runners_up) if is_curve else Findings()
     report(1.0, "done")
     return Sweep(problem, axes, tuple(rows), found.switches, found.runners_up, found.windows)
 
 
-def _resumed(file: TableFile, prober: Prober) -> dict[int, Row]:
+def _resumed(file: TableFile, solver: PointSolver) -> dict[int, Row]:
     """The file's rows. Its digest cannot see into Python code, so a few are solved again if there is any."""
     known = file.read()
-    if python_part(to_table(prober.family.problem)):
+    if python_part(to_table(solver.parametric.problem)):
         proved = [row for row in known.values() if row.status == "optimal"]
         for old in (proved[i] for i in spread(len(proved), 3)):
-            new = prober.row(tuple(old.values.values()))
+            new = solver.row(tuple(old.values.values()))
             if not (new.status == old.status and math.isclose(new.exponent, old.exponent, rel_tol=2e-6)):
                 raise file.refusal()
     return known
 
 
 def _solve_missing(
-    family: Family, grid: Grid, time_limit: float, done: set[int], pool: Executor
+    parametric: ParametricProblem, grid: ParameterGrid, time_limit: float, done: set[int], pool: Executor
 ) -> Iterator[dict[int, Row]]:
     """The rows that are not `done`, a few at a time.
 
     A run that was left unfinished starts again from its first point. Each solve then has the same warm
     start as in a sweep that was never interrupted, and gives the same digits.
     """
-    solve = partial(_solve_run, family, time_limit)
+    solve = partial(_solve_run, parametric, time_limit)
 
     def solved(runs: Sequence[Sequence[int]]) -> Iterator[dict[int, Row]]:
         tasks = (tuple((point, grid.values(point)) for point in run) for run in runs)
@@ -124,7 +124,7 @@ def _solve_missing(
                 yield from solved([[point]])
             except WorkerDied as error:
                 check_alive(pool)
-                yield {point: Row(family.named(grid.values(point)), FAILED, note=str(error))}
+                yield {point: Row(parametric.named(grid.values(point)), FAILED, note=str(error))}
                 done.add(point)
 
     runs = [run for run in grid.runs() if not done.issuperset(run)]
@@ -138,10 +138,10 @@ def _solve_missing(
         runs = [rest for run in runs if (rest := [point for point in run if point not in done])]
 
 
-def _solve_run(family: Family, time_limit: float, run: Run) -> dict[int, Row]:
-    prober, began, rows = Prober(family, time_limit), time.thread_time(), {}
+def _solve_run(parametric: ParametricProblem, time_limit: float, run: Run) -> dict[int, Row]:
+    solver, began, rows = PointSolver(parametric, time_limit), time.thread_time(), {}
     for point, values in run:
-        rows[point] = prober.row(values)
+        rows[point] = solver.row(values)
         if time.thread_time() - began > _SLICE_SECONDS:
             break
     return rows

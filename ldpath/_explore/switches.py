@@ -15,7 +15,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from .extrapolation import extrapolations
-from .prober import Price, Prober, as_cheap
+from .point_solver import TopologyCost, PointSolver, as_cheap
 from .rows import Row, Switch, Topology, phase, position
 
 ACCURACY = 1e-6
@@ -31,7 +31,7 @@ _LADDERS = [0.064 / 2**step for step in range(9)], [0.256 / 2 ** (step / 3) for 
 a few at first, and many if those do not settle it."""
 
 
-def switches_between(prober: Prober, left: Row, right: Row, whole: bool) -> tuple[list[Switch], list[Row]]:
+def switches_between(solver: PointSolver, left: Row, right: Row, whole: bool) -> tuple[list[Switch], list[Row]]:
     """The switches between two rows, and the further rows that turned up on the way.
 
     For a key that takes only `whole` numbers, a switch is at the first value with the new topology.
@@ -45,11 +45,11 @@ def switches_between(prober: Prober, left: Row, right: Row, whole: bool) -> tupl
         before, after = phase(left), phase(right)
         if before is None or after is None or before == after:
             continue
-        bracket = _Bracket(prober, left, right, before, after, floor)
+        interval = _SwitchInterval(solver, left, right, before, after, floor)
         if len(further) >= _MOST_SPLITS:
-            found: Row | Switch = bracket.unresolved()
+            found: Row | Switch = interval.unresolved()
         else:
-            found = bracket.narrow_whole() if whole else bracket.narrow()
+            found = interval.narrow_whole() if whole else interval.narrow()
         if isinstance(found, Row):
             further.append(found)
             waiting += [(found, right), (left, found)]
@@ -84,10 +84,10 @@ def _reach(first: Switch, second: Switch) -> float:
 
 
 @dataclass
-class _Bracket:
+class _SwitchInterval:
     """An interval with the topology `before` at its low end and `after` at its high end."""
 
-    prober: Prober
+    solver: PointSolver
     left: Row
     right: Row
     before: Topology
@@ -106,7 +106,7 @@ class _Bracket:
             middle = math.sqrt(self.low * self.high) if self.low > 0 else (self.low + self.high) / 2
             winner = self._winner(middle)
             if winner not in (self.before, self.after):
-                row = self.prober.preferring(self.prober.row((middle,)), (self.before, self.after))
+                row = self.solver.preferring(self.solver.row((middle,)), (self.before, self.after))
                 winner = phase(row)
                 if winner not in (self.before, self.after):
                     return self.unresolved() if winner is None else row
@@ -118,7 +118,7 @@ class _Bracket:
         right = self.right
         while self.high - self.low > 1:
             middle = (self.low + self.high) // 2
-            row = self.prober.preferring(self.prober.row((middle,)), (self.before, self.after))
+            row = self.solver.preferring(self.solver.row((middle,)), (self.before, self.after))
             if phase(row) == self.before:
                 self.low = middle
             elif phase(row) == self.after:
@@ -129,18 +129,18 @@ class _Bracket:
 
     def unresolved(self) -> Switch:
         """The middle of the interval as it stands."""
-        cost = min(price.cost for x in (self.low, self.high) for price in self._prices(x))
+        cost = min(found.cost for x in (self.low, self.high) for found in self._costs(x))
         return Switch((self.low + self.high) / 2, self.before, self.after, cost, (self.high - self.low) / 2)
 
     def _scale(self) -> float:
         return max(abs(self.low), abs(self.high), self.floor)
 
-    def _prices(self, x: float) -> tuple[Price, Price]:
-        return self.prober.price((x,), self.before), self.prober.price((x,), self.after)
+    def _costs(self, x: float) -> tuple[TopologyCost, TopologyCost]:
+        return self.solver.cost_of((x,), self.before), self.solver.cost_of((x,), self.after)
 
     def _winner(self, x: float) -> Topology | None:
         """The topology of the cheaper path; of two as cheap, `before`. None if only a search can tell."""
-        old, new = self._prices(x)
+        old, new = self._costs(x)
         if not (self.before and self.after):
             return None
         if old.topology == self.before and as_cheap(old.cost, new.cost, _NOISE):
@@ -151,7 +151,7 @@ class _Bracket:
 
     def _lead(self, x: float, side: int) -> float | None:
         """By how much the topology of that side, −1 or 1, is the cheaper; None unless it clearly is."""
-        loser, winner = self._prices(x)[::side]
+        loser, winner = self._costs(x)[::side]
         holds = winner.topology == (self.after if side > 0 else self.before)
         clear = math.isfinite(loser.cost) and not as_cheap(loser.cost, winner.cost, 100 * _NOISE)
         return loser.cost - winner.cost if holds and clear else None
@@ -160,10 +160,10 @@ class _Bracket:
         from scipy.optimize import brentq
 
         def both_exist(x: float) -> bool:
-            return tuple(price.topology for price in self._prices(x)) == (self.before, self.after)
+            return tuple(found.topology for found in self._costs(x)) == (self.before, self.after)
 
         def difference(x: float) -> float:
-            old, new = self._prices(x)
+            old, new = self._costs(x)
             return old.cost - new.cost if math.isfinite(old.cost + new.cost) else 0.0
 
         behind, ahead = self._lead(self.low, -1), self._lead(self.high, 1)
@@ -175,15 +175,15 @@ class _Bracket:
         slope = (difference(at + step) - difference(at)) / step
         if not (both_exist(at) and slope > 0):
             return None
-        cost = self._prices(at)[0].cost
+        cost = self._costs(at)[0].cost
         return Switch(at, self.before, self.after, cost, tolerance + _NOISE * cost / slope)
 
     def _touching(self) -> Switch | None:
         """The switch by extrapolation, if the costs are too close at the end of the bisection to trust it."""
         near, scale = self.unresolved(), self._scale()
-        if not any(_are_close(*self._prices(x)) for x in (self.low, self.high)):
+        if not any(_are_close(*self._costs(x)) for x in (self.low, self.high)):
             return None
-        beside = (self._prices(near.at + side * _LADDERS[0][-1] * scale) for side in (-1, 1))
+        beside = (self._costs(near.at + side * _LADDERS[0][-1] * scale) for side in (-1, 1))
         if all(math.isinf(old.cost + new.cost) for old, new in beside):
             return None
         for ladder in _LADDERS:
@@ -194,7 +194,7 @@ class _Bracket:
             error, at = min([(doubt, near.at), *(g for g in guesses if abs(g[1] - near.at) < doubt)])
             if error <= ACCURACY * scale:
                 break
-        exponent = min(price.cost for price in self._prices(at))
+        exponent = min(found.cost for found in self._costs(at))
         error = max(error, near.error)
         return replace(
             near, at=at, error=error, exponent=exponent if math.isfinite(exponent) else near.exponent
@@ -217,14 +217,14 @@ class _Bracket:
         ):
             if not low + step / 2 < x < high - step / 2:
                 continue
-            row = self.prober.row((x,))
+            row = self.solver.row((x,))
             if math.isinf(row.exponent) or phase(row) in (None, *expected):
                 continue
-            if not any(as_cheap(self.prober.price((x,), one).cost, row.exponent) for one in expected):
+            if not any(as_cheap(self.solver.cost_of((x,), one).cost, row.exponent) for one in expected):
                 return row
         return None
 
 
-def _are_close(first: Price, second: Price) -> bool:
+def _are_close(first: TopologyCost, second: TopologyCost) -> bool:
     low, high = sorted((first.cost, second.cost))
     return math.isfinite(high) and as_cheap(high, low, 2 * ACCURACY)

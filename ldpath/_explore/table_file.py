@@ -19,7 +19,7 @@ from .._base.errors import ProblemError
 from .._base.files import PathLike, check_writable, write_text
 from .._problem.problem import Problem
 from .._problem.tables import to_table
-from .grid import Grid
+from .grid import ParameterGrid
 from .rows import FAILED, Row
 from .spreadsheet import as_text, contradicts, read_sheet
 
@@ -45,7 +45,7 @@ class TableFile:
 
     def __init__(self, path: PathLike, problem: Problem, grid: Mapping[str, Sequence[float]]) -> None:
         self._path: Path = check_writable(path, (".csv",))
-        self._keys, self._grid = tuple(grid), Grid(tuple(map(tuple, grid.values())))
+        self._keys, self._grid = tuple(grid), ParameterGrid(tuple(map(tuple, grid.values())))
         self._identity = sweep_id(problem, grid)
         self._heading: list[list[str]] = []
         """What the user wrote above the header."""

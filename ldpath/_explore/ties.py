@@ -9,12 +9,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from .grid import Grid
-from .prober import Prober
+from .grid import ParameterGrid
+from .point_solver import PointSolver
 from .rows import Row, Topology, phase
 
 
-def without_flicker(rows: Sequence[Row], grid: Grid, prober: Prober) -> list[Row]:
+def without_flicker(rows: Sequence[Row], grid: ParameterGrid, solver: PointSolver) -> list[Row]:
     """The rows of the whole grid, with as few patches as ties allow. Only topologies change."""
     rows = list(rows)
     queue = [(len(patch), patch[0]) for patch in _patches(rows, grid)]
@@ -25,7 +25,7 @@ def without_flicker(rows: Sequence[Row], grid: Grid, prober: Prober) -> list[Row
         if (len(patch), patch[0]) != (size, first):
             continue  # It has grown since, and is in the queue again.
         for topology in _bordering(patch, rows, grid):
-            if all(prober.ties(rows[point], topology) for point in _scattered(patch)):
+            if all(solver.ties(rows[point], topology) for point in _scattered(patch)):
                 for point in patch:
                     rows[point] = replace(rows[point], topology=topology)
                 grown = _patch(first, rows, grid)
@@ -34,7 +34,7 @@ def without_flicker(rows: Sequence[Row], grid: Grid, prober: Prober) -> list[Row
     return rows
 
 
-def _patches(rows: Sequence[Row], grid: Grid) -> Iterable[list[int]]:
+def _patches(rows: Sequence[Row], grid: ParameterGrid) -> Iterable[list[int]]:
     seen: set[int] = set()
     for point, row in enumerate(rows):
         if point not in seen and math.isfinite(row.exponent):
@@ -43,7 +43,7 @@ def _patches(rows: Sequence[Row], grid: Grid) -> Iterable[list[int]]:
             yield patch
 
 
-def _patch(first: int, rows: Sequence[Row], grid: Grid) -> list[int]:
+def _patch(first: int, rows: Sequence[Row], grid: ParameterGrid) -> list[int]:
     own, found, waiting = phase(rows[first]), {first}, [first]
     while waiting:
         for other in grid.neighbours(waiting.pop()):
@@ -53,7 +53,7 @@ def _patch(first: int, rows: Sequence[Row], grid: Grid) -> list[int]:
     return sorted(found)
 
 
-def _bordering(patch: list[int], rows: Sequence[Row], grid: Grid) -> list[Topology]:
+def _bordering(patch: list[int], rows: Sequence[Row], grid: ParameterGrid) -> list[Topology]:
     """The other topologies next to the patch, the simplest first."""
     beside = {rows[other].topology for point in patch for other in grid.neighbours(point)}
     return sorted(beside - {(), rows[patch[0]].topology}, key=lambda topology: (len(topology), topology))

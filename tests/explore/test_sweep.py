@@ -5,7 +5,7 @@ import pytest
 
 import ldpath as ld
 from ldpath._cli.vary import parse_grids
-from ldpath._explore.grid import Grid
+from ldpath._explore.grid import ParameterGrid
 from ldpath._explore.report import sweep_notes
 from ldpath._problem.keys import with_values
 from tests.explore.shared import DETOUR, DIRECT, FRAGILE, THEOREM_4, phase_diagram, sweep, time_sweep
@@ -61,7 +61,7 @@ def test_progress_rises_to_the_end():
 
 @pytest.mark.parametrize("shape", [(1,), (7,), (50, 50), (3, 1, 4), (2, 9, 5)])
 def test_runs_cover_the_grid_once_in_single_steps(shape):
-    grid = Grid(tuple(tuple(map(float, range(length))) for length in shape))
+    grid = ParameterGrid(tuple(tuple(map(float, range(length))) for length in shape))
     walk = [point for run in grid.runs() for point in run]
     assert sorted(walk) == list(range(len(grid)))
     assert (np.abs(np.diff([grid.values(point) for point in walk], axis=0)).sum(axis=1) == 1).all()

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import brentq
 
 import ldpath as ld
-from ldpath._explore.family import Family
-from ldpath._explore.grid import Grid
-from ldpath._explore.prober import Prober
+from ldpath._explore.parametric import ParametricProblem
+from ldpath._explore.grid import ParameterGrid
+from ldpath._explore.point_solver import PointSolver
 from ldpath._explore.rows import Row
 from ldpath._explore.ties import without_flicker
 from ldpath._problem.keys import with_values
@@ -110,13 +110,13 @@ def test_mirror_images_do_not_flicker():
 
 def test_rows_that_alternate_between_mirror_images_are_made_one():
     vary = {"event.time": [0.4, 0.5, 0.6], "event.buffer": [1, 1.1]}
-    family, grid = Family.of(TWINS, vary), Grid.of(vary)
+    parametric, grid = ParametricProblem.of(TWINS, vary), ParameterGrid.of(vary)
     rows = [
-        Row(family.named(grid.values(i)), "optimal", cost, cost, (f"queue {side} empty",))
+        Row(parametric.named(grid.values(i)), "optimal", cost, cost, (f"queue {side} empty",))
         for i, side in enumerate([1, 2, 2, 1, 1, 2])
-        for cost in [ld.solve(family.at(grid.values(i))).exponent]
+        for cost in [ld.solve(parametric.at(grid.values(i))).exponent]
     ]
-    calm = without_flicker(rows, grid, Prober(family, 10))
+    calm = without_flicker(rows, grid, PointSolver(parametric, 10))
     assert len({row.topology for row in calm}) == 1
     assert [row.exponent for row in calm] == [row.exponent for row in rows]
 

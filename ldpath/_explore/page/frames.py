@@ -12,10 +12,10 @@ from ..._output.landscape import outlines, window
 from ..._output.plot import choose_view
 from ..._output.words import number, question, state
 from ..._solving.result import Trajectory
-from ..family import Family
+from ..parametric import ParametricProblem
 from ..grid import is_logarithmic, spread
-from ..looks import OTHER, Look, looks, pieces
-from ..prober import Prober, as_cheap
+from ..colours import OTHER, TopologyStyle, topology_styles, pieces
+from ..point_solver import PointSolver, as_cheap
 from ..report import sweep_notes, switch_place
 from ..rows import Row, Topology, in_words, position
 
@@ -30,9 +30,9 @@ _SECONDS = 10.0
 
 def page_data(sweep: "Sweep") -> dict[str, Any]:
     curves = _curves(sweep)
-    known = looks(sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows)
-    prober = Prober(Family.of(sweep.problem, sweep.grid), _SECONDS)
-    paths = [[_path(prober, row) for row in rows] for rows in curves]
+    known = topology_styles(sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows)
+    solver = PointSolver(ParametricProblem.of(sweep.problem, sweep.grid), _SECONDS)
+    paths = [[_path(solver, row) for row in rows] for rows in curves]
     found = [path for some in paths for path in some if path]
     is_plane = bool(found) and choose_view(sweep.problem, None) == "plane"
     top = np.max([window(path) for path in found], axis=0) if is_plane else None
@@ -44,12 +44,12 @@ def page_data(sweep: "Sweep") -> dict[str, Any]:
         "top": top,
         "legend": [{"name": in_words(topology), **look._asdict()} for topology, look in known.items()],
         "switches": [{"at": switch.at, "label": switch_place(switch)} for switch in sweep.switches],
-        "rivals": [{"points": curve, **_look(one, known)} for one, curve in sweep.runners_up.items()],
+        "rivals": [{"points": curve, **_style(one, known)} for one, curve in sweep.runners_up.items()],
         "notes": list(sweep_notes(sweep)),
         "curves": [
             {
                 "pieces": [
-                    {"points": points, **_look(topology, known)}
+                    {"points": points, **_style(topology, known)}
                     for topology, points in pieces(rows, sweep.switches)
                 ],
                 "frames": [_frame(row, path, top, known) for row, path in zip(rows, some, strict=True)],
@@ -68,15 +68,15 @@ def _curves(sweep: "Sweep") -> list[list[Row]]:
     return [[sweep.rows[i * width + j] for i in first] for j in second[0]]
 
 
-def _path(prober: Prober, row: Row) -> Trajectory | None:
+def _path(solver: PointSolver, row: Row) -> Trajectory | None:
     """A path with the row's cost, if one can be found again."""
     if not math.isfinite(row.exponent):
         return None
     values = tuple(row.values.values())
-    path = prober.path(values, row.topology)
+    path = solver.path(values, row.topology)
     if path and path.topology == row.topology and _agrees(path, row):
         return path
-    result = prober.outcome(values)
+    result = solver.outcome(values)
     return result if not isinstance(result, Row) and _agrees(result, row) else None
 
 
@@ -84,12 +84,12 @@ def _agrees(path: Trajectory, row: Row) -> bool:
     return as_cheap(max(path.cost, row.exponent), min(path.cost, row.exponent), 1e-5)
 
 
-def _look(topology: Topology, known: Mapping[Topology, Look]) -> dict[str, Any]:
-    return known.get(topology, Look(OTHER, False))._asdict()
+def _style(topology: Topology, known: Mapping[Topology, TopologyStyle]) -> dict[str, Any]:
+    return known.get(topology, TopologyStyle(OTHER, False))._asdict()
 
 
 def _frame(
-    row: Row, path: Trajectory | None, top: Vector | None, known: Mapping[Topology, Look]
+    row: Row, path: Trajectory | None, top: Vector | None, known: Mapping[Topology, TopologyStyle]
 ) -> dict[str, Any]:
     frame: dict[str, Any] = {
         "x": position(row),
@@ -97,7 +97,7 @@ def _frame(
         "exponent": row.exponent,
         "verdict": _verdict(row),
         "topology": in_words(row.topology) if math.isfinite(row.exponent) else "",
-        **_look(row.topology, known),
+        **_style(row.topology, known),
     }
     if path is None:
         return frame

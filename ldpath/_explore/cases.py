@@ -14,8 +14,8 @@ from .._base.errors import ComputationError, ProblemError
 from .._base.workers import in_order
 from .._solving.result import Result, Status
 from .claims import Claim, margin
-from .family import Family, Values
-from .prober import Prober
+from .parametric import ParametricProblem, Values
+from .point_solver import PointSolver
 from .rows import FAILED, Row, Topology
 
 OwnClaim = Callable[[Result], bool | float]
@@ -40,8 +40,8 @@ class Case:
 
 
 @dataclass
-class Judge:
-    family: Family
+class ClaimTester:
+    parametric: ParametricProblem
     claim: Claim | OwnClaim
     time_limit: float
     pool: Executor
@@ -51,7 +51,7 @@ class Judge:
     _obeying: Counter[Topology] = field(default_factory=Counter)
 
     def cases(self, batch: Sequence[Values]) -> list[Case]:
-        solve = partial(_outcome, self.family, self.time_limit)
+        solve = partial(_outcome, self.parametric, self.time_limit)
         outcomes = in_order(self.pool, solve, batch, lambda done: self.report(self._solved + done))
         self._solved += len(batch)
         cases = [self._asked(values, outcome) for values, outcome in zip(batch, outcomes, strict=True)]
@@ -72,7 +72,7 @@ class Judge:
     def fits(self, values: Values) -> bool:
         """Whether the problem is sound, and of the sort that the claim's theorem is about."""
         try:
-            problem = self.family.at(values)
+            problem = self.parametric.at(values)
         except ProblemError:
             return False
         return not (isinstance(self.claim, Claim) and self.claim.caveat(problem))
@@ -106,8 +106,8 @@ class Judge:
         return replace(case, counterexample=result if answer < 0 else None, margin=-float(answer))
 
 
-def _outcome(family: Family, time_limit: float, values: Values) -> Result | Row:
-    return Prober(family, time_limit).outcome(values)
+def _outcome(parametric: ParametricProblem, time_limit: float, values: Values) -> Result | Row:
+    return PointSolver(parametric, time_limit).outcome(values)
 
 
 def _measured(claim: Claim, topologies: Sequence[Topology], case: Case) -> Case:

@@ -1,4 +1,4 @@
-"""A family of problems: one problem with some of its keys left open."""
+"""A parametric of problems: one problem with some of its keys left open."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +18,7 @@ Values = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Family:
+class ParametricProblem:
     """`problem`, with other values at `keys`.
 
     A key that names a list of numbers scales the list, so that its largest finite entry takes the value.
@@ -30,8 +30,8 @@ class Family:
     """For each key, the list that it names, if it names one."""
 
     @classmethod
-    def of(cls, problem: Problem, vary: Mapping[str, Any]) -> "Family":
-        """The family that leaves the keys of `vary` open. Raises unless each can hold a number."""
+    def of(cls, problem: Problem, vary: Mapping[str, Any]) -> "ParametricProblem":
+        """The parametric that leaves the keys of `vary` open. Raises unless each can hold a number."""
         if not isinstance(problem, Problem):
             raise ProblemError("must be an ldpath.Problem; read a file with ldpath.load", "problem", problem)
         if not isinstance(vary, Mapping) or not vary:
@@ -45,7 +45,7 @@ class Family:
         return cls(problem, keys, tuple(_list_at(problem, key) for key in keys))
 
     def at(self, values: Sequence[float]) -> Problem:
-        """One member of the family. Raises `ProblemError` if the values make no sound problem."""
+        """One member of the parametric. Raises `ProblemError` if the values make no sound problem."""
         settings = zip(self.keys, self.lists, values, strict=True)
         return with_values(self.problem, {key: _scaled(entries, value) for key, entries, value in settings})
 

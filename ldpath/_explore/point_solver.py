@@ -1,4 +1,4 @@
-"""Solves and prices the members of a family, one after another, each warm-started from those before."""
+"""Solves and costs the members of a parametric, one after another, each warm-started from those before."""
 
 import math
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._base.errors import ComputationError, ProblemError
 from .._solving.result import Result, Trajectory
 from .._solving.solve import Solver
-from .family import Family, Values
+from .parametric import ParametricProblem, Values
 from .rows import FAILED, INVALID, UNREACHABLE, Row, Topology
 
 TIE = 1e-7
@@ -18,7 +18,7 @@ _NOTHING = 1e-12
 """Costs below this are rounding errors."""
 
 
-class Price(NamedTuple):
+class TopologyCost(NamedTuple):
     """The cheapest path through some regions. It may skip some of them, and so have another topology."""
 
     cost: float
@@ -29,18 +29,18 @@ def as_cheap(cost: float, best: float, tolerance: float = TIE) -> bool:
     return cost <= best * (1 + tolerance) + _NOTHING
 
 
-class Prober:
-    """A family with its solver. No method raises for a point that is invalid or fails."""
+class PointSolver:
+    """A parametric with its solver. No method raises for a point that is invalid or fails."""
 
-    def __init__(self, family: Family, time_limit: float) -> None:
-        self.family, self._time_limit = family, time_limit
+    def __init__(self, parametric: ParametricProblem, time_limit: float) -> None:
+        self.parametric, self._time_limit = parametric, time_limit
         self._solver = Solver()
-        self._prices: dict[tuple[Values, Topology], Price] = {}
+        self._costs: dict[tuple[Values, Topology], TopologyCost] = {}
 
     def outcome(self, values: Values) -> Result | Row:
         """The result, or a row that says why there is none."""
         try:
-            return self._solver.solve(self.family.at(values), time_limit=self._time_limit)
+            return self._solver.solve(self.parametric.at(values), time_limit=self._time_limit)
         except ProblemError as error:
             status, reason = INVALID, str(error)
         except Exception as error:  # One point's fault must not cost the whole run.
@@ -48,14 +48,14 @@ class Prober:
             if not isinstance(error, ComputationError):
                 reason = f"{type(error).__name__}: {reason}"
         self._solver = Solver() if status == FAILED else self._solver
-        return Row(self.family.named(values), status, note=_one_line(reason))
+        return Row(self.parametric.named(values), status, note=_one_line(reason))
 
     def row(self, values: Values) -> Row:
         result = self.outcome(values)
         if isinstance(result, Row):
             return result
         return Row(
-            self.family.named(values),
+            self.parametric.named(values),
             str(result.status),
             float(result.exponent),
             float(result.lower_bound),
@@ -70,24 +70,24 @@ class Prober:
         if topology in ((), UNREACHABLE):
             return None
         try:
-            return self._solver.follow(self.family.at(values), topology)
+            return self._solver.follow(self.parametric.at(values), topology)
         except (ProblemError, ComputationError):
             return None
 
-    def price(self, values: Values, topology: Topology) -> Price:
-        if (values, topology) not in self._prices:
+    def cost_of(self, values: Values, topology: Topology) -> TopologyCost:
+        if (values, topology) not in self._costs:
             path = self.path(values, topology)
-            self._prices[values, topology] = (
-                Price(path.cost, path.topology) if path else Price(math.inf, None)
+            self._costs[values, topology] = (
+                TopologyCost(path.cost, path.topology) if path else TopologyCost(math.inf, None)
             )
-        return self._prices[values, topology]
+        return self._costs[values, topology]
 
     def ties(self, row: Row, topology: Topology) -> bool:
         """Whether a path of exactly that topology is as cheap as the row's."""
         if not math.isfinite(row.exponent):
             return False
-        price = self.price(tuple(row.values.values()), topology)
-        return price.topology == topology and as_cheap(price.cost, row.exponent)
+        found = self.cost_of(tuple(row.values.values()), topology)
+        return found.topology == topology and as_cheap(found.cost, row.exponent)
 
     def preferring(self, row: Row, topologies: Iterable[Topology]) -> Row:
         """The row, with the first of `topologies` that ties with its own."""

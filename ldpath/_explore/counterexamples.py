@@ -11,8 +11,8 @@ from itertools import islice, product
 import numpy as np
 from numpy.typing import NDArray
 
-from .family import Values
-from .judge import Case, Judge
+from .parametric import Values
+from .cases import Case, ClaimTester
 from .ranges import Choices, Range
 
 _BATCH = 32
@@ -30,15 +30,15 @@ _REMEMBERED = 512
 Places = NDArray[np.float64]
 
 
-class Hunt:
+class CounterexampleSearch:
     """One search, of at most `tries` cases. Once a counterexample is found, some go to improving it."""
 
-    def __init__(self, ranges: Sequence[Range], judge: Judge, tries: int, seed: int) -> None:
-        self._ranges, self._judge, self._tries = ranges, judge, tries
+    def __init__(self, ranges: Sequence[Range], tester: ClaimTester, tries: int, seed: int) -> None:
+        self._ranges, self._tester, self._tries = ranges, tester, tries
         self._random = np.random.default_rng(seed)
         self.cases: dict[Values, Case] = {}
-        self._fits: Callable[[Values], bool] = cache(judge.fits)
-        lists = [key.rpartition(".")[0] if key[-1].isdecimal() else key for key in judge.family.keys]
+        self._fits: Callable[[Values], bool] = cache(tester.fits)
+        lists = [key.rpartition(".")[0] if key[-1].isdecimal() else key for key in tester.parametric.keys]
         self._siblings = [[j for j, other in enumerate(lists) if other == one] for one in lists]
         """For each key, the keys that are entries of the same list."""
 
@@ -49,20 +49,20 @@ class Hunt:
                 self._try(
                     self._around(self._widest(), [step] * (_BATCH // 4)), self._tries - self._tries // 8
                 )
-            case = self._judge.confirmed(self._rounded(self._widest()))
+            case = self._tester.confirmed(self._rounded(self._widest()))
             self.cases[case.values] = case
             if case.counterexample:
                 return case
         return None
 
     def _found(self) -> bool:
-        """Look for counterexamples. The early ones met few rivals, so the good ones are measured again."""
-        self._look()
+        """TopologyStyle for counterexamples. The early ones met few rivals, so the good ones are measured again."""
+        self._style()
         good = [case for case in self._broken() if not case.weakness]
-        self.cases |= {case.values: case for case in self._judge.measured(good)}
+        self.cases |= {case.values: case for case in self._tester.measured(good)}
         return bool(self._broken())
 
-    def _look(self) -> None:
+    def _style(self) -> None:
         listed = [one.values for one in self._ranges if isinstance(one, Choices)]
         if len(listed) == len(self._ranges) and math.prod(map(len, listed)) <= self._tries:
             self._try(product(*listed), self._tries)
@@ -139,7 +139,7 @@ class Hunt:
     def _try(self, proposals: Iterable[Values], limit: int) -> None:
         new = [values for values in dict.fromkeys(proposals) if values not in self.cases]
         if new := new[: max(limit - len(self.cases), 0)]:
-            self.cases |= {case.values: case for case in self._judge.cases(new)}
+            self.cases |= {case.values: case for case in self._tester.cases(new)}
 
     def _broken(self) -> list[Case]:
         return [case for case in self.cases.values() if case.counterexample]

@@ -13,48 +13,48 @@ MOST_NAMED = 2 * len(COLOURS)
 """Further topologies share one grey."""
 
 
-class Look(NamedTuple):
+class TopologyStyle(NamedTuple):
     colour: str
     patterned: bool
     """Once the colours are used up they come round again, dashed or hatched."""
 
 
-class Piece(NamedTuple):
+class CurvePiece(NamedTuple):
     """A stretch of the cost curve with one topology."""
 
     topology: Topology
     points: list[tuple[float, float]]
 
 
-def looks(rows: Iterable[Row]) -> dict[Topology, Look]:
+def topology_styles(rows: Iterable[Row]) -> dict[Topology, TopologyStyle]:
     """The look of the commonest topologies, in the order in which they first appear."""
     counts = Counter(row.topology for row in rows if math.isfinite(row.exponent))
     named = {topology for topology, _ in counts.most_common(MOST_NAMED)}
     return {
-        topology: Look(COLOURS[i % len(COLOURS)], i >= len(COLOURS))
+        topology: TopologyStyle(COLOURS[i % len(COLOURS)], i >= len(COLOURS))
         for i, topology in enumerate(one for one in counts if one in named)
     }
 
 
-def pieces(rows: Sequence[Row], switches: Sequence[Switch]) -> list[Piece]:
+def pieces(rows: Sequence[Row], switches: Sequence[Switch]) -> list[CurvePiece]:
     """The curve through the rows and the switches. It breaks wherever there is no finite exponent."""
-    marks = [(position(row), 1, row.exponent, row.topology) for row in rows]
+    samples = [(position(row), 1, row.exponent, row.topology) for row in rows]
     for switch in switches:
-        marks += [
+        samples += [
             (switch.at, 0, switch.exponent, switch.before),
             (switch.at, 2, switch.exponent, switch.after),
         ]
     at_switches = {switch.at for switch in switches}
-    found: list[Piece] = []
+    found: list[CurvePiece] = []
     broken = True
-    for x, rank, exponent, topology in sorted(marks):
+    for x, rank, exponent, topology in sorted(samples):
         if rank == 1 and x in at_switches:
             continue
         if not math.isfinite(exponent) or topology == UNREACHABLE:
             broken = True
             continue
         if broken or found[-1].topology != topology:
-            found.append(Piece(topology, []))
+            found.append(CurvePiece(topology, []))
         found[-1].points.append((x, exponent))
         broken = False
     return found
