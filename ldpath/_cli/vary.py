@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._base.errors import ProblemError
-from .._explore.parametric import finite_number
 from .._explore.grid import check_size, checked_axis
+from .._explore.parametric import finite_number
 from .._explore.ranges import Choices, Range, checked_range
 from .._problem.keys import split_key
 

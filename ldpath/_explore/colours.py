@@ -27,7 +27,7 @@ class CurvePiece(NamedTuple):
 
 
 def topology_styles(rows: Iterable[Row]) -> dict[Topology, TopologyStyle]:
-    """The look of the commonest topologies, in the order in which they first appear."""
+    """The style of the commonest topologies, in the order in which they first appear."""
     counts = Counter(row.topology for row in rows if math.isfinite(row.exponent))
     named = {topology for topology, _ in counts.most_common(MOST_NAMED)}
     return {

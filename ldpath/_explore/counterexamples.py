@@ -11,8 +11,8 @@ from itertools import islice, product
 import numpy as np
 from numpy.typing import NDArray
 
-from .parametric import Values
 from .cases import Case, ClaimTester
+from .parametric import Values
 from .ranges import Choices, Range
 
 _BATCH = 32
@@ -56,13 +56,13 @@ class CounterexampleSearch:
         return None
 
     def _found(self) -> bool:
-        """TopologyStyle for counterexamples. The early ones met few rivals, so the good ones are measured again."""
-        self._style()
+        """Look for counterexamples. The early ones met few rivals, so the good ones are measured again."""
+        self._collect()
         good = [case for case in self._broken() if not case.weakness]
         self.cases |= {case.values: case for case in self._tester.measured(good)}
         return bool(self._broken())
 
-    def _style(self) -> None:
+    def _collect(self) -> None:
         listed = [one.values for one in self._ranges if isinstance(one, Choices)]
         if len(listed) == len(self._ranges) and math.prod(map(len, listed)) <= self._tries:
             self._try(product(*listed), self._tries)

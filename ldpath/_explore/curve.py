@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from .._base.progress import Progress
 from .._base.workers import in_order
-from .parametric import ParametricProblem
 from .grid import spread
+from .parametric import ParametricProblem
 from .point_solver import PointSolver
 from .rivals import follow_rival, listed_rivals
 from .rows import FAILED, Curve, Row, Switch, Topology, phase, position

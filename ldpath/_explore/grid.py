@@ -105,3 +105,6 @@ def checked_axis(values: Any, key: str) -> Values:
         if value == following:
             raise ProblemError("is in the grid twice; give each value once", key, value)
     return tuple(axis)
+
+
+Grid = ParameterGrid

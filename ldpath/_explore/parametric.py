@@ -1,4 +1,4 @@
-"""A parametric of problems: one problem with some of its keys left open."""
+"""A problem with some of its keys left open."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -31,7 +31,7 @@ class ParametricProblem:
 
     @classmethod
     def of(cls, problem: Problem, vary: Mapping[str, Any]) -> "ParametricProblem":
-        """The parametric that leaves the keys of `vary` open. Raises unless each can hold a number."""
+        """`problem` with the keys of `vary` left open. Raises unless each can hold a number."""
         if not isinstance(problem, Problem):
             raise ProblemError("must be an ldpath.Problem; read a file with ldpath.load", "problem", problem)
         if not isinstance(vary, Mapping) or not vary:
@@ -45,7 +45,7 @@ class ParametricProblem:
         return cls(problem, keys, tuple(_list_at(problem, key) for key in keys))
 
     def at(self, values: Sequence[float]) -> Problem:
-        """One member of the parametric. Raises `ProblemError` if the values make no sound problem."""
+        """The problem at one point. Raises `ProblemError` if the values make no sound problem."""
         settings = zip(self.keys, self.lists, values, strict=True)
         return with_values(self.problem, {key: _scaled(entries, value) for key, entries, value in settings})
 

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from .._output.style import FAINT, INK, MUTED, literal
 from .._output.words import number
+from .colours import OTHER, TopologyStyle, pieces, topology_styles
 from .grid import is_logarithmic
-from .colours import OTHER, TopologyStyle, topology_styles, pieces
 from .report import switch_place
 from .rows import UNREACHABLE, Row, Topology, in_words, phase, position
 
@@ -89,7 +89,7 @@ def _curve(sweep: "Sweep", ax: Axes) -> Legend:
 
 
 def _marked_rows(rows: Sequence[Row], ax: Axes) -> Legend:
-    """Bars down to the lower bound where there is no proof, and samples on the frame where there is no path."""
+    """Bars down to the lower bound where there is no proof, and marks on the frame where there is no path."""
     legend: Legend = {}
     if gaps := [row for row in rows if row.status == "best_found" and math.isfinite(row.exponent)]:
         x, low, high = zip(*((position(row), row.lower_bound, row.exponent) for row in gaps), strict=True)

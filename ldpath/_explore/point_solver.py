@@ -1,4 +1,4 @@
-"""Solves and costs the members of a parametric, one after another, each warm-started from those before."""
+"""Solves the points of a parametric problem one after another, each warm-started from those before."""
 
 import math
 from collections.abc import Iterable
@@ -30,7 +30,7 @@ def as_cheap(cost: float, best: float, tolerance: float = TIE) -> bool:
 
 
 class PointSolver:
-    """A parametric with its solver. No method raises for a point that is invalid or fails."""
+    """A parametric problem with its solver. No method raises for a point that is invalid or fails."""
 
     def __init__(self, parametric: ParametricProblem, time_limit: float) -> None:
         self.parametric, self._time_limit = parametric, time_limit

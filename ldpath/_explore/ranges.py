@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.errors import ProblemError
-from .parametric import Values, finite_number
 from .grid import checked_axis
+from .parametric import Values, finite_number
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class NumberRange:
         return self.low <= value <= self.high
 
     def value(self, place: float) -> float:
-        """The value at a place, to three digits of the width of the span."""
+        """The value at a place, to three digits of the width of the range."""
         if self.whole:
             low, high = math.ceil(self.low), math.floor(self.high)
             return float(min(low + math.floor(place * (high - low + 1)), high))
@@ -73,7 +73,7 @@ Range = NumberRange | Choices
 
 
 def checked_range(given: Any, key: str) -> Range:
-    """Two numbers are the ends of a span, and any other number of them are the only choices."""
+    """Two numbers are the ends of a range, and any other number of them are the only choices."""
     if isinstance(given, Range):
         return given
     if not (isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) == 1):

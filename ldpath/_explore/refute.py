@@ -13,12 +13,12 @@ from .._base.progress import Progress
 from .._base.workers import check_workers, worker_pool
 from .._problem.problem import Problem
 from .._solving.result import Status
-from .claims import Claim, claim_named
-from .parametric import ParametricProblem
-from .counterexamples import CounterexampleSearch
 from .cases import ClaimTester, OwnClaim
+from .claims import Claim, claim_named
+from .counterexamples import CounterexampleSearch
 from .options import checked_count, checked_time_limit
-from .ranges import Range, NumberRange, checked_range
+from .parametric import ParametricProblem
+from .ranges import NumberRange, Range, checked_range
 from .refutation import Refutation
 from .rows import FAILED
 
@@ -60,7 +60,9 @@ def refute(
             progress(count / tries, f"{count} cases")
 
     with worker_pool(executor, workers, tasks=tries) as pool:
-        search = CounterexampleSearch(ranges, ClaimTester(parametric, test, time_limit, pool, report), tries, seed)
+        search = CounterexampleSearch(
+            ranges, ClaimTester(parametric, test, time_limit, pool, report), tries, seed
+        )
         best = search.best()
 
     cases = search.cases.values()
@@ -92,7 +94,9 @@ def _ranges(parametric: ParametricProblem, vary: Mapping[str, object]) -> list[R
         if whole and isinstance(one, NumberRange) and math.ceil(one.low) <= one.high:
             ranges[i] = replace(one, whole=True)
     places = np.random.default_rng(0).random((200, len(ranges))).tolist()
-    parametric.first_sound([one.value(place) for one, place in zip(ranges, row, strict=True)] for row in places)
+    parametric.first_sound(
+        [one.value(place) for one, place in zip(ranges, row, strict=True)] for row in places
+    )
     return ranges
 
 

@@ -13,7 +13,9 @@ from .rows import Curve, Row, Topology, position
 _LISTING_SECONDS = 5.0
 
 
-def listed_rivals(parametric: ParametricProblem, time_limit: float, count: int, row: Row) -> list[tuple[float, Topology]]:
+def listed_rivals(
+    parametric: ParametricProblem, time_limit: float, count: int, row: Row
+) -> list[tuple[float, Topology]]:
     """The `count` topologies that come after the row's, each with the ratio of its cost to the row's."""
     try:
         problem = parametric.at((position(row),))

@@ -14,10 +14,10 @@ from .._base.progress import Progress
 from .._base.workers import WorkerDied, as_finished, check_alive, check_workers, worker_pool
 from .._problem.problem import Problem
 from .._problem.tables import python_part, to_table
-from .curve import Findings, CurveStudy
-from .parametric import ParametricProblem, Values
+from .curve import CurveStudy, Findings
 from .grid import ParameterGrid, spread
 from .options import checked_count, checked_time_limit
+from .parametric import ParametricProblem, Values
 from .point_solver import PointSolver
 from .result import Sweep
 from .rows import FAILED, Row
@@ -77,11 +77,17 @@ def sweep(
             if file:
                 file.append(new)
             report(share * len(known) / len(grid), f"{len(known)} of {len(grid)} points")
-        rows = without_flicker([known[point] for point in range(len(grid))], grid, PointSolver(parametric, time_limit))
+        rows = without_flicker(
+            [known[point] for point in range(len(grid))], grid, PointSolver(parametric, time_limit)
+        )
         if file:
             file.replace(dict(enumerate(rows)))
         study = CurveStudy(
-            parametric, time_limit, whole[0], pool, lambda part, words: report(share + (1 - share) * part, words)
+            parametric,
+            time_limit,
+            whole[0],
+            pool,
+            lambda part, words: report(share + (1 - share) * part, words),
         )
         found = study.findings(rows, runners_up) if is_curve else Findings()
     report(1.0, "done")

@@ -15,7 +15,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from .extrapolation import extrapolations
-from .point_solver import TopologyCost, PointSolver, as_cheap
+from .point_solver import PointSolver, TopologyCost, as_cheap
 from .rows import Row, Switch, Topology, phase, position
 
 ACCURACY = 1e-6
@@ -31,7 +31,9 @@ _LADDERS = [0.064 / 2**step for step in range(9)], [0.256 / 2 ** (step / 3) for 
 a few at first, and many if those do not settle it."""
 
 
-def switches_between(solver: PointSolver, left: Row, right: Row, whole: bool) -> tuple[list[Switch], list[Row]]:
+def switches_between(
+    solver: PointSolver, left: Row, right: Row, whole: bool
+) -> tuple[list[Switch], list[Row]]:
     """The switches between two rows, and the further rows that turned up on the way.
 
     For a key that takes only `whole` numbers, a switch is at the first value with the new topology.

@@ -22,6 +22,8 @@ MAX_RESULT_BYTES = 100 * MEGABYTE
 
 _OTHER_NULLS = {"-inf": -math.inf, "nan": math.nan, "None": None}
 Place = tuple[str | int, ...]
+_OPAQUE: Place = ("certificate",)
+"""Plain JSON already, which is written and read as it is."""
 
 
 def to_json(path: Trajectory) -> str:
@@ -79,16 +81,20 @@ def _result_table(result: Result) -> Table:
         "status": str(result.status),
         "exponent": result.exponent,
         "lower_bound": result.lower_bound,
+        "upper_bound": result.upper_bound,
         "rate_function": result.rate_function,
         **{key: value for key, value in _path_table(result).items() if key != "cost"},
         "details": vars(result.details),
         "sensitivities": result.sensitivities,
         "story": result.story,
         "notes": result.notes,
+        **({} if result.certificate is None else {"certificate": result.certificate}),
     }
 
 
 def _other_nulls(value: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:
+    if place == _OPAQUE:
+        return
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping | list | tuple):
@@ -131,6 +137,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Table:
 
 
 def _restored(value: Any, place: Place, meanings: Mapping[Place, float | None]) -> Any:
+    if place == _OPAQUE:
+        return value
     if len(place) > MAX_NESTING:
         raise ProblemError(f"is nested more than {MAX_NESTING} deep; is it the right file?")
     if isinstance(value, dict):

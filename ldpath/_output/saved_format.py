@@ -19,6 +19,8 @@ from .._solving.result import Result, Segment, Status
 
 _AGREEMENT = 1e-5
 """Figures that should be equal may differ by this share. It tells damage from rounding."""
+_BRACKET = 1e-3
+"""The width of the bracket of an optimal result whose rate function is `bracketed`."""
 
 _Real = Annotated[float, Field(strict=True)]
 _Finite = Annotated[float, Field(strict=True, gt=-1e100, lt=1e100)]
@@ -37,6 +39,8 @@ class _SavedSegment(Spec):
     tilt: tuple[_Real, ...]
     rates: dict[str, _Finite]
     usual_rates: dict[str, _Finite] = Field(default_factory=dict)
+    mode_shares: dict[str, dict[str, _Finite]] = Field(default_factory=dict)
+    usual_mode_shares: dict[str, dict[str, _Finite]] = Field(default_factory=dict)
 
 
 class _SavedResult(Spec):
@@ -45,7 +49,7 @@ class _SavedResult(Spec):
     status: Status
     exponent: _Cost
     lower_bound: _Cost
-    rate_function: Literal["exact", "lower_bound"]
+    rate_function: Literal["exact", "bracketed", "lower_bound"]
     duration: _Cost
     topology: tuple[str, ...]
     segments: tuple[_SavedSegment, ...]
@@ -53,11 +57,14 @@ class _SavedResult(Spec):
     sensitivities: dict[str, _Real] = Field(default_factory=dict)
     story: str = ""
     notes: tuple[str, ...] = ()
+    upper_bound: _Cost | None = None
+    certificate: Any = None
 
 
 def result_from(table: Table, problem: Problem) -> Result:
     """The result that a file's table describes."""
     saved = _SavedResult(**table)
+    implied_bound = saved.exponent if saved.rate_function == "exact" else math.inf
     result = Result(
         problem=problem,
         segments=tuple(Segment(**dict(segment)) for segment in saved.segments),
@@ -69,6 +76,8 @@ def result_from(table: Table, problem: Problem) -> Result:
         sensitivities=saved.sensitivities,
         story=saved.story,
         notes=saved.notes,
+        upper_bound=implied_bound if saved.upper_bound is None else saved.upper_bound,
+        certificate=saved.certificate,
     )
     _check_path(result, saved)
     _check_claim(result)
@@ -95,6 +104,8 @@ def _check_claim(result: Result) -> None:
     exponent, bound = result.exponent, result.lower_bound
     if bound > exponent * (1 + _AGREEMENT):
         raise ProblemError(f"lies above the exponent; {_AGAIN}", "lower_bound", bound)
+    if exponent > result.upper_bound * (1 + _AGREEMENT):
+        raise ProblemError(f"lies below the exponent; {_AGAIN}", "upper_bound", result.upper_bound)
     # An exponent of 0 stands for any cost that is lost in the rounding of the path's traffic, and one
     # that is not proved may hold an allowance for rounding.
     traffic = sum(one.duration * abs(rate) for one in result.segments for rate in one.rates.values())
@@ -102,7 +113,11 @@ def _check_claim(result: Result) -> None:
     has_path = math.isfinite(exponent) or result.segments
     if has_path and not bound * (1 - _AGREEMENT) <= result.cost <= most:
         raise ProblemError(f"is not the sum of the segments' costs; {_AGAIN}", "exponent", exponent)
-    is_closed = math.isfinite(exponent) and math.isclose(bound, exponent, rel_tol=_AGREEMENT)
+    if result.rate_function == "bracketed":
+        is_closed = math.isclose(bound, result.upper_bound, rel_tol=_BRACKET + _AGREEMENT)
+    else:
+        is_closed = math.isclose(bound, exponent, rel_tol=_AGREEMENT)
+    is_closed &= math.isfinite(exponent)
     fits = {Status.OPTIMAL: is_closed, Status.UNREACHABLE: math.isinf(bound), Status.BEST_FOUND: True}
     if not fits[result.status]:
         raise ProblemError(f"does not fit the exponent and its bound; {_AGAIN}", "status", str(result.status))

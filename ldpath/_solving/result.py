@@ -1,11 +1,12 @@
 """What `solve` returns."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from os import PathLike
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -43,6 +44,10 @@ class Segment:
     """What each stream does along the segment. A server's rate counts the service that it offers."""
     usual_rates: Mapping[str, float]
     """What the streams would do untilted. Parts of a stream, such as "arrivals to 1", have no entry."""
+    mode_shares: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """For each mode, the share of the segment's time that it spends at each of its values."""
+    usual_mode_shares: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """The same shares, untilted."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +134,7 @@ class Result(Trajectory):
     exponent: float
     lower_bound: float
     rate_function: str = "exact"
-    """`exact`, or `lower_bound` where no theorem says that the local costs are the true ones."""
+    """`exact`; `bracketed` if the path's lower and upper local costs agree to 1e-3; else `lower_bound`."""
     details: SimpleNamespace = field(default_factory=SimpleNamespace)
     """Figures that belong to the kind of model."""
     sensitivities: Mapping[str, float] = field(default_factory=dict)
@@ -138,6 +143,10 @@ class Result(Trajectory):
     """The path in the model's own words, if it has any beyond the names of its regions."""
     notes: tuple[str, ...] = ()
     """Warnings about this result."""
+    upper_bound: float = math.inf
+    """The true exponent is at most this. It is infinite if no bound is known."""
+    certificate: Any = None
+    """The proof, as plain JSON data, if one was asked for."""
 
     @property
     def gap(self) -> float:

@@ -123,7 +123,16 @@ def test_listed_values_and_whole_numbers_are_kept_to():
     assert sorted(seen) == pytest.approx(sorted(b * math.log(9 / n) for n in (1, 2, 3, 4) for b in (1, 2, 3)))
 
 
-@pytest.mark.parametrize("span", [NumberRange(0.5, 10), NumberRange(0, 2), NumberRange(-3, -1), NumberRange(1e-9, 1e9), NumberRange(1, 1.0001)])
+@pytest.mark.parametrize(
+    "span",
+    [
+        NumberRange(0.5, 10),
+        NumberRange(0, 2),
+        NumberRange(-3, -1),
+        NumberRange(1e-9, 1e9),
+        NumberRange(1, 1.0001),
+    ],
+)
 def test_values_and_their_roundings_stay_in_their_span(span):
     for place in np.linspace(0, 1, 41).tolist():
         value = span.value(place)

@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import brentq
 
 import ldpath as ld
-from ldpath._explore.parametric import ParametricProblem
 from ldpath._explore.grid import ParameterGrid
+from ldpath._explore.parametric import ParametricProblem
 from ldpath._explore.point_solver import PointSolver
 from ldpath._explore.rows import Row
 from ldpath._explore.ties import without_flicker

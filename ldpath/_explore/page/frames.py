@@ -12,9 +12,9 @@ from ..._output.landscape import outlines, window
 from ..._output.plot import choose_view
 from ..._output.words import number, question, state
 from ..._solving.result import Trajectory
-from ..parametric import ParametricProblem
+from ..colours import OTHER, TopologyStyle, pieces, topology_styles
 from ..grid import is_logarithmic, spread
-from ..colours import OTHER, TopologyStyle, topology_styles, pieces
+from ..parametric import ParametricProblem
 from ..point_solver import PointSolver, as_cheap
 from ..report import sweep_notes, switch_place
 from ..rows import Row, Topology, in_words, position
@@ -30,7 +30,9 @@ _SECONDS = 10.0
 
 def page_data(sweep: "Sweep") -> dict[str, Any]:
     curves = _curves(sweep)
-    known = topology_styles(sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows)
+    known = topology_styles(
+        sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows
+    )
     solver = PointSolver(ParametricProblem.of(sweep.problem, sweep.grid), _SECONDS)
     paths = [[_path(solver, row) for row in rows] for rows in curves]
     found = [path for some in paths for path in some if path]

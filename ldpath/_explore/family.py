@@ -1,0 +1,5 @@
+"""The former name."""
+
+from .parametric import ParametricProblem as Family
+
+__all__ = ["Family"]
