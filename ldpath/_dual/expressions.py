@@ -1,11 +1,10 @@
 """A program's shape as CasADi expressions, with its numbers as parameters."""
 
-from functools import lru_cache
-
 import casadi as ca
 import numpy as np
 
-from .._geometry.regions import POISSON, STEADY, Law
+from .._geometry.law import POISSON, STEADY, Law
+from .callbacks import function_of
 from .structure import Pattern, Shape
 from .symbols import Matrix, constants, symbol
 
@@ -62,11 +61,6 @@ def _cumulants(laws: tuple[Law, ...], tilts: Matrix) -> list[Matrix]:
     groups: dict[Law, list[int]] = {}
     for i, law in enumerate(laws):
         groups.setdefault(law, []).append(i)
-    parts = [_mapped(law, len(members))(tilts.mx[members].T) for law, members in groups.items()]
+    parts = [function_of(law).map(len(members))(tilts.mx[members].T) for law, members in groups.items()]
     back = np.argsort(np.concatenate(list(groups.values()))).tolist()
     return [Matrix(ca.horzcat(*column).T[back]) for column in zip(*parts, strict=True)]
-
-
-@lru_cache(maxsize=256)
-def _mapped(law: Law, count: int) -> ca.Function:
-    return law.function.map(count)

@@ -6,6 +6,7 @@ import casadi as ca
 import numpy as np
 
 from .._geometry.polyhedra import Vector
+from .callbacks import raise_kept
 from .expressions import Expressions
 from .structure import Shape
 from .symbols import Matrix, stacked
@@ -50,6 +51,7 @@ def solve_with_ipopt(shape: Shape, numbers: Vector, stop_at: float) -> Vector | 
     program = {"x": z, "p": parameters, "f": -ca.dot(form.gains.mx, z), "g": constraints}
     solver = ca.nlpsol("dual", "ipopt", program, options)
     found = solver(x0=0, p=numbers, lbg=[-ca.inf] * rows + [0.0] * balances, ubg=0)
+    raise_kept()
     status = solver.stats()["return_status"]
     if status == "NonIpopt_Exception_Thrown":
         # This is how IPOPT reports Ctrl-C, which it swallows.

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._geometry.polyhedra import Vector
 from .cache import SizedCache
+from .callbacks import raise_kept
 from .expressions import Expressions
 from .step import State, step
 from .structure import Shape
@@ -49,11 +50,15 @@ class _Bound:
 
     def __init__(self, made: ca.Function, inputs: list[Vector], outputs: list[Vector]) -> None:
         self._function = made
-        self._buffer, self.run = made.buffer()
+        self._buffer, self._run = made.buffer()
         for i, array in enumerate(inputs):
             self._buffer.set_arg(i, array.data)
         for i, array in enumerate(outputs):
             self._buffer.set_res(i, array.data)
+
+    def run(self) -> None:
+        self._run()
+        raise_kept()
 
 
 def _array(sizes: list[int]) -> tuple[Vector, list[Vector]]:
@@ -75,7 +80,7 @@ class Kernel:
         state = State(form.z, symbol("times", rows), symbol("points", balances), symbol("slacks", rows))
         following, errors = step(shape, form, state, careful)
         values = [form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes]
-        self._careful = careful
+        self._careful, self._laws = careful, shape.laws
         self._state, self._parts = _array([variables, rows, balances, rows])
         self._next, next_parts = _array([variables, rows, balances, rows])
         self._numbers, numbers = _array([part.mx.nnz() for part in form.numbers])

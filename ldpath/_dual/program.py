@@ -48,7 +48,7 @@ class Program:
 
         self.gains: Vector = np.array([0.0, *goal.start.tolist(), *levels]) / -self.level_unit
         """c on the capped variables, without the time in the place of the energy."""
-        self.weights: Vector = np.array([rate for piece in pieces for rate in piece.rates])
+        self.weights: Vector = np.array([rate for piece in pieces for rate in piece.rates], dtype=float)
         self.weights *= self.time_unit / self.cost_unit
 
     @property

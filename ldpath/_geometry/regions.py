@@ -15,42 +15,11 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
-import casadi as ca
 import numpy as np
 
+from .law import POISSON, Law
+from .law import STEADY as STEADY
 from .polyhedra import Polyhedron, Terms, Vector
-
-
-@dataclass(frozen=True, eq=False)
-class Law:
-    """A smooth convex cumulant with Λ(0) = 0. Programs are cached by a law's identity, so reuse laws."""
-
-    function: ca.Function
-    """One scalar input θ, and three scalar outputs: Λ, Λ′ and Λ″. A `casadi.Callback` will do."""
-    slopes: tuple[float, float] = (-math.inf, math.inf)
-    """The least and the greatest long-run rate: the limits of Λ′."""
-    tilt_limit: float = math.inf
-    """Λ is finite below this tilt, and its slope grows without bound towards it."""
-
-    @cached_property
-    def moments(self) -> tuple[float, float]:
-        """The mean and the variance per unit time."""
-        _, mean, variance = self.function(0.0)
-        return float(mean), max(float(variance), 0.0)
-
-    @classmethod
-    def of(
-        cls, tilt: ca.SX, cumulant: ca.SX, slopes: tuple[float, float], tilt_limit: float = math.inf
-    ) -> "Law":
-        """The law whose cumulant is an expression in the symbol `tilt`."""
-        slope = ca.jacobian(cumulant, tilt)
-        outputs = [ca.densify(part) for part in (cumulant, slope, ca.jacobian(slope, tilt))]
-        return cls(ca.Function("law", [tilt], outputs), slopes, tilt_limit)
-
-
-_TILT = ca.SX.sym("tilt")
-POISSON = Law.of(_TILT, ca.expm1(_TILT), (0.0, math.inf))
-STEADY = Law.of(_TILT, _TILT, (1.0, 1.0))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from .cumulant import Cumulant
 from .fields import AnySource, JobSize
 from .independent import Constant, Discrete, Exponential, Gamma, Gaussian, Poisson
 from .markov import Markov, MarkovFluid
+from .process import Process, process_of
 from .source import Source
 
 __all__ = [
@@ -18,5 +19,7 @@ __all__ = [
     "Markov",
     "MarkovFluid",
     "Poisson",
+    "Process",
     "Source",
+    "process_of",
 ]

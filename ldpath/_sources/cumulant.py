@@ -7,17 +7,25 @@ from typing import Any, ClassVar
 from pydantic import Field, field_serializer, field_validator
 
 from .._base.errors import NO_VALUE, ProblemError, under
-from .._geometry.regions import Law
-from .laws import CACHED_LAWS, numerical_law
+from .._geometry.law import Law
+from .laws import CACHED_LAWS
 from .probing import Probed, value_at
+from .process import Process, process_of
 from .source import Source
 
 
 class Cumulant(Source):
     """The user's own cumulant: `function(tilt)` is Λ(θ) per unit time, or log E exp(θX) for a job size X.
 
-    The function takes and returns one float. It must be convex and smooth, and 0 at 0. Beyond its domain it
-    may return `inf` or `nan`, or raise `ValueError` or `ArithmeticError`.
+    Args:
+        function: Takes and returns one float. It must be convex and smooth, and 0 at 0. Beyond its domain it
+            may return `inf` or `nan`, or raise `ValueError` or `ArithmeticError`. Any other exception that
+            it raises reaches the caller unchanged.
+
+    Example:
+        >>> batches = ld.Cumulant(lambda tilt: 0.6 * tilt / (1 - tilt))
+        >>> round(batches.mean, 6), batches.cumulant(2)
+        (0.6, inf)
     """
 
     kind: ClassVar[str] = "cumulant"
@@ -40,16 +48,19 @@ class Cumulant(Source):
 
     def _check(self) -> None:
         try:
-            self._law()
+            process_of(self)
         except ProblemError as error:
             raise under("function", error) from error.__cause__
 
-    def _law(self) -> Law:
-        # A function that reads a variable from outside may have changed since it was last probed.
-        return _probed_law(self.function, tuple(value_at(self.function, tilt) for tilt in (-1.0, -1e-6)))
+
+@process_of.register
+def _own(source: Cumulant) -> Process:
+    # A function that reads a variable from outside may have changed since it was last probed.
+    fingerprint = tuple(value_at(source.function, tilt) for tilt in (-1.0, -1e-6))
+    return Process(_probed_law(source.function, fingerprint), source.copies)
 
 
 @lru_cache(CACHED_LAWS)
 def _probed_law(function: Callable[[float], float], fingerprint: tuple[float, ...]) -> Law:
     probed = Probed(function)
-    return numerical_law(probed.derivatives, probed.slopes, probed.tilt_limit)
+    return Law(probed.derivatives, probed.slopes, probed.tilt_limit)

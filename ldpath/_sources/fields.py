@@ -15,7 +15,8 @@ from .._base.spec import suggest
 from .cumulant import Cumulant
 from .independent import Constant, Discrete, Exponential, Gamma, Gaussian, Poisson
 from .markov import Markov, MarkovFluid
-from .source import Source
+from .process import process_of
+from .source import Source, keys_of
 
 _HEAVY_TAILED = ("pareto", "lognormal", "log_normal", "lomax", "cauchy")
 
@@ -74,7 +75,7 @@ class _OneOfSizes(_OneOf):
 
     def convert(self, given: object) -> Source:
         size = super().convert(given)
-        if size._slopes()[0] < 0:
+        if process_of(size).slopes[0] < 0:
             raise ProblemError("can be negative, which no job size can; check the cumulant", value=size)
         if size.mean <= 0:
             raise ProblemError("is always 0; give jobs a positive mean size", value=size)
@@ -88,11 +89,12 @@ def _to_table(source: Source, info: core_schema.SerializationInfo) -> dict[str, 
         exclude_unset=info.exclude_unset,
         exclude_defaults=info.exclude_defaults,
     )
-    return {"kind": source.kind, **{key: dumped[key] for key in source._keys() if key in dumped}}
+    return {"kind": source.kind, **{key: dumped[key] for key in keys_of(type(source)) if key in dumped}}
 
 
 def _table_schema(cls: type[Source]) -> dict[str, Any]:
     schema = cls.model_json_schema()
+    schema["description"] = schema["description"].partition("\n\n")[0]
     schema["properties"] = {"kind": {"const": cls.kind}, **schema["properties"]}
     schema["required"] = ["kind", *schema["required"]]
     return schema

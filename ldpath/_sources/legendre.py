@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from .._geometry.law import Law
 from .._geometry.polyhedra import Vector
-from .._geometry.regions import Law
 from .laws import evaluate
 
 _ROUNDING = 1e-14

@@ -11,9 +11,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from .._geometry.law import Derivatives, Law
 from .._geometry.polyhedra import Vector
-from .._geometry.regions import Law
-from .laws import CACHED_LAWS, Derivatives, gaussian_law, numerical_law, two_state_fluid_law, two_state_law
+from .closed_forms import gaussian_law, two_state_fluid_law, two_state_law
+from .laws import CACHED_LAWS
 
 Matrix = tuple[tuple[float, ...], ...]
 
@@ -34,7 +35,7 @@ def chain_law(values: tuple[float, ...], transitions: Matrix) -> Law:
     if len(values) == 2:
         return two_state_law(*_low_and_high(values, matrix))
     chain = _Chain(np.array(values), matrix)
-    return numerical_law(chain.derivatives, chain.slopes)
+    return Law(chain.derivatives, chain.slopes)
 
 
 @lru_cache(CACHED_LAWS)
@@ -44,9 +45,7 @@ def fluid_law(values: tuple[float, ...], generator: Matrix) -> Law:
         return gaussian_law(values[0], 0.0)
     if len(values) == 2:
         return two_state_fluid_law(*_low_and_high(values, np.array(generator)))
-    return numerical_law(
-        _Fluid(np.array(values), np.array(generator)).derivatives, (min(values), max(values))
-    )
+    return Law(_Fluid(np.array(values), np.array(generator)).derivatives, (min(values), max(values)))
 
 
 def confinement_cost(generator: Matrix, states: NDArray[np.bool_]) -> float:

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.errors import ProblemError
+from .._geometry.law import Derivatives
 from .._geometry.polyhedra import Vector
-from .laws import Derivatives
 
 Function = Callable[[float], float]
 
@@ -26,14 +26,23 @@ _HALVINGS = 24
 
 
 def value_at(function: Function, tilt: float) -> float:
-    """The function's value; infinite where it has no real one."""
+    """The function's value; infinite where it has no real one. Any other exception of its own passes."""
+    wrong = "must take one number, the tilt, and return one number"
     try:
         with np.errstate(all="ignore"):
-            value = complex(function(tilt))
+            returned = function(tilt)
     except (ArithmeticError, ValueError):
         return math.inf
     except TypeError as error:
-        raise ProblemError(f"must take one number, the tilt, and return one number ({error})") from error
+        if error.__traceback__ and error.__traceback__.tb_next:  # raised inside it, not by the call
+            raise
+        raise ProblemError(f"{wrong} ({error})") from error
+    try:
+        value = complex(returned)
+    except OverflowError:
+        return math.inf
+    except (TypeError, ValueError) as error:
+        raise ProblemError(f"{wrong} ({error})") from error
     return value.real if not value.imag and math.isfinite(value.real) else math.inf
 
 

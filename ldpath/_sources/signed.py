@@ -6,8 +6,8 @@ If Λ is least at the tilt z ≤ 0, then Λ(θ) = Λ(max(θ, z)) + [Λ(min(θ, z
 
 from functools import lru_cache
 
-from .._geometry.regions import Law
-from .laws import CACHED_LAWS, Derivatives, evaluate_at, numerical_law
+from .._geometry.law import Derivatives, Law
+from .laws import CACHED_LAWS
 from .roots import increasing_root
 
 
@@ -18,17 +18,17 @@ def signed_parts(law: Law) -> tuple[Law, Law]:
     turn = 0.0
     if mean > 0:
         low = -mean / variance
-        while evaluate_at(law, low)[1] >= 0:
+        while law.at(low)[1] >= 0:
             low *= 2
-        turn = increasing_root(lambda tilt: evaluate_at(law, tilt)[1:], low, 0.0)
-    floor = evaluate_at(law, turn)[0]
+        turn = increasing_root(lambda tilt: law.at(tilt)[1:], low, 0.0)
+    floor = law.at(turn)[0]
 
     def forward(tilt: float) -> Derivatives:
-        return evaluate_at(law, tilt) if tilt >= turn else (floor, 0.0, 0.0)
+        return law.at(tilt) if tilt >= turn else (floor, 0.0, 0.0)
 
     def backward(tilt: float) -> Derivatives:
-        value, slope, curvature = evaluate_at(law, tilt) if tilt < turn else (floor, 0.0, 0.0)
+        value, slope, curvature = law.at(tilt) if tilt < turn else (floor, 0.0, 0.0)
         return value - floor, slope, curvature
 
     least, peak = law.slopes
-    return numerical_law(forward, (0.0, peak), law.tilt_limit), numerical_law(backward, (least, 0.0))
+    return Law(forward, (0.0, peak), law.tilt_limit), Law(backward, (least, 0.0))

@@ -15,13 +15,22 @@ from pydantic import ConfigDict, Field
 from .._base.errors import ProblemError
 from .._base.spec import Count, Spec, suggest
 from .._geometry.polyhedra import Vector
-from .._geometry.regions import Law, Parameter, Stream
-from .laws import compound_law, evaluate, walled_law
-from .legendre import legendre
+from .._geometry.regions import Law, Stream
+from .process import process_of
 
 
 class Source(Spec):
-    """A source of work, or a job size. Its mean and its methods describe the sum of all its `copies`."""
+    """A source of work, or a job size: the base of `Poisson`, `Markov` and the other kinds.
+
+    Its mean and its methods describe the sum of all its copies.
+
+    Args:
+        copies: How many independent copies are summed. Every kind takes it.
+
+    Example:
+        >>> ld.Poisson(rate=2, copies=3).mean
+        6.0
+    """
 
     model_config = ConfigDict(serialize_by_alias=True)
     kind: ClassVar[str]
@@ -29,7 +38,7 @@ class Source(Spec):
     copies: Count = Field(default=1, description="how many independent copies are summed")
 
     def __init__(self, /, **keys: Any) -> None:
-        known = self._keys()
+        known = keys_of(type(self))
         for key, value in keys.items():
             if key not in known:
                 raise ProblemError(f"unknown key of a {self.kind} source; {suggest(key, known)}", key, value)
@@ -38,70 +47,80 @@ class Source(Spec):
     @property
     def mean(self) -> float:
         """The long-run amount per unit time, Λ′(0)."""
-        return float(self._derivatives(0.0)[1])
+        return float(process_of(self).mean)
 
     def cumulant(self, tilt: ArrayLike) -> Any:
-        """Λ at each `tilt`: a float for a number, an array for an array. It is `inf` outside its domain."""
-        return unwrap(self._derivatives(as_numbers(tilt, "tilt"))[0])
+        """The cumulant Λ(θ).
+
+        Args:
+            tilt: θ, a number or an array.
+
+        Returns:
+            A float for a number, an array for an array. It is `inf` outside the cumulant's domain.
+
+        Example:
+            >>> ld.Gaussian(mean=1, variance=2).cumulant(3)
+            12.0
+        """
+        return unwrap(process_of(self).derivatives(as_numbers(tilt, "tilt"))[0])
 
     def effective_bandwidth(self, tilt: ArrayLike) -> Any:
-        """Λ(θ)/θ at each `tilt`. It rises from the mean, at 0, towards the peak rate."""
+        """The constant service at which this source's backlog would decay at the rate `tilt`.
+
+        Args:
+            tilt: θ, a number or an array.
+
+        Returns:
+            Λ(θ)/θ, in the shape of `tilt`. It rises from the mean, at 0, towards the peak rate.
+
+        Example:
+            >>> ld.Gaussian(mean=1, variance=2).effective_bandwidth([0, 3])
+            array([1., 4.])
+        """
         tilts = as_numbers(tilt, "tilt")
-        values, slopes, _ = self._derivatives(tilts)
+        values, slopes, _ = process_of(self).derivatives(tilts)
         return unwrap(np.divide(values, tilts, out=np.array(slopes), where=np.abs(tilts) > 1e-200))
 
     def rate_function(self, rate: ArrayLike) -> Any:
-        """The cost per unit time of running at each `rate`; `inf` where the source cannot keep it up."""
-        rates, weight = as_numbers(rate, "rate"), self._weight()
-        if not weight:
-            return unwrap(np.where(rates == 0, 0.0, math.inf))
-        return unwrap(weight * self._legendre(rates / weight))
+        """The cost per unit time of running at a rate other than the mean.
+
+        Args:
+            rate: A number or an array.
+
+        Returns:
+            Λ*(rate), in the shape of `rate`. It is `inf` where the source cannot keep the rate up.
+
+        Example:
+            >>> ld.Gaussian(mean=1, variance=2).rate_function(5)
+            4.0
+        """
+        return unwrap(process_of(self).rate_function(as_numbers(rate, "rate")))
 
     def _law(self) -> Law:
-        """The cumulant is `_weight()` times this law. Equal sources give the same object."""
-        raise NotImplementedError
+        return process_of(self).law
 
     def _weight(self) -> float:
-        return float(self.copies)
-
-    def _parameters(self, key: str) -> tuple[Parameter, ...]:
-        return ()
+        return process_of(self).weight
 
     def _streams(self, name: str, key: str) -> tuple[Stream, ...]:
-        """Streams called `name` whose sum is this source, which stands at the dotted `key` of the problem."""
-        weight, law = self._weight(), self._law()
-        if law.tilt_limit < math.inf:
-            law = walled_law(law)
-        return (Stream(name, weight, law, self._parameters(key)),) if weight else ()
-
-    def _compound_law(self) -> Law:
-        """The law M(θ) − 1 of the work that a Poisson stream of such jobs brings at rate 1."""
-        return compound_law(self._law(), self._weight())
+        return process_of(self).streams(name, key)
 
     def _derivatives(self, tilt: ArrayLike) -> Vector:
-        """Λ, Λ′ and Λ″ along the first axis."""
-        weight = self._weight()
-        with np.errstate(over="ignore"):
-            return weight * evaluate(self._law(), tilt) if weight else np.zeros((3, *np.shape(tilt)))
+        return process_of(self).derivatives(tilt)
 
     def _slopes(self) -> tuple[float, float]:
-        """The least and the greatest long-run rate."""
-        weight, (least, greatest) = self._weight(), self._law().slopes
-        return (weight * least, weight * greatest) if weight else (0.0, 0.0)
-
-    def _legendre(self, rates: Vector) -> Vector:
-        return legendre(self._law(), rates)
-
-    @classmethod
-    def _keys(cls) -> dict[str, str]:
-        """Each key of the table, with `copies` last, and the field that holds it."""
-        names = sorted(cls.model_fields, key=lambda name: name == "copies")
-        return {cls.model_fields[name].alias or name: name for name in names}
+        return process_of(self).slopes
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
-        for key, name in self._keys().items():
+        for key, name in keys_of(type(self)).items():
             if name in self.model_fields_set:
                 yield key, getattr(self, name)
+
+
+def keys_of(kind: type[Source]) -> dict[str, str]:
+    """Each key of a source's table, with `copies` last, and the field that holds it."""
+    names = sorted(kind.model_fields, key=lambda name: name == "copies")
+    return {kind.model_fields[name].alias or name: name for name in names}
 
 
 def as_numbers(given: ArrayLike, key: str) -> Vector:

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from .laws import Derivatives, evaluate_at
+import numpy as np
+
+from .._geometry.law import Derivatives
+from .process import process_of
 from .roots import increasing_root, positive_root
 from .source import Source
 
@@ -14,28 +17,25 @@ class Superposition:
     """The cumulant of the sum at single tilts, and the sum's mean, variance and range of long-run rates."""
 
     def __init__(self, sources: Iterable[Source]) -> None:
-        self._sources = [source for source in sources if source._weight()]
-        self._terms = [(source._weight(), source._law()) for source in self._sources]
-        self.least = math.fsum(weight * law.slopes[0] for weight, law in self._terms)
-        self.peak = math.fsum(weight * law.slopes[1] for weight, law in self._terms)
-        self.mean = math.fsum(weight * law.moments[0] for weight, law in self._terms)
-        self.variance = math.fsum(weight * law.moments[1] for weight, law in self._terms)
-        self.tilt_limit = min((law.tilt_limit for _, law in self._terms), default=math.inf)
+        self._terms = [process for process in map(process_of, sources) if process.weight]
+        self.least = math.fsum(term.slopes[0] for term in self._terms)
+        self.peak = math.fsum(term.slopes[1] for term in self._terms)
+        self.mean = math.fsum(term.mean for term in self._terms)
+        self.variance = math.fsum(term.variance for term in self._terms)
+        self.tilt_limit = min((term.law.tilt_limit for term in self._terms), default=math.inf)
 
     def at(self, tilt: float) -> Derivatives:
         """Λ, Λ′ and Λ″."""
         value = slope = curvature = 0.0
-        for weight, law in self._terms:
-            own = evaluate_at(law, tilt)
-            value += weight * own[0]
-            slope += weight * own[1]
-            curvature += weight * own[2]
+        for term in self._terms:
+            own = term.at(tilt)
+            value, slope, curvature = value + own[0], slope + own[1], curvature + own[2]
         return value, slope, curvature
 
     def rate_function(self, rate: float) -> float:
         """Λ* at a `rate` above the mean."""
         if not exceeds(self.peak, rate):
-            at_peaks = (source.rate_function(source._slopes()[1]) for source in self._sources)
+            at_peaks = (float(term.rate_function(np.array(term.slopes[1]))) for term in self._terms)
             return math.inf if exceeds(rate, self.peak) else math.fsum(at_peaks)
 
         def shortfall(tilt: float) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import ldpath as ld
-from ldpath._sources.laws import evaluate_at, walled_law
+from ldpath._sources import process_of
 from ldpath._sources.signed import signed_parts
 from tests.sources.zoo import THREE_SPEEDS, VIDEO, VOICE, ZOO, chain_cumulant, fluid_cumulant
 
@@ -32,15 +32,17 @@ def test_cumulant_mean_and_bandwidth_match_the_textbook(source, textbook):
 @each_kind
 def test_the_solver_gets_the_true_derivatives(source, textbook):
     for tilt in TILTS:
-        _, first, second = source._derivatives(tilt)
+        _, first, second = process_of(source).derivatives(tilt)
         assert first == approx(slope(textbook, tilt), rel=1e-6, abs=1e-9)
-        assert second == approx(slope(lambda t: source._derivatives(t)[1], tilt), rel=1e-6, abs=1e-9)
+        assert second == approx(
+            slope(lambda t: process_of(source).derivatives(t)[1], tilt), rel=1e-6, abs=1e-9
+        )
 
 
 @each_kind
 def test_rate_function_is_the_conjugate(source, textbook):
     for tilt in TILTS:
-        rate = float(source._derivatives(tilt)[1])
+        rate = float(process_of(source).derivatives(tilt)[1])
         assert source.rate_function(rate) == approx(tilt * rate - textbook(tilt), rel=1e-9, abs=1e-13)
 
 
@@ -52,7 +54,7 @@ def test_tiny_tilts_keep_their_relative_accuracy(source, textbook):
 @each_kind
 def test_copies_multiply_one_shared_law(source, textbook):
     many = type(source)(**source.model_dump() | {"copies": 1000})
-    assert many._law() is source._law()
+    assert process_of(many).law is process_of(source).law
     assert many.cumulant(0.7) == approx(1000 * textbook(0.7))
     assert many.rate_function(1100 * source.mean) == approx(1000 * source.rate_function(1.1 * source.mean))
 
@@ -74,7 +76,7 @@ def test_huge_tilts_give_the_extreme_rates(name, least, peak):
     source = ZOO[name][0]
     for tilt in (1e4, 1e9, 1e100):
         assert source.effective_bandwidth([-tilt, tilt]) == approx([least, peak], abs=4 / tilt + 1e-14)
-        assert np.isfinite(source._derivatives([-tilt, tilt])).all()
+        assert np.isfinite(process_of(source).derivatives([-tilt, tilt])).all()
     assert source.rate_function([least - 0.01, peak + 0.01]).tolist() == [math.inf] * 2
 
 
@@ -123,24 +125,15 @@ def test_random_chains_match_their_eigenvalues(seed):
         assert flowing == approx(fluid_cumulant(values, generator, tilt), rel=1e-8)
 
 
-def test_the_wall_stands_only_next_to_the_limit():
-    law = ld.Exponential(mean=1)._law()
-    assert evaluate_at(walled_law(law), 0.999) == approx(evaluate_at(law, 0.999), rel=1e-15)
-    tilt, step = 1 - 2.0**-28, 2.0**-42
-    below, at, above = (np.array(evaluate_at(walled_law(law), tilt + k * step)) for k in (-1, 0, 1))
-    assert at[0] > 2 * evaluate_at(law, tilt)[0]
-    assert (above - below)[:2] / (2 * step) == approx(at[1:], rel=1e-6)
-
-
 @pytest.mark.parametrize("size", [ld.Gamma(mean=1, scv=0.5), ld.Cumulant(lambda t: -2 * math.log(1 - t / 2))])
 def test_a_poisson_stream_of_jobs_has_the_generating_function_less_one(size):
-    assert evaluate_at(size._compound_law(), 1.0) == approx((3, 8, 24), rel=1e-6)
+    assert process_of(size).compound_law().at(1.0) == approx((3, 8, 24), rel=1e-6)
 
 
 @pytest.mark.parametrize("mean", [0, 1.5])
 def test_signed_parts_add_up_and_keep_their_signs(mean):
-    law = ld.Gaussian(mean=mean, variance=2)._law()
+    law = process_of(ld.Gaussian(mean=mean, variance=2)).law
     for tilt in TILTS:
-        forward, backward = (np.array(evaluate_at(part, tilt)) for part in signed_parts(law))
-        assert forward + backward == approx(evaluate_at(law, tilt))
+        forward, backward = (np.array(part.at(tilt)) for part in signed_parts(law))
+        assert forward + backward == approx(law.at(tilt))
         assert backward[1] <= 0 <= forward[1]

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import ldpath as ld
+from ldpath._sources import process_of
 from tests.sources.zoo import ZOO
 
 
@@ -14,9 +15,11 @@ from tests.sources.zoo import ZOO
 def test_a_textbook_formula_behaves_as_the_built_in_source(source, textbook):
     own = ld.Cumulant(textbook)
     tilts = [-2, -1e-9, 0, 0.3, 1.5]
-    assert own._derivatives(tilts)[:2] == approx(source._derivatives(tilts)[:2], rel=1e-8, abs=1e-15)
-    assert own._law().tilt_limit == approx(source._law().tilt_limit, rel=1e-9)
-    assert own._slopes() == approx(source._slopes(), abs=1e-7)
+    assert process_of(own).derivatives(tilts)[:2] == approx(
+        process_of(source).derivatives(tilts)[:2], rel=1e-8, abs=1e-15
+    )
+    assert process_of(own).law.tilt_limit == approx(process_of(source).law.tilt_limit, rel=1e-9)
+    assert process_of(own).slopes == approx(process_of(source).slopes, abs=1e-7)
     if source.kind != "constant":
         rates = source.mean * np.array([0.8, 1.5])
         assert own.rate_function(rates) == approx(source.rate_function(rates), rel=1e-7)
@@ -28,7 +31,7 @@ def test_the_units_of_time_and_work_do_not_matter(name, per_time, amount):
     source, textbook = ZOO[name]
     own = ld.Cumulant(lambda tilt: per_time * textbook(amount * tilt))
     assert own.mean / (per_time * amount) == approx(source.mean, rel=1e-8)
-    assert np.divide(own._slopes(), per_time * amount) == approx(source._slopes(), abs=1e-6)
+    assert np.divide(process_of(own).slopes, per_time * amount) == approx(process_of(source).slopes, abs=1e-6)
 
 
 def test_a_large_rate_may_magnify_the_rounding_in_a_formula():
@@ -77,3 +80,29 @@ def test_a_function_that_reads_a_changed_variable_is_probed_again():
 def test_a_function_that_is_no_cumulant_is_refused(function, words):
     with pytest.raises(ld.ProblemError, match=f"^function.*({words})"):
         ld.Cumulant(function)
+
+
+class OwnError(Exception):
+    pass
+
+
+@pytest.mark.parametrize("kind", [OwnError, TypeError, KeyboardInterrupt])
+@pytest.mark.parametrize("calls", [0, 50, 100], ids="after {} calls".format)
+def test_an_exception_in_the_function_reaches_the_caller_whole(kind, calls, capfd):
+    error, left = kind("the lookup table is closed"), [math.inf]
+
+    def cumulant(tilt):
+        left[0] -= 1
+        if left[0] < 0:
+            raise error
+        return math.expm1(tilt)
+
+    problem = ld.Problem(ld.Queue(arrivals=[cumulant], service=ld.Constant(value=2)), ld.Event(buffer=1))
+    left[0] = calls
+    with pytest.raises(kind) as caught:
+        ld.solve(problem)
+    assert caught.value is error
+    assert caught.traceback[-1].name == "cumulant"
+    assert capfd.readouterr() == ("", "")
+    left[0] = math.inf
+    assert ld.solve(problem).exponent == approx(1.2564312086)  # the root of exp(θ) − 1 = 2θ

@@ -19,7 +19,7 @@ from ..._geometry.path import PathSegment
 from ..._geometry.phases import Phases
 from ..._geometry.polyhedra import Vector
 from ..._geometry.regions import Parameter, Stream
-from ..._sources import JobSize
+from ..._sources import JobSize, process_of
 from ..._sources.source import require_sum_of_one
 from ..event import Event
 from ..kind import Kind, kind_of
@@ -92,8 +92,9 @@ class PriorityKind(Kind[Priority]):
         return Goal(np.zeros(len(phases)), (target_of(phases),))
 
     def regions(self, event: Event) -> Phases:
-        law = self.model.service._compound_law()
-        sizes = [replace(one, scales="size") for one in self.model.service._parameters("model.service")]
+        size = process_of(self.model.service)
+        law = size.compound_law()
+        sizes = [replace(one, scales="size") for one in size.parameters_at("model.service")]
         parameters = (Parameter("model.arrival_rate", self.model.arrival_rate), *sizes)
         rates = self.class_rates().tolist()
         classes = [Stream(f"class {j} work", rate, law, parameters) for j, rate in enumerate(rates, 1)]

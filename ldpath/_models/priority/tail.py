@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._geometry.law import Derivatives
 from ..._geometry.polyhedra import Vector
-from ..._sources import Source
-from ..._sources.laws import Derivatives, evaluate_at
+from ..._sources import Source, process_of
 from ..._sources.roots import positive_root
 
 TOO_LIKELY = 0.2
@@ -45,8 +45,7 @@ def tail_of(arrival_rate: float, size: Source) -> Tail:
 
 def log_mgf(size: Source, tilt: float) -> Derivatives:
     """log M and its first two derivatives."""
-    weight, (value, slope, curvature) = size._weight(), evaluate_at(size._law(), tilt)
-    return weight * value, weight * slope, weight * curvature
+    return process_of(size).at(tilt)
 
 
 @dataclass(frozen=True, eq=False)
