@@ -11,16 +11,16 @@ huge weights.
 
 import math
 
-import numba
 import numpy as np
 
+from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from ..compiled import enabled_rates, in_target
 from ..jumps import JumpTable
 from .system import Indices, Rules, Steering, Swarm
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def advance(
     table: JumpTable,
     factors: Vector,

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 
 PLAIN, CLIMB, EARLY, ALONE, LATE = np.arange(5)
@@ -39,7 +39,7 @@ class Queue(NamedTuple):
     """Weights are summed in units of the exponential of this."""
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def _value(rng: np.random.Generator, queue: Queue, row: int) -> float:
     draw, low, high = rng.random(), 0, len(queue.values) - 1
     while low < high:
@@ -48,7 +48,7 @@ def _value(rng: np.random.Generator, queue: Queue, row: int) -> float:
     return float(queue.values[low])
 
 
-@numba.njit(cache=True)
+@compiled
 def job_size(rng: np.random.Generator, queue: Queue, row: int) -> float:
     """A size under one of the tilts."""
     if queue.shape:
@@ -59,7 +59,7 @@ def job_size(rng: np.random.Generator, queue: Queue, row: int) -> float:
     return total
 
 
-@numba.njit(cache=True)
+@compiled
 def _workload(rng: np.random.Generator, queue: Queue) -> float:
     """The stationary work: a geometric number of residual sizes (Pollaczek and Khinchine)."""
     total = 0.0
@@ -74,7 +74,7 @@ def _workload(rng: np.random.Generator, queue: Queue) -> float:
     return total
 
 
-@numba.njit(cache=True)
+@compiled
 def climb(rng: np.random.Generator, queue: Queue, level: float, jobs: Vector) -> tuple[float, int]:
     """Estimate the chance that the work at the earliest cut-off exceeds `level`, by looking back from there.
 
@@ -92,7 +92,7 @@ def climb(rng: np.random.Generator, queue: Queue, level: float, jobs: Vector) ->
     return (rate - queue.rates[0]) * age - queue.tilts[CLIMB] * work, count
 
 
-@numba.njit(cache=True)
+@compiled
 def stay(
     rng: np.random.Generator, queue: Queue, row: int, begin: float, work: float, jobs: Vector
 ) -> tuple[float, float, int]:
@@ -124,7 +124,7 @@ def stay(
     return log_ratio - tilt * brought, needed, count
 
 
-@numba.njit(cache=True)
+@compiled
 def _late_backlogs(rng: np.random.Generator, queue: Queue, jobs: Vector) -> tuple[float, int]:
     """Run the real queue from the earliest cut-off to time 0, launching tilted runs from fresh starts."""
     now = queue.ends[0]
@@ -158,7 +158,7 @@ def _late_backlogs(rng: np.random.Generator, queue: Queue, jobs: Vector) -> tupl
         free = now + job_size(rng, queue, PLAIN)
 
 
-@numba.njit(cache=True)
+@compiled
 def draw(rng: np.random.Generator, queue: Queue, log_values: Vector, jobs: Vector) -> int:
     """Fill `log_values` with samples, and return the number of jobs simulated. `jobs` has no rows."""
     events = 0

@@ -6,10 +6,10 @@ Rates come in rows of 2K for K paths: the arrivals, then the services.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 
 Integers = NDArray[np.int64]
@@ -40,7 +40,7 @@ LAUNCH, LAUNCH_SPREAD, LAUNCH_DECAY, LAUNCH_CHANCE, FIRST_CHANCE, HOLD, HOLD_SPR
 else arrives near the time HOLD, counted from the launch if HOLD_FOLLOWS is 1 and from time 0 if it is 0."""
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def _pick(rng: np.random.Generator, rates: Vector, total: float) -> int:
     left, chosen = rng.random() * total, 0
     for k in range(len(rates)):
@@ -51,7 +51,7 @@ def _pick(rng: np.random.Generator, rates: Vector, total: float) -> int:
     return chosen
 
 
-@numba.njit(cache=True)
+@compiled
 def look_back(rng: np.random.Generator, network: Network, log_values: Vector) -> int:
     """Fill `log_values` with samples of the stationary probability, and return the number of jumps."""
     usual, paths = network.usual, len(network.shares)
@@ -93,7 +93,7 @@ def look_back(rng: np.random.Generator, network: Network, log_values: Vector) ->
     return events
 
 
-@numba.njit(cache=True)
+@compiled
 def _copied(packets: Integers, counts: Integers, room: int) -> Integers:
     """Each path's ring of the serial numbers of its packets, with `room` places, a power of 2."""
     copy = np.empty((len(packets), room), np.int64)
@@ -103,7 +103,7 @@ def _copied(packets: Integers, counts: Integers, room: int) -> Integers:
     return copy
 
 
-@numba.njit(cache=True)
+@compiled
 def run(
     rng: np.random.Generator,
     network: Network,
@@ -194,7 +194,7 @@ def run(
             return MISSED, now, log_weight, packets, steps
 
 
-@numba.njit(cache=True)
+@compiled
 def look_ahead(rng: np.random.Generator, network: Network, log_values: Vector, log: Vector) -> int:
     """Fill `log_values` with samples from empty, and return the number of jumps. `log` has no rows."""
     paths, events = len(network.shares), 0

@@ -7,9 +7,9 @@ its part and no more: the variance of a stage is at most that of the best guide 
 import math
 from functools import cache
 
-import numba
 import numpy as np
 
+from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from .guides import Guides
 from .system import Indices, Swarm
@@ -70,7 +70,7 @@ def resample(swarm: Swarm, expected: Vector, generator: np.random.Generator) -> 
     return offspring, parents
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _score(swarm: Swarm, guides: Guides, values: Vector, squares: Vector, scores: Vector) -> None:
     """Fill in each piece's value and squared distance, and each guide's log(weight × ψ), for each
     particle."""
@@ -98,7 +98,7 @@ def _score(swarm: Swarm, guides: Guides, values: Vector, squares: Vector, scores
             scores[g, i] = best + log_weights[i]
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _mix(
     clocks: Vector,
     guides: Guides,
