@@ -6,9 +6,9 @@ fixed time, and the whole slots within a deadline.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,30 +17,80 @@ from .._base.errors import ProblemError
 from .._geometry.polyhedra import Vector
 from .._models.kind import kind_of
 from .._problem.problem import Problem
-from .._system.event import Timing
+from .._system.event import RareEvent, Timing
 from .._system.rounding import meant, nearest
+from .._system.states import Point, StateSet
+from .tables import SetTable, real_inequalities, set_table
 
 MAX_LEVEL = 10**7
 """The most customers in a start or a target of a model with transitions. Conditions then fit in 64 bits."""
 
+TARGET, AVOID, FIRST_REWARD = range(3)
+"""The places in `ScaledEvent.sets`."""
+
 
 @dataclass(frozen=True, eq=False)
 class ScaledEvent:
-    """States count in units of the lattice, and are whole numbers (held as floats) where there is one.
+    """States count in units of the lattice, and are whole numbers where there is one. Make one with `of`.
 
-    The target is the union of the three below, of which one is in use.
+    The target is looked at before the set to avoid, except that a fixed time fails on any visit to that set.
+    Neither is looked at while a busy period `waits` to begin.
     """
 
-    timing: Timing
+    rare: RareEvent
+    scale: Fraction
+    """The scale in units of the lattice, at which the sets of `rare` are read."""
+    whole: bool
+    """Whether the states lie on a lattice."""
     start: Vector
-    levels: Vector
-    """Some queue is at or above its entry; inf where not watched."""
-    total: float
-    """The sum of the queues is at or above this; inf if not in use."""
-    point: Vector
-    """The state equals this; −1 throughout if not in use."""
+    """The queues and then the modes, held as floats."""
     time: float
     """The fixed time or the deadline, a whole number of slots in a slotted model; otherwise inf."""
+    levels: Vector = None  # type: ignore[assignment]
+    total: float = math.inf
+    point: Vector = None  # type: ignore[assignment]
+
+    @classmethod
+    def of(
+        cls, event: RareEvent, scale: float, *, unit: Fraction | None = Fraction(1), slotted: bool = False
+    ) -> "ScaledEvent":
+        """The event at `scale`. `unit` is the spacing of the states; with None they are real."""
+        n = meant(scale)
+        if unit is None:
+            if isinstance(event.target, Point):
+                reason = "has probability 0 where the amounts lie on no lattice; give a buffer or a total"
+                raise ProblemError(reason, "event.point", event.target.position)
+            start = [float(meant(level) * n) for level in event.start.point.position]
+            return cls(event, n, False, np.array(start), _time(event, n, slotted))
+        levels = (_level(one, n) for one in (event.start.point, event.target))
+        if not slotted and max(levels) + max(event.start.counts) > MAX_LEVEL:
+            raise ProblemError(f"puts more than {MAX_LEVEL:,} customers in a queue; lower it", "scale", scale)
+        return cls(event, n / unit, True, event.start.state(n / unit).astype(float), _time(event, n, slotted))
+
+    @property
+    def timing(self) -> Timing:
+        return self.rare.timing
+
+    @property
+    def queues(self) -> int:
+        """How many entries of a state are queues."""
+        return len(self.rare.start.counts)
+
+    @property
+    def stops_at_target(self) -> bool:
+        """Whether the event is decided as soon as the target is reached."""
+        return self.timing in (Timing.BUSY_PERIOD, Timing.DEADLINE)
+
+    @property
+    def waits(self) -> bool:
+        """Whether this is a busy period that begins only when a step first leaves a queue not empty."""
+        return self.timing == Timing.BUSY_PERIOD and not self.start[: self.queues].any()
+
+    @cached_property
+    def sets(self) -> SetTable:
+        """For `compiled.holds`: the `TARGET`, the set to `AVOID`, and where each reward is earned."""
+        wheres = (reward.where for reward in self.rare.rewards)
+        return set_table([self.rare.target, self.rare.avoid, *wheres], self.scale, whole=self.whole)
 
     @property
     def target(self) -> tuple[Vector, float, Vector]:
@@ -49,8 +99,33 @@ class ScaledEvent:
 
     def holds(self, states: NDArray[np.number]) -> NDArray[np.bool_]:
         """Which of the states, given along the last axis, lie in the target."""
-        over = (states >= self.levels).any(axis=-1) | (states.sum(axis=-1) >= self.total)
-        return over | (states == self.point).all(axis=-1)
+        return self._within(self.rare.target, states)
+
+    def avoided(self, states: NDArray[np.number]) -> NDArray[np.bool_]:
+        """Which of the states lie in the set to avoid."""
+        return self._within(self.rare.avoid, states)
+
+    def log_reward(self, states: NDArray[np.number]) -> Vector:
+        """The logarithm of what each state earns in a unit of time: with no rewards, 1 in the target."""
+        if not self.rare.rewards:
+            return np.where(self.holds(states), 0.0, -np.inf)
+        total = np.full(states.shape[:-1], -np.inf)
+        for reward in self.rare.rewards:
+            where = self._within(reward.where, states)
+            logs = np.full(np.count_nonzero(where), math.log(reward.share))
+            if reward.log_chance and len(logs):
+                counts, places = np.unique(states[where][:, reward.queue], return_inverse=True)
+                logs += reward.log_chance(counts.astype(np.int64), float(self.scale))[places]
+            total[where] = np.logaddexp(total[where], logs)
+        return total
+
+    def _within(self, one: StateSet, states: NDArray[np.number]) -> NDArray[np.bool_]:
+        if self.whole:
+            return one.holds(np.asarray(states), self.scale)  # type: ignore[arg-type]
+        found = np.zeros(states.shape[:-1], bool)
+        for clause in real_inequalities(one, self.scale):
+            found |= np.all([sum(c * states[..., i] for i, c in terms) <= b for terms, b in clause], axis=0)
+        return found
 
 
 def timing_of(problem: Problem) -> Timing:
@@ -61,42 +136,36 @@ def timing_of(problem: Problem) -> Timing:
 def scaled_event(
     problem: Problem, scale: float, *, unit: Fraction | None = Fraction(1), slotted: bool = False
 ) -> ScaledEvent:
-    """The problem's event, which has a point, buffer or total, at `scale`.
-
-    `unit` is the spacing of the states; with None they are real, and nothing is rounded.
-    """
-    event, count, n = problem.event, len(kind_of(problem.model).coordinates()), meant(scale)
+    """`ScaledEvent.of` the problem's event."""
+    scaled = ScaledEvent.of(kind_of(problem.model).resolve(problem.event), scale, unit=unit, slotted=slotted)
+    event, count, n = problem.event, scaled.queues, scaled.scale
 
     def level(value: float) -> float:
         if math.isinf(value):
             return value
-        return float(meant(value) * n if unit is None else math.ceil(meant(value) * n / unit))
+        return float(meant(value) * n if unit is None else math.ceil(meant(value) * n))
 
-    def state(values: Sequence[float]) -> Vector:
-        amounts = [meant(value) * n for value in values]
-        return np.array([float(x if unit is None else nearest(x / unit)) for x in amounts])
-
-    if event.point is not None and unit is None:
-        reason = "has probability 0 where the amounts lie on no lattice; give a buffer or a total"
-        raise ProblemError(reason, "event.point", event.point)
     buffer = np.broadcast_to(math.inf if event.buffer is None else event.buffer, count)
-    scaled = ScaledEvent(
-        timing=timing_of(problem),
-        start=state(event.start or (0.0,) * count),
+    target = scaled.rare.target
+    return replace(
+        scaled,
         levels=np.array([level(value) for value in buffer.tolist()]),
         total=math.inf if event.total is None else level(event.total),
-        point=np.full(count, -1.0) if event.point is None else state(event.point),
-        time=_time(event.time, event.deadline, n, slotted),
+        point=np.array(target.queues(n), float) if isinstance(target, Point) else np.full(count, -1.0),
     )
-    amounts = np.concatenate([scaled.start, scaled.levels, [scaled.total], scaled.point])
-    if not slotted and (amounts[np.isfinite(amounts)] > MAX_LEVEL).any():
-        raise ProblemError(f"puts more than {MAX_LEVEL:,} customers in a queue; lower it", "scale", scale)
-    return scaled
 
 
-def _time(time: float | None, deadline: float | None, n: Fraction, slotted: bool) -> float:
-    if time is not None:
-        return float(nearest(meant(time) * n) if slotted else meant(time) * n)
-    if deadline is not None:
-        return float(math.floor(meant(deadline) * n) if slotted else meant(deadline) * n)
-    return math.inf
+def _level(states: StateSet, n: Fraction) -> Fraction:
+    """The most customers in one queue that any of the set's comparisons speaks of."""
+    comparisons = (one for clause in states.clauses for one in clause)
+    amounts = (abs(n * one.level + one.offset) / max(abs(c) for _, c in one.terms) for one in comparisons)
+    return max(amounts, default=Fraction(0))
+
+
+def _time(event: RareEvent, n: Fraction, slotted: bool) -> float:
+    if math.isinf(event.time):
+        return math.inf
+    time = meant(event.time) * n
+    if not slotted:
+        return float(time)
+    return float(nearest(time) if event.timing == Timing.FIXED_TIME else math.floor(time))
