@@ -2,16 +2,16 @@
 
 import math
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.compiling import compiled
 from .._geometry.polyhedra import Vector
 from .jumps import JumpTable
 from .tables import ADD, DIVIDE, MINIMUM, MULTIPLY, NUMBER, SUBTRACT, VARIABLE, Integers, MoveTable, SetTable
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def holds(sets: SetTable, k: int, state: NDArray[np.number]) -> bool:
     """Whether `state` lies in set k. Entries of the state that no set reads may follow the others."""
     found = False
@@ -29,7 +29,7 @@ def holds(sets: SetTable, k: int, state: NDArray[np.number]) -> bool:
     return found
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def move_rates(table: MoveTable, state: Integers, rates: Vector) -> float:
     """Put each move's rate in `state` into `rates`, a `MoveTable.rate_buffer`, and return their sum.
 
@@ -55,14 +55,14 @@ def move_rates(table: MoveTable, state: Integers, rates: Vector) -> float:
     return total
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def make_move(table: MoveTable, t: int, state: Integers) -> None:
     """Change `state` by move t."""
     for i in range(table.jumps.shape[1]):
         state[i] = state[i] * table.keeps[t, i] + table.jumps[t, i]
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(inner=True)
 def _combined(step: int, first: float, second: float) -> float:
     if step == ADD:
         return first + second
@@ -75,7 +75,7 @@ def _combined(step: int, first: float, second: float) -> float:
     return np.minimum(first, second) if step == MINIMUM else np.maximum(first, second)
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def enabled_rates(table: JumpTable, state: Integers, rates: Vector) -> float:
     """Fill `rates` with each transition's rate in `state`, 0 where it is not enabled, and return the sum."""
     total = 0.0
@@ -97,7 +97,7 @@ def enabled_rates(table: JumpTable, state: Integers, rates: Vector) -> float:
     return total
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def in_target(state: NDArray[np.number], levels: Vector, total: float, point: Vector) -> bool:
     """Whether `state` lies in the target of a `ScaledEvent`."""
     content, over, at_point = 0.0, False, True
@@ -108,7 +108,7 @@ def in_target(state: NDArray[np.number], levels: Vector, total: float, point: Ve
     return over or at_point or content >= total
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline=True)
 def after_polling(first: float, second: float, offered: float, capacity: float) -> tuple[float, float]:
     """The two backlogs at the end of a slot: Feng's recursions (28) and (29).
 

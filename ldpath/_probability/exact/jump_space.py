@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.compiling import compiled
 from ..._system.system import MarkovSystem
 from ..compiled import enabled_rates
 from ..jumps import Integers, JumpTable, jump_table
@@ -50,7 +50,7 @@ class JumpSpace(Space):
         return moves.chain(outcomes, points)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _find_enabled(
     table: JumpTable, points: Integers, rates: NDArray[np.float64], enabled: NDArray[np.bool_]
 ) -> None:

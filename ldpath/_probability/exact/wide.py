@@ -7,10 +7,10 @@ at least 1/4, and is brought back to between 1/2 and 1 before it is used as a fa
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from ..jumps import Integers
 
@@ -43,13 +43,13 @@ class Wide(NamedTuple):
             return np.log(self.mantissas) + self.powers * _LOG_2
 
 
-@numba.njit(cache=True)
+@compiled(inner=True)
 def _halved(times: int) -> float:
     """2^−times, for times ≥ 0. It stops at 2^−900, which is negligible beside any mantissa."""
     return np.int64((1023 - min(times, 900)) << 52).view(np.float64)
 
 
-@numba.njit(cache=True)
+@compiled(inner=True)
 def _tidied(mantissa: float, power: int) -> tuple[float, int]:
     if mantissa == 0.0 or power < NOUGHT // 2:
         return 0.0, NOUGHT
@@ -58,13 +58,13 @@ def _tidied(mantissa: float, power: int) -> tuple[float, int]:
     return fraction, power + (bits >> 52) - 1022  # type: ignore[return-value]
 
 
-@numba.njit(cache=True)
+@compiled(inner=True)
 def _added(first: float, first_power: int, second: float, second_power: int) -> tuple[float, int]:
     power = max(first_power, second_power)
     return first * _halved(power - first_power) + second * _halved(power - second_power), power
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def sweep(
     ends: Integers,
     sources: NDArray[np.uint32],
@@ -103,7 +103,7 @@ def sweep(
         before, before_powers, after, after_powers = after, after_powers, before, before_powers
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def add_moves(
     matrix: Wide, place: Indices, rows: Indices, columns: Indices, codes: Indices, weights: Wide
 ) -> None:
@@ -116,7 +116,7 @@ def add_moves(
         )
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def add_block(matrix: Wide, places: Indices, block: Wide) -> None:
     """Add a square block to the matrix, at these rows and columns."""
     mantissas, powers = matrix
@@ -128,7 +128,7 @@ def add_block(matrix: Wide, places: Indices, block: Wide) -> None:
             )
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def bypass(matrix: Wide, first: int, last: int, rewards: int) -> None:
     """Remove the nodes from `first` up to `last`: whatever moved to one of them goes on where that one leads.
 
