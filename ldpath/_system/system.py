@@ -50,6 +50,12 @@ class Move:
     """(position in the state, new value) pairs, for modes."""
     key: str = ""
     """The dotted key that gives the rate, for messages and sensitivities."""
+    parameter: float | None = None
+    """The value of that key, where the rate is a multiple of it and not the value itself."""
+    label: str = ""
+    """If given, results also report this move's part of its stream under this name."""
+    offered: bool = False
+    """Whether results count the rate even while the move cannot be made, as the service of an idle server."""
 
     def applied(self, states: States) -> States:
         """Where the move leads from each state."""
