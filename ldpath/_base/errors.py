@@ -1,6 +1,8 @@
 """The two ways in which ldpath fails: bad input, and a computation that does not succeed."""
 
 import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 NO_VALUE: Any = ...
@@ -10,9 +12,16 @@ _SHORT.maxstring = _SHORT.maxother = 60
 
 
 class ProblemError(ValueError):
-    """Bad input. The message names the key, the value seen and the remedy."""
+    """Bad input. The message names the key, the value seen and the remedy.
+
+    Attributes:
+        reason: What is wrong, and what to do about it.
+        key: The dotted key of the fault, or its place in a file; empty if there is none.
+        value: The value seen there; `...` if there is none.
+    """
 
     def __init__(self, reason: str, key: str = "", value: object = NO_VALUE) -> None:
+        self.reason, self.key, self.value = reason, key, value
         self._reason, self._key, self._value = reason, key, value
         subject = key
         if value is not NO_VALUE:
@@ -27,8 +36,17 @@ class ComputationError(RuntimeError):
 
 def under(prefix: str, error: ProblemError) -> ProblemError:
     """The same error as seen from the table that holds `prefix`."""
-    key = ".".join(part for part in (prefix, error._key) if part)
-    return ProblemError(error._reason, key, error._value)
+    key = ".".join(part for part in (prefix, error.key) if part)
+    return ProblemError(error.reason, key, error.value)
+
+
+@contextmanager
+def within(prefix: str) -> Iterator[None]:
+    """Put the key of any `ProblemError` that the block raises under `prefix`."""
+    try:
+        yield
+    except ProblemError as error:
+        raise under(prefix, error) from None
 
 
 def _as_typed(value: object, depth: int = 4) -> object:

@@ -8,6 +8,7 @@ import difflib
 import math
 import numbers
 import re
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -59,6 +60,14 @@ def _to_whole(value: object) -> int:
     return int(number)
 
 
+def _to_name_or_whole(value: object) -> str | int:
+    if isinstance(value, str) and not re.fullmatch(r"\s*[-+]?\d+\s*", value):
+        return value.strip()
+    if isinstance(value, bool | np.bool_) or not isinstance(value, str | numbers.Real):
+        raise ProblemError("must be a name in quotes, or a whole number", value=value)
+    return _to_whole(value)
+
+
 def _to_sequence(value: object) -> object:
     if isinstance(value, np.ndarray) and value.ndim:
         return value.tolist()
@@ -73,7 +82,22 @@ def _finite(value: float) -> float:
     return value
 
 
+def table_such_as(example: str) -> BeforeValidator:
+    """Annotates a field that must be a table."""
+
+    def check(value: object) -> object:
+        if not isinstance(value, Mapping | Spec):
+            raise ProblemError(f"must be a table, such as {example}", value=value)
+        if isinstance(value, Mapping) and not all(isinstance(key, str) for key in value):
+            raise ProblemError(f"must have names as its keys, as in {example}", value=value)
+        return value
+
+    return BeforeValidator(check)
+
+
 _NUMBER = BeforeValidator(to_number)
+Wholly = BeforeValidator(_to_whole)
+"""Annotates an int field, so that it takes 2.0 and "2" but not 2.5."""
 Listed = BeforeValidator(_to_sequence)
 """Annotates a tuple field, so that it takes lists, tuples and arrays and nothing else."""
 
@@ -83,8 +107,9 @@ NonNegative = Annotated[float, Field(ge=0), _NUMBER, AfterValidator(_finite)]
 Probability = Annotated[float, Field(ge=0, le=1), _NUMBER]
 Level = Annotated[float, Field(ge=0), _NUMBER]
 """Not negative, and possibly infinite."""
-Whole = Annotated[int, BeforeValidator(_to_whole)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(_to_whole)]
+Whole = Annotated[int, Wholly]
+Count = Annotated[int, Field(ge=1), Wholly]
+NameOrWhole = Annotated[str | int, BeforeValidator(_to_name_or_whole)]
 Numbers = Annotated[tuple[Number, ...], Field(fail_fast=True), Listed]
 Positives = Annotated[tuple[Positive, ...], Field(fail_fast=True), Listed]
 NonNegatives = Annotated[tuple[NonNegative, ...], Field(fail_fast=True), Listed]
@@ -101,6 +126,7 @@ if TYPE_CHECKING:
         model_fields_set: set[str]
         model_copy: Callable[..., Any]
         model_dump: Callable[..., dict[str, Any]]
+        model_rebuild: ClassVar[Callable[[], object]]
         model_json_schema: ClassVar[Callable[..., dict[str, Any]]]
 
         def __init__(self, /, **keys: Any) -> None: ...
@@ -110,17 +136,32 @@ else:
     _Validated = BaseModel
 
 
+_BUILDING = threading.RLock()
+"""A class's validator is built when it is first used, and pydantic before 2.12 lets threads race to do it."""
+
+
 class Spec(_Validated):
     """A table of a problem file. Its keys are the constructor's arguments, and it cannot be changed."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def __init__(self, /, **keys: Any) -> None:
+        with _BUILDING:
+            self.model_rebuild()
         try:
             super().__init__(**keys)
         except ValidationError as report:
+            # pydantic takes a failed assertion for bad input, but it comes from a user's own function.
+            for error in report.errors():
+                if isinstance(failure := error.get("ctx", {}).get("error"), AssertionError):
+                    raise failure from None
             raise _explain(report, type(self)) from None
         self._check()
+
+    def __hash__(self) -> int:
+        return hash(
+            tuple(frozenset(value.items()) if isinstance(value, dict) else value for _, value in self)
+        )
 
     def _check(self) -> None:
         """Raise `ProblemError` if the keys, each sound alone, do not fit together."""

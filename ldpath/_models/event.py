@@ -1,21 +1,63 @@
 """The rare event: a start, one target, and a kind of time."""
 
 from collections.abc import Iterable
-from typing import cast
+from typing import Annotated, cast
 
 import numpy as np
 from pydantic import Field, field_validator
 
 from .._base.errors import ProblemError, under
-from .._base.spec import Count, Level, NonNegative, NonNegatives, Positive, Spec, to_number
+from .._base.spec import (
+    Count,
+    Level,
+    NameOrWhole,
+    NonNegative,
+    NonNegatives,
+    Positive,
+    Spec,
+    Wholly,
+    table_such_as,
+    to_number,
+)
 
-TARGETS = ("point", "buffer", "total", "wait")
+STARTS = ("start", "start_counts", "start_modes")
+TARGETS = ("point", "buffer", "total", "reach", "loss", "wait")
+STEADY_TARGETS = ("loss", "wait")
+"""Targets about what befalls an arrival in the steady state."""
+
+MAX_START_COUNT = 10**6
+"""More customers than this are a scaled `start`."""
+
+_Customers = Annotated[int, Field(ge=0, le=MAX_START_COUNT), Wholly]
 
 
 class Event(Spec):
-    """What is to happen. Give exactly one of `point`, `buffer`, `total` and `wait`.
+    """What is to happen: a start, exactly one target, and a kind of time.
 
-    With neither `time` nor `deadline` the time is free. At scale n every level and time is multiplied by n.
+    At scale n every level and time is multiplied by n, and the probability is about exp(-n * exponent).
+    With none of `time`, `deadline` and `stationary`, the target must be reached before the system empties.
+    Each kind of model takes some of the keys, and `Problem` refuses the others.
+
+    Args:
+        start: The scaled state at time 0; default empty.
+        start_counts: Customers added to `start` at every scale, by the name of their queue.
+        start_modes: A network's modes at time 0; default the first value of each.
+        point: Target: this state.
+        buffer: Target: some queue at or above its level. One level for all, or a list with `inf` for a queue
+            that is not watched.
+        total: Target: the sum of the queues at or above this.
+        reach: Target: the states where this condition holds, such as `"a >= 1 and count(b) < 3"`.
+        loss: Target: in the steady state, an arrival is turned away from queues that hold at most this.
+        wait: Target: in the steady state, an arrival stays longer than this, its service included.
+        traffic_class: The class of the job that waits in a `Priority` model, from 1.
+        avoid: The event fails if this condition holds before the target is reached.
+        time: Be in the target at exactly this time.
+        deadline: Reach the target at or before this time.
+        stationary: Ask for the long-run share of time in the target.
+
+    Example:
+        >>> ld.Event(start=[1, 1], point=[1.2, 1.2], time=1.4).time
+        1.4
     """
 
     start: NonNegatives | None = Field(None, description="the scaled state at time 0; default empty")
@@ -28,9 +70,20 @@ class Event(Spec):
     deadline: Positive | None = Field(None, description="reach the target at or before this time")
     stationary: bool | None = Field(None, description="the long-run share of time in the target")
     traffic_class: Count | None = Field(None, description="priority: the class of the job, from 1")
-    wait: Positive | None = Field(None, description="priority: the job stays longer than this")
+    wait: Positive | None = Field(None, description="target: an arrival stays longer than this")
+    loss: Level | tuple[Level, ...] | None = Field(
+        None, description="target: an arrival is turned away, when each queue holds at most this"
+    )
+    reach: str | None = Field(None, description="target: the states where this condition holds")
+    avoid: str | None = Field(None, description="the event fails if this condition holds before the target")
+    start_counts: Annotated[dict[str, _Customers], table_such_as("{ a = 1 }")] | None = Field(
+        None, description="customers added to start at every scale, such as { a = 1 }"
+    )
+    start_modes: Annotated[dict[str, NameOrWhole], table_such_as('{ server = "down" }')] | None = Field(
+        None, description="the modes at time 0; default the first value of each"
+    )
 
-    @field_validator("buffer", mode="before")
+    @field_validator("buffer", "loss", mode="before")
     @classmethod
     def _levels(cls, value: object) -> object:
         """Check the levels here: a failure inside the union would be reported once for each of its arms."""
@@ -42,21 +95,26 @@ class Event(Spec):
         return tuple(_level(item, str(i)) for i, item in enumerate(levels, 1))
 
     def _check(self) -> None:
-        given = [key for key in TARGETS if getattr(self, key) is not None]
-        if not given:
-            raise ProblemError("has no target; give one of point, buffer and total (or wait, for priority)")
-        if len(given) > 1:
-            raise ProblemError(
-                f"is a second target beside {given[0]}; keep one", given[1], getattr(self, given[1])
-            )
-        if self.buffer is not None and not np.isfinite(self.buffer).any():
-            raise ProblemError("watches no queue; give at least one finite level", "buffer", self.buffer)
+        given = {key: value for key, value in self if value is not None}
+        target, *others = [key for key in TARGETS if key in given] or [""]
+        if not target:
+            raise ProblemError(f"has no target; give one of {', '.join(TARGETS)}")
+        if others:
+            raise ProblemError(f"is a second target beside {target}; keep one", others[0], given[others[0]])
+        if target in ("buffer", "loss") and not np.isfinite(given[target]).any():
+            raise ProblemError("watches no queue; give at least one finite level", target, given[target])
         if self.time is not None and self.deadline is not None:
             raise ProblemError("cannot stand beside time; keep one of the two", "deadline", self.deadline)
-        for key in ("start", "time", "deadline"):
-            if self.stationary and getattr(self, key) is not None:
+        for key in (*STARTS, "avoid", "time", "deadline"):
+            if key in given and target in STEADY_TARGETS:
+                reason = f"does not apply to {target}, which is about the steady state; remove it"
+                raise ProblemError(reason, key, given[key])
+            if key in given and self.stationary:
                 reason = f"has no meaning in a stationary event; remove {key} or stationary"
-                raise ProblemError(reason, key, getattr(self, key))
+                raise ProblemError(reason, key, given[key])
+        if self.stationary is False and target in STEADY_TARGETS:
+            reason = f"does not apply to {target}, which is about the steady state; remove it"
+            raise ProblemError(reason, "stationary", self.stationary)
 
 
 def _level(value: object, key: str) -> float:

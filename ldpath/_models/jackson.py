@@ -25,7 +25,7 @@ from .._geometry.polyhedra import Polyhedron, Vector, at_least, equal_to
 from .._geometry.regions import Flow, Parameter, Region, Stream, always, flow
 from .._system.system import MarkovSystem, Move
 from .event import Event
-from .kind import Kind, kind_of
+from .kind import LATTICE_KEYS, Kind, kind_of
 from .model import Model
 from .network_limits import lingering_note, require_few_queues
 
@@ -68,6 +68,8 @@ class Jackson(Model):
 
 @kind_of.register(Jackson)
 class JacksonKind(Kind[Jackson]):
+    event_keys = LATTICE_KEYS
+
     def coordinates(self) -> tuple[str, ...]:
         return tuple(f"queue {i + 1}" for i in range(len(self.model.service_rates)))
 

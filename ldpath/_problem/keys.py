@@ -6,7 +6,7 @@ from typing import Any
 
 from .._base.errors import ProblemError, under
 from .._base.spec import Spec, suggest
-from .._models.event import TARGETS, Event
+from .._models.event import STARTS, TARGETS, Event
 from .._models.kind import kind_of
 from .._models.kinds import KINDS
 from .problem import Problem
@@ -36,8 +36,8 @@ _RIVALS = {
     **{target: tuple(other for other in TARGETS if other != target) for target in TARGETS},
     "time": ("deadline", "stationary"),
     "deadline": ("time", "stationary"),
-    "start": ("stationary",),
-    "stationary": ("start", "time", "deadline"),
+    **dict.fromkeys((*STARTS, "avoid"), ("stationary",)),
+    "stationary": (*STARTS, "avoid", "time", "deadline"),
 }
 """The keys of the event that each one replaces."""
 

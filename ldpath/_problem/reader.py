@@ -33,9 +33,9 @@ def load_changed(path: PathLike, values: Mapping[str, Any]) -> Problem:
     try:
         return from_changed_table(tables, values)
     except ProblemError as error:
-        if any(f"{error._key}.".startswith(f"{key}.") or key.startswith(error._key) for key in values):
+        if any(f"{error.key}.".startswith(f"{key}.") or key.startswith(error.key) for key in values):
             raise
-        raise ProblemError(str(error), source.place(source.line_of(error._key))) from None
+        raise ProblemError(str(error), source.place(source.line_of(error.key))) from None
 
 
 def _located(path: PathLike) -> PathLike:

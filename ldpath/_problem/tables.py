@@ -24,7 +24,7 @@ MAX_NESTING = 16
 MAX_ENTRIES = 10_000
 """The longest list or table. Models have tighter limits of their own."""
 
-OWN_WORDS = frozenset({"jump"})
+OWN_WORDS = frozenset({"jump", "modes", "set", "start_counts", "start_modes"})
 """Tables whose keys are names that the user chose, and so keep their letter case."""
 
 TOP_KEYS = ("format", "title", "model", "event")

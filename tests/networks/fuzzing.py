@@ -6,8 +6,10 @@ import sys
 import time
 from fractions import Fraction
 
+import numpy as np
+
 import ldpath as ld
-from ldpath._models.conditions import parse
+from ldpath._models.conditions import Vocabulary, read_condition
 from ldpath._models.kind import kind_of
 
 QUEUES = ("a", "b")
@@ -62,13 +64,9 @@ def garbled(rng):
 
 
 def truth(text, state):
-    """What the parser takes the condition to say of a state."""
-
-    def side(plane):
-        excess = sum(c * x for c, x in zip(plane.normal, state, strict=True)) - plane.level
-        return (excess > 0) - (excess < 0)
-
-    return any(all(side(plane) in sides for plane, sides in clause) for clause in parse(text, QUEUES).clauses)
+    """What the parser takes the condition to say of a scaled point whose entries are halves."""
+    states = read_condition(text, Vocabulary(QUEUES)).states
+    return bool(states.holds(np.array([int(2 * level) for level in state]), 2))
 
 
 def check_meaning(rng):

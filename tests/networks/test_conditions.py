@@ -5,9 +5,13 @@ import random
 import pytest
 
 import ldpath as ld
-from ldpath._models.conditions import parse
+from ldpath._models.conditions import Vocabulary, read_condition
 
 from .fuzzing import QUEUES, STATES, check_meaning, garbled, is_accepted, truth
+
+
+def parse(text, queues):
+    return read_condition(text, Vocabulary(queues))
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_the_limit_on_regions_is_sharp():
         grid(15, 16)
 
 
-@pytest.mark.parametrize("when", ["a < 1e13", "b < 0.5000000000001", "a < b and a < 1.0000000000001b"])
+@pytest.mark.parametrize("when", ["a < 1e13", "b < 0.5000000000001", "a < b and a < 1.0000000002b"])
 def test_regions_too_thin_for_floating_point_are_refused(when):
     with pytest.raises(ld.ProblemError, match=r"transitions: .*thinner than 1e-09"):
         network("ab", (1, [1, 0], when), (2, [-1, 1], "b < 0.5"), (3, [0, -1]))

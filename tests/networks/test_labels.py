@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._models.network.model import _verdict
+from ldpath._models.network.laid_out import _verdict
 from tests.networks.builders import has_exact_costs
 
 from .builders import jackson_as_network, jsq_as_network, network, random_jackson, random_jsq

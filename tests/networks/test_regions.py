@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._models.conditions import parse
+from ldpath._models.conditions import Vocabulary, on_planes, read_condition
 from ldpath._models.kind import kind_of
 from ldpath._models.network.arrangement import arrange
 from ldpath._models.network.factors import factorise
@@ -51,7 +51,9 @@ def test_cells_are_the_sign_patterns_of_the_planes(seed):
         f"{x}a + {y}b + {z or 1}c == {level}"
         for x, y, z, level in np.column_stack([rng.integers(-2, 3, (4, 3)), rng.integers(0, 3, 4)])
     ]
-    cells = arrange(3, tuple(parse(text, queues).clauses[0][0].plane for text in texts))
+    cells = arrange(
+        3, tuple(on_planes(read_condition(text, Vocabulary(queues)), 3).clauses[0][0].plane for text in texts)
+    )
     normals = np.array([plane.normal for plane in cells.planes])
     levels = np.array([float(plane.level) for plane in cells.planes])
 
@@ -71,7 +73,9 @@ def test_cells_are_the_sign_patterns_of_the_planes(seed):
 
 
 def test_a_start_that_rounding_moves_off_a_plane_is_on_it():
-    cells = arrange(2, (parse("a + b == 0.3", ("a", "b")).clauses[0][0].plane,))
+    cells = arrange(
+        2, (on_planes(read_condition("a + b == 0.3", Vocabulary(("a", "b"))), 2).clauses[0][0].plane,)
+    )
     assert Fraction(0.1) + Fraction(0.2) != Fraction(3, 10)
     assert cells.sides[cells.cell_of(np.array([0.1, 0.2]))].tolist() == [1, 1, 0]
 

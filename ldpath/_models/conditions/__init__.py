@@ -1,7 +1,24 @@
-"""Linear conditions on the queue lengths, such as `a <= 2b and not (0 < b < 1)`, read without `eval`."""
+"""The language of conditions, such as `a <= 2b and server == up`, and of rates, such as `3*min(count(a), 2)`.
 
-from .formula import Atom, Clause, Plane, Wording
-from .parser import ParsedCondition, parse
+Text goes through `tokens` and `grammar` into a tree. `condition` reads a tree as a set of states, and `rate`
+as a formula, each with the names in a `Vocabulary`. Nothing is ever run as Python.
+"""
+
+from .condition import Condition, Wording, read_condition
+from .planes import Clause, ParsedCondition, Plane, on_planes
+from .rate import read_rate
 from .tokens import check_name
+from .vocabulary import Vocabulary
 
-__all__ = ["Atom", "Clause", "ParsedCondition", "Plane", "Wording", "check_name", "parse"]
+__all__ = [
+    "Clause",
+    "Condition",
+    "ParsedCondition",
+    "Plane",
+    "Vocabulary",
+    "Wording",
+    "check_name",
+    "on_planes",
+    "read_condition",
+    "read_rate",
+]

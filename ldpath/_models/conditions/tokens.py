@@ -1,4 +1,4 @@
-"""The words of a condition, and messages that point at one of them."""
+"""The words of a condition or a rate, and messages that point at one of them."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..._base.errors import ProblemError
 
 MAX_LENGTH = 2000
-"""Characters in one condition."""
+"""Characters in one condition or rate."""
 
 MAX_NAME_LENGTH = 40
 
@@ -31,18 +31,19 @@ _SPELLINGS = {
     ">": "",
     "+": "",
     "/": "",
+    ",": "",
 }
 _KINDS = {spelling: kind for kind, others in _SPELLINGS.items() for spelling in (kind, *others.split())}
 _MISTAKES = {
     "=<": "write <=",
     "=>": "write >=",
-    ",": "join comparisons with and or or, and write decimals with a point",
     "%": "a remainder is not linear",
 }
 _NAME = r"[^\W\d²³][^\W²³]*"
 _SYMBOLS = sorted((s for s in (*_KINDS, *_MISTAKES) if not s.isalpha()), key=len, reverse=True)
 _TOKEN = re.compile(
-    rf"(?P<{NUMBER}>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<{NAME}>{_NAME})"
+    rf"(?P<{NUMBER}>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<{NAME}>{_NAME}|'{_NAME}'|\"{_NAME}\")"
     rf"|{'|'.join(map(re.escape, _SYMBOLS))}|\S"
 )
 _SHOWN = 35
@@ -77,7 +78,7 @@ def tokens(text: str) -> Iterator[Token]:
 
 
 def fault(text: str, start: int, end: int, reason: str) -> ProblemError:
-    """An error that shows the condition with a pointer under `text[start:end]`."""
+    """An error that shows the text with a pointer under `text[start:end]`."""
     end = min(end, start + 2 * _SHOWN)
     left, right = max(start - _SHOWN, 0), end + _SHOWN
     before = ("..." if left else "") + text[left:start]

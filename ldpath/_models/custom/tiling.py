@@ -14,7 +14,7 @@ from ..._base.errors import ProblemError, under
 from ..._geometry import regions as engine
 from ..._geometry.polyhedra import Vector
 from ..._sources.laws import evaluate
-from ..conditions import Clause, parse
+from ..conditions import Clause, Condition, Vocabulary, on_planes, read_condition
 from ..network.arrangement import Arrangement, Mask, arrange
 from .parts import Region, hamiltonian
 
@@ -49,9 +49,12 @@ def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine
 def _clause(region: Region, coordinates: tuple[str, ...]) -> Clause:
     key = f"region {region.name!r}"
     try:
-        clauses = ((),) if region.where is None else parse(region.where, coordinates).clauses
+        where = Condition() if region.where is None else read_condition(region.where, Vocabulary(coordinates))
     except ProblemError as error:
         raise under(key, error) from None
+    if any(one.offset for clause in where.states.clauses for one in clause):
+        raise ProblemError("counts customers, but a region is a set of scaled states", key, region.where)
+    clauses = on_planes(where, len(coordinates)).clauses
     if len(clauses) != 1:
         reason = (
             "is not convex; make a region of each alternative" if clauses else "holds no state; correct it"
