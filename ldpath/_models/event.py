@@ -106,15 +106,9 @@ class Event(Spec):
         if self.time is not None and self.deadline is not None:
             raise ProblemError("cannot stand beside time; keep one of the two", "deadline", self.deadline)
         for key in (*STARTS, "avoid", "time", "deadline"):
-            if key in given and target in STEADY_TARGETS:
-                reason = f"does not apply to {target}, which is about the steady state; remove it"
-                raise ProblemError(reason, key, given[key])
             if key in given and self.stationary:
                 reason = f"has no meaning in a stationary event; remove {key} or stationary"
                 raise ProblemError(reason, key, given[key])
-        if self.stationary is False and target in STEADY_TARGETS:
-            reason = f"does not apply to {target}, which is about the steady state; remove it"
-            raise ProblemError(reason, "stationary", self.stationary)
 
 
 def _level(value: object, key: str) -> float:

@@ -21,7 +21,7 @@ from .._system.event import RareEvent, Start, Timing
 from .._system.states import NOWHERE, StateSet, compare, point
 from .._system.system import System
 from .conditions import Vocabulary, read_condition
-from .event import STEADY_TARGETS, TARGETS, Event
+from .event import STARTS, STEADY_TARGETS, TARGETS, Event
 from .model import Model
 
 OwnModel = TypeVar("OwnModel", bound=Model)
@@ -80,12 +80,18 @@ class Kind(ABC, Generic[OwnModel]):
             raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
 
     def check_keys(self, event: Event) -> None:
-        """Raise `ProblemError` if the event has a key that is not among `event_keys`."""
-        for key, value in event:
-            if value is not None and key not in self.event_keys:
-                targets = " or ".join(target for target in TARGETS if target in self.event_keys)
-                remedy = f"give {targets}" if key in TARGETS else "remove it"
-                raise ProblemError(f"does not apply to {self.model.kind}; {remedy}", f"event.{key}", value)
+        """Raise `ProblemError` for a key that is not among `event_keys`, or that the target cannot use."""
+        given = {key: value for key, value in event if value is not None}
+        for key in sorted(given.keys() - self.event_keys, key=lambda key: (key not in TARGETS, key)):
+            *others, last = (target for target in TARGETS if target in self.event_keys)
+            targets = f"{', '.join(others)} or {last}" if others else last
+            remedy = f"give {targets}" if key in TARGETS else "remove it"
+            raise ProblemError(f"does not apply to {self.model.kind}; {remedy}", f"event.{key}", given[key])
+        for target in given.keys() & STEADY_TARGETS:
+            for key in (*STARTS, "avoid", "time", "deadline", "stationary"):
+                if given.get(key, True) is not True:
+                    reason = f"does not apply to {target}, which is about the steady state; remove it"
+                    raise ProblemError(reason, f"event.{key}", given[key])
 
     def timing(self, event: Event) -> Timing:
         if event.time is not None:

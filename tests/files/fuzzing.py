@@ -17,8 +17,8 @@ from pathlib import Path
 
 from ldpath import ProblemError
 from ldpath._cli.vary import parse_grids, parse_ranges
-from ldpath._explore.family import Family
-from ldpath._explore.grid import Grid
+from ldpath._explore.grid import ParameterGrid
+from ldpath._explore.parametric import ParametricProblem
 from ldpath._problem.bundled import bundled_problems
 from ldpath._problem.reader import load, load_changed
 from ldpath._problem.settings import parse_settings
@@ -176,8 +176,8 @@ def check_ranges(file, ranges):
         parse_ranges(ranges)
     with suppress(ProblemError):
         vary = parse_grids(ranges)
-        family = Family.of(load(file), vary)
-        for values in Grid.of(vary).samples(1):
+        family = ParametricProblem.of(load(file), vary)
+        for values in ParameterGrid.of(vary).samples(1):
             family.at(values)
 
 

@@ -83,4 +83,4 @@ def test_lu_and_kumars_unstable_network_is_not_said_to_drain():
 def test_a_network_that_settles_away_from_empty_has_no_stationary_exponent():
     model = network("a", (2, [1]), (1, [-1]), (2, [-1], "a > 0.5"))
     with pytest.raises(ld.ProblemError, match=r"event\.stationary = True: needs a network that drains"):
-        ld.Problem(model, ld.Event(buffer=1, stationary=True))
+        ld.solve(ld.Problem(model, ld.Event(buffer=1, stationary=True)))

@@ -51,9 +51,8 @@ def test_cells_are_the_sign_patterns_of_the_planes(seed):
         f"{x}a + {y}b + {z or 1}c == {level}"
         for x, y, z, level in np.column_stack([rng.integers(-2, 3, (4, 3)), rng.integers(0, 3, 4)])
     ]
-    cells = arrange(
-        3, tuple(on_planes(read_condition(text, Vocabulary(queues)), 3).clauses[0][0].plane for text in texts)
-    )
+    conditions = [on_planes(read_condition(text, Vocabulary(queues)), 3) for text in texts]
+    cells = arrange(3, tuple(atom.plane for one in conditions for (atom,) in one.clauses))
     normals = np.array([plane.normal for plane in cells.planes])
     levels = np.array([float(plane.level) for plane in cells.planes])
 

@@ -61,6 +61,7 @@ class LaidOutKind(Kind[OwnModel]):
     def regions(self, event: Event) -> list[Region]:
         if not self.is_plain() or event.avoid or event.reach:
             raise ProblemError("has modes, counts, reach or avoid, which have no regions; use probability")
+        self.require_draining(event)
         return self.regions_from(event.start)
 
     def has_exact_costs(self, event: Event) -> bool:
@@ -76,8 +77,7 @@ class LaidOutKind(Kind[OwnModel]):
             return f"the work in {' and '.join(queues)} does not fall when there is much of it; serve faster"
         return None
 
-    def check_event(self, event: Event) -> None:
-        super().check_event(event)
+    def require_draining(self, event: Event) -> None:
         if (
             self.timing(event) == Timing.STATIONARY
             and self.is_plain()
