@@ -13,15 +13,13 @@ from .._geometry.goal import Goal
 from .._geometry.polyhedra import Polyhedron, Vector
 from .._geometry.regions import Region
 from .space import SearchSpace
-
-_CLOSE = 1e-9
-"""A line this close to a face, relative to its own size, runs along it."""
+from .tolerances import ALONG_FACE
 
 
 def line_cost(space: SearchSpace, start: Vector, end: Vector, duration: float) -> float:
     """Infinite if the line leaves the state space, or if no rates produce it."""
     step = end - start
-    slack = _CLOSE * float(np.abs([start, end]).max())
+    slack = ALONG_FACE * float(np.abs([start, end]).max())
     cost, waiting = 0.0, [(0.0, 1.0)]
     while waiting:
         low, high = waiting.pop()

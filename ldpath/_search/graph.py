@@ -9,6 +9,7 @@ import numpy as np
 from .._base.errors import ProblemError
 from .._dual.family import Family, Topology
 from .._dual.solution import Relaxation, Solution
+from .._geometry.drift import Drift, drift_among
 from .._geometry.goal import Goal
 from .._geometry.incidence import Mask, members
 from .._geometry.polyhedra import ROUNDING, Polyhedron, Vector
@@ -144,8 +145,11 @@ class RegionGraph(SearchSpace):
     def named(self, name: str) -> Region | None:
         return next((region for region in self.regions if region.name == name), None)
 
-    def around(self, x: Vector, slack: float) -> list[Region]:
-        return [self.regions[i] for i in self._around(x, slack)]
+    def locate(self, x: Vector, slack: float) -> Region | None:
+        return next((self.regions[i] for i in self._around(x, slack)), None)
+
+    def drift(self, x: Vector, slack: float) -> Drift | None:
+        return drift_among([self.regions[i] for i in self._around(x, slack)], x, slack)
 
     def _around(self, x: Vector, slack: float) -> list[int]:
         return self._tiling.around(x, slack + ROUNDING * max(map(abs, x.tolist())))

@@ -7,10 +7,10 @@ import networkx as nx
 from .._dual.family import Topology
 from .._geometry.polyhedra import Vector
 from .._geometry.regions import Region
-from .space import Node, SearchSpace
+from .space import SearchSpace
 
 
-class PhaseGraph(SearchSpace):
+class PhaseGraph(SearchSpace[Topology]):
     """Every path follows the edges of `graph` from one of `first` to one of `last`.
 
     It may spend no time in a phase, and passes from one to the next at a point that lies in both.
@@ -21,12 +21,11 @@ class PhaseGraph(SearchSpace):
     def __init__(self, graph: nx.DiGraph, first: Iterable[Region], last: Iterable[Region]) -> None:
         self.graph, self.first, self.last = graph, tuple(first), tuple(last)
 
-    def roots(self) -> Iterator[Node]:
+    def roots(self) -> Iterator[Topology]:
         """The graph has no cycles, so its topologies can simply be listed."""
         return self.topologies()
 
-    def family(self, node: Node) -> Topology:
-        assert isinstance(node, Topology)
+    def family(self, node: Topology) -> Topology:
         return node
 
     def topologies(self) -> Iterator[Topology]:
@@ -46,5 +45,8 @@ class PhaseGraph(SearchSpace):
     def named(self, name: str) -> Region | None:
         return next((region for region in self.graph if region.name == name), None)
 
-    def around(self, x: Vector, slack: float) -> list[Region]:
-        return []
+    def locate(self, x: Vector, slack: float) -> None:
+        """A state does not show its phase."""
+
+    def drift(self, x: Vector, slack: float) -> None:
+        """Nor is there a usual motion from a state alone."""

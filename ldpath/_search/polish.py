@@ -10,19 +10,14 @@ from .._dual.family import Topology
 from .._dual.recovery import checked, extent
 from .._geometry.path import Path, PathSegment
 from .space import SearchSpace
-
-_NOISE = (1e-8, 1e-10, 1e-12)
-"""The shares of a path below which a segment is taken for the solver's noise, tried in turn."""
-_DOUBTFUL = (1e-3, 3e-5)
-"""Where two topologies tie, a segment that should vanish keeps about the square root of the duality gap."""
-_ERROR = 1e-9
+from .tolerances import DOUBTFUL_SHARES, NOISE_SHARES, ON_TIME, POLISH_ERROR, ZERO_LEVEL
 
 
 def polish(path: Path, space: SearchSpace, follow: Callable[[Topology], Path | None]) -> Path:
     """`follow` solves a topology. Every change is checked, and none may raise the cost."""
-    tidy, tried = _tidied(path, space, _NOISE[0]), set()
-    allowed = path.cost * (1 + _ERROR) + path.error + path.nothing / 2
-    for share in (*_DOUBTFUL, _NOISE[0]):
+    tidy, tried = _tidied(path, space, NOISE_SHARES[0]), set()
+    allowed = path.cost * (1 + POLISH_ERROR) + path.error + path.nothing / 2
+    for share in (*DOUBTFUL_SHARES, NOISE_SHARES[0]):
         regions = tuple(
             region for region, _ in groupby(segment.region for segment in _lasting(path, space, share))
         )
@@ -31,9 +26,9 @@ def polish(path: Path, space: SearchSpace, follow: Callable[[Topology], Path | N
         if regions and regions not in tried and (topology := space.completed(Topology(regions, path.target))):
             tried.add(regions)
             other = follow(topology)
-            if other and other.cost <= allowed and (simpler := _tidied(other, space, _NOISE[0])):
+            if other and other.cost <= allowed and (simpler := _tidied(other, space, NOISE_SHARES[0])):
                 return simpler
-    return next(filter(None, (_tidied(path, space, share) for share in _NOISE)), path)
+    return next(filter(None, (_tidied(path, space, share) for share in NOISE_SHARES)), path)
 
 
 def _lasting(path: Path, space: SearchSpace, share: float) -> list[PathSegment]:
@@ -52,7 +47,9 @@ def _tidied(path: Path, space: SearchSpace, share: float) -> Path | None:
     tidy = checked(
         replace(path, segments=_joined(_lasting(path, space, share), path, space, share)), space.goal
     )
-    return tidy if tidy and tidy.error <= 3 * path.error + _ERROR * path.cost + path.nothing / 10 else None
+    return (
+        tidy if tidy and tidy.error <= 3 * path.error + POLISH_ERROR * path.cost + path.nothing / 10 else None
+    )
 
 
 def _joined(
@@ -63,7 +60,7 @@ def _joined(
     slack = share * extent(path, goal)
     duration = sum(segment.duration for segment in segments)
     limit = goal.time or goal.deadline
-    stretch = limit / duration if limit and segments and abs(duration - limit) <= 1e-7 * limit else 1.0
+    stretch = limit / duration if limit and segments and abs(duration - limit) <= ON_TIME * limit else 1.0
     target = goal.targets[path.target]
     here, joined = goal.start, []
     for k, segment in enumerate(segments, 1):
@@ -73,7 +70,7 @@ def _joined(
             end = segment.region.shape.meeting(
                 segments[k].region.shape if k < len(segments) else target
             ).onto_faces(segment.end, slack)
-            end = np.where(np.abs(end) <= 1e-4 * slack, 0.0, end)
+            end = np.where(np.abs(end) <= ZERO_LEVEL * slack, 0.0, end)
         joined.append(
             PathSegment(segment.region, here, end, segment.duration * stretch, segment.tilt, segment.usages)
         )

@@ -1,28 +1,29 @@
 """What a search needs to know of a model: how its paths are covered, split and named."""
 
-import math
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Generic, TypeVar
 
 from .._dual.family import Family, Topology
-from .._dual.solution import Relaxation
-from .._geometry.drift import Drift, drift_among
+from .._dual.program import Program
+from .._dual.solution import Solution
+from .._geometry.drift import Drift
 from .._geometry.goal import Goal
 from .._geometry.path import Path, PathSegment
 from .._geometry.polyhedra import Vector
 from .._geometry.regions import Region
 
 Node = Hashable
-"""A family of paths. It holds no rates, levels or times, so it serves every problem of the same `layout`."""
+"""A set of paths. It holds no rates, levels or times, so it serves every problem of the same `layout`."""
+NodeT = TypeVar("NodeT", bound=Node)
 
 
-class SearchSpace:
+class SearchSpace(ABC, Generic[NodeT]):
     """The paths to one goal, organised for branch and bound."""
 
     goal: Goal
     states_tell_regions = True
     """False where a path has phases that its state does not show."""
-    long_search = math.inf
-    """After this many programs, `quickly` repays the time that it takes to load."""
 
     def aim(self, goal: Goal) -> None:
         """Called once, before anything else."""
@@ -32,34 +33,45 @@ class SearchSpace:
         """Equal for two search spaces only if the nodes that cover all paths in one do so in the other."""
         return object()
 
-    def roots(self) -> Iterable[Node]:
-        """Families that between them hold a cheapest path."""
-        raise NotImplementedError
+    # The proof
 
-    def family(self, node: Node) -> Family | Topology:
+    def target_at_start(self) -> int | None:
+        """A target in which the path may end before it has moved, if there is one."""
+        goal = self.goal
+        reached = (number for number, target in enumerate(goal.targets) if target.holds(goal.start))
+        return next(reached, None) if goal.may_stop else None
+
+    @abstractmethod
+    def roots(self) -> Iterable[NodeT]:
+        """Nodes that between them hold a cheapest path."""
+
+    @abstractmethod
+    def family(self, node: NodeT) -> Family | Topology:
         """A relaxation of the node's paths, or a topology if they are those of one topology."""
-        raise NotImplementedError
 
-    def quickly(self, paths: Node | Topology, cutoff: float, seconds: float) -> Relaxation | None:
-        """The program of a family or a topology, solved by a method that pays only in a long search.
+    def program(self, family: Family) -> Program:
+        """The dual program of one of this space's families."""
+        return Program(family, self.goal)
 
-        None if there is no such method, if it fails, or if it is not ready within the `seconds` left.
-        """
+    def branch(self, node: NodeT, relaxed: Solution) -> Iterable[NodeT] | None:
+        """Nodes that between them hold a cheapest path of the node; None if it cannot be split."""
         return None
 
-    def branch(self, node: Node, relaxed: Relaxation) -> Iterable[Node] | None:
-        """Families that between them hold a cheapest path of the node; None if it cannot be split."""
-        return None
-
-    def advanced(self, node: Node) -> Node:
-        """The same family, now that its bound is known to lie clearly above its parent's."""
+    def advanced(self, node: NodeT) -> NodeT:
+        """The same node, now that its bound is known to lie clearly above its parent's."""
         return node
 
-    def other_splits(self, node: Node, relaxed: Relaxation) -> Iterable[Sequence[Node]]:
+    def other_splits(self, node: NodeT, relaxed: Solution) -> Iterable[Sequence[NodeT]]:
         """What `branch` could have given instead, for the search to try if that gains little."""
         return ()
 
-    def rounded(self, node: Node, relaxed: Relaxation) -> Iterable[Topology]:
+    # Paths to try
+
+    def guesses(self) -> Iterable[Topology]:
+        """Topologies to try before the search starts."""
+        return ()
+
+    def rounded(self, node: NodeT, relaxed: Solution) -> Iterable[Topology]:
         """Topologies that resemble the node's relaxed path."""
         return ()
 
@@ -67,28 +79,23 @@ class SearchSpace:
         """Topologies that differ a little from that of the path."""
         return ()
 
-    def guesses(self) -> Iterable[Topology]:
-        """Topologies to try before the search starts, however little time there is."""
-        return ()
-
+    @abstractmethod
     def topologies(self) -> Iterator[Topology]:
-        """Topologies to rank as candidates, the simple ones first."""
-        raise NotImplementedError
+        """The short topologies, the simple ones first. They are few enough to solve them all."""
 
     def completed(self, topology: Topology) -> Topology | None:
         """The topology to solve for the paths that spend their time in the regions of `topology`."""
         return topology
 
+    # Regions
+
+    @abstractmethod
     def named(self, name: str) -> Region | None:
-        raise NotImplementedError
+        """The region of that name."""
 
-    def around(self, x: Vector, slack: float) -> list[Region]:
-        """The regions within `slack` of `x`, the smallest first."""
-        raise NotImplementedError
-
+    @abstractmethod
     def locate(self, x: Vector, slack: float) -> Region | None:
         """The smallest region within `slack` of `x`."""
-        return next(iter(self.around(x, slack)), None)
 
     def narrowed(self, segment: PathSegment, slack: float) -> Region:
         """The smallest region that the segment may be said to run in."""
@@ -97,6 +104,6 @@ class SearchSpace:
             return found if found.shape.holds(segment.end, slack) else segment.region
         return segment.region
 
+    @abstractmethod
     def drift(self, x: Vector, slack: float) -> Drift | None:
-        """How the system moves from `x` when every stream runs as usual."""
-        return drift_among(self.around(x, slack), x, slack)
+        """How the system moves from `x` when every stream runs as usual; None if it has no such motion."""
