@@ -43,6 +43,7 @@ def result_of(problem: Problem, goal: Goal, path: Path | None, bound: float) -> 
         sensitivities_of(legs, event),
         kind_of(model).story(event, legs),
         tuple(notes),
+        exponent if kind_of(model).has_exact_costs(event) else math.inf,
     )
 
 
