@@ -12,7 +12,7 @@ SOUND = {"servers": 2, "capacity": 1, "stay": [0.9, 0.5], "arrivals": [coin(0.5)
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"stay": [1, 0.5]}, r"stay\.1 = 1: .*reducible.*never leaves queue 1"),
+        ({"stay": [1, 1]}, r"stay = \[1, 1\]: does not say at which queue"),
         ({"stay": [[0.5, 0.5], [0.5, 1.5]]}, r"stay\.2\.2 = 1.5: is a probability"),
         ({"stay": [0.5, "half"]}, r"stay\.2 = 'half': must be a number"),
         ({"stay": 0.5}, r"stay = 0.5: must be \[p1, p2\]"),

@@ -5,7 +5,6 @@ probability or else moves to the other. It moves whatever the backlogs are, and 
 goes to the other in the same slot.
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar
@@ -18,11 +17,13 @@ from ..._base.spec import Count, Listed, Positive, require_length, to_number
 from ..._geometry.path import PathSegment
 from ..._geometry.regions import Region
 from ..._sources import AnySource, Markov
-from ..._sources.superposition import Superposition, exceeds
+from ..._sources.superposition import Superposition
+from ..._system.states import Point
 from ..event import Event
 from ..kind import Kind, kind_of
 from ..model import Model
 from ..queue.story import movement, narrate
+from ..queue.system import SourceSystem
 from .bounds import feng_roots
 from .regions import polling_regions
 
@@ -33,7 +34,21 @@ Pair = tuple[float, float]
 
 
 class Polling(Model):
-    """Two queues in slotted time, and servers that move between them at random with no loss of service."""
+    """Two queues in slotted time, and servers that move between them at random with no loss of service.
+
+    Args:
+        servers: The number of servers.
+        capacity: What one server can serve in a slot.
+        stay: `[p1, p2]`, the chances that a server stays at queue 1 and at queue 2; or a pair for each
+            server. One of a pair may be 1, for a server that belongs to that queue.
+        arrivals: The source of each of the two queues.
+
+    Example:
+        >>> arrivals = [ld.Poisson(rate=0.3), ld.Poisson(rate=0.2)]
+        >>> model = ld.Polling(servers=1, capacity=1, stay=[0.9, 0.6], arrivals=arrivals)
+        >>> round(ld.solve(ld.Problem(model, ld.Event(total=1))).exponent, 4)
+        1.2564
+    """
 
     kind: ClassVar[str] = "polling"
 
@@ -77,12 +92,15 @@ class PollingKind(Kind[Polling]):
     def coordinates(self) -> tuple[str, ...]:
         return ("queue 1", "queue 2")
 
+    def system(self, event: Event | None = None) -> SourceSystem:
+        arrivals = tuple((source,) for source in self.model.arrivals)
+        servers = self.visits(0, self.model.capacity)
+        return SourceSystem(self.coordinates(), arrivals, servers, self.model.servers * self.model.capacity)
+
     def regions(self, event: Event) -> list[Region]:
         """Both backlogs rise with the arrivals, so only a path to a point can gain from negative ones."""
-        backward = event.point is not None
-        return polling_regions(
-            self.model.arrivals, self.visits(0, 1.0), self.model.capacity, backward=backward
-        )
+        backward = isinstance(self.target(event), Point)
+        return polling_regions(self.system(), self.model.capacity, backward=backward)
 
     def schedules(self) -> dict[Pair, int]:
         """Each pair of `stay`, and the number of servers that follow it."""
@@ -92,49 +110,42 @@ class PollingKind(Kind[Polling]):
     def visits(self, queue: int, amount: float) -> tuple[Markov, ...]:
         """Sources that give `amount` for each server at `queue`, counted from 0. Like servers are copies."""
         values = (0.0, amount) if queue else (amount, 0.0)
-        return tuple(
-            Markov(values=values, transitions=((p1, 1 - p1), (1 - p2, p2)), copies=count)
-            for (p1, p2), count in self.schedules().items()
-        )
+        return tuple(_server(values, stay, count) for stay, count in self.schedules().items())
 
     def instability(self) -> str | None:
-        arrivals, capacity = Superposition(self.model.arrivals), self.model.servers * self.model.capacity
-        if self.has_slack() or not exceeds(arrivals.peak, capacity):
+        if self.system().is_stable():
             return None
+        arrivals, service = self.system().flows()
         return (
-            f"the arrivals average {arrivals.mean:g} a slot and the servers can serve only {capacity:g}; "
+            f"the arrivals average {arrivals.mean:g} a slot and the servers can serve only {service.mean:g}; "
             "add capacity, admit less, or give the event a time or a deadline"
         )
 
     def bounds(self, queue: int) -> list[float]:
         """The two roots of Theorem 3.1 for `queue`, counted from 0, in a system with slack."""
         own, other = (Superposition([self.model.arrivals[i]]) for i in (queue, 1 - queue))
-        offered, capacity = (
-            Superposition(self.visits(1 - queue, self.model.capacity)),
-            self.model.servers * self.model.capacity,
-        )
-        return feng_roots(own, other, offered, capacity)
+        offered = Superposition(self.visits(1 - queue, self.model.capacity))
+        return feng_roots(own, other, offered, self.model.servers * self.model.capacity)
 
     def has_slack(self) -> bool:
         """Feng's stability condition (9)."""
-        return exceeds(self.model.servers * self.model.capacity, Superposition(self.model.arrivals).mean)
+        return self.system().has_slack()
 
     def bounded_queue(self, event: Event) -> int | None:
         """The queue that the event watches, if it watches only one and Theorem 3.1 applies."""
-        if isinstance(event.buffer, tuple) and math.inf in event.buffer and self.has_slack():
-            return 1 - event.buffer.index(math.inf)
-        return None
+        watched = {i for clause in self.target(event).clauses for one in clause for i, _ in one.terms}
+        return watched.pop() if len(watched) == 1 and self.has_slack() else None
 
     def details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
         queue = self.bounded_queue(event)
         return {} if queue is None else {"bounds": self.bounds(queue)}
 
     def story(self, event: Event, segments: Sequence[PathSegment]) -> str:
-        peak, capacity = Superposition(self.model.arrivals).peak, self.model.servers * self.model.capacity
-        if not segments and not exceeds(peak, capacity):
+        if not segments and not self.system().can_grow():
+            arrivals, service = self.system().flows()
             return (
-                f"The total backlog cannot grow: the arrivals can keep up at most {peak:.4g} a slot, "
-                f"and the servers can serve {capacity:.4g}."
+                f"The total backlog cannot grow: the arrivals can keep up at most {arrivals.peak:.4g} a "
+                f"slot, and the servers can serve {service.mean:.4g}."
             )
         sentences = [narrate(segments, _happening)]
         if segments and self.bounded_queue(event) is not None:
@@ -142,14 +153,26 @@ class PollingKind(Kind[Polling]):
         return " ".join(sentences)
 
 
+def _server(values: Pair, stay: Pair, copies: int) -> Markov:
+    """Servers start in their steady state, so one that never leaves a queue is there from the first."""
+    if 1 in stay:
+        return Markov(values=(values[stay.index(1)],), transitions=((1.0,),), copies=copies)
+    first, second = stay
+    return Markov(values=values, transitions=((first, 1 - first), (1 - second, second)), copies=copies)
+
+
 def _pair(given: object, key: str) -> Pair:
     chances = given.tolist() if isinstance(given, np.ndarray) else given
     if not isinstance(chances, list | tuple) or len(chances) != 2:
         raise ProblemError("must be [p1, p2], the chances of staying at queue 1 and at queue 2", key, given)
     try:
-        return _chance(chances[0], 1), _chance(chances[1], 2)
+        pair = _chance(chances[0], 1), _chance(chances[1], 2)
     except ProblemError as error:
         raise under(key, error) from None
+    if pair == (1, 1):
+        reason = "does not say at which queue the server stays for good; give [1, 0] or [0, 1]"
+        raise ProblemError(reason, key, given)
+    return pair
 
 
 def _chance(given: object, queue: int) -> float:
@@ -157,11 +180,8 @@ def _chance(given: object, queue: int) -> float:
         chance = to_number(given)
     except ProblemError as error:
         raise under(str(queue), error) from None
-    if chance == 1:
-        reason = f"makes the server's chain reducible, since it never leaves queue {queue}; keep it below 1"
-        raise ProblemError(reason, str(queue), given)
-    if not 0 <= chance < 1:
-        raise ProblemError("is a probability; it must be at least 0 and less than 1", str(queue), given)
+    if not 0 <= chance <= 1:
+        raise ProblemError("is a probability; it must lie between 0 and 1", str(queue), given)
     return chance
 
 

@@ -11,14 +11,16 @@ An empty queue also hands over negative arrivals, such as a Gaussian source has.
 source may therefore drain either queue.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
+from ..._geometry.law import STEADY, Law
 from ..._geometry.polyhedra import Polyhedron, at_least, equal_to
-from ..._geometry.regions import STEADY, Flow, Option, Parameter, Region, Stream, always, either, flow
-from ..._sources import Source
+from ..._geometry.regions import Flow, Option, Parameter, Region, Stream, always, either, flow
+from ..._sources import Markov, Source, process_of
 from ..._sources.signed import signed_parts
+from ..queue.system import SourceSystem
 
 _FACES = {(): "both busy", (0,): "queue 1 empty", (1,): "queue 2 empty", (0, 1): "empty"}
 _SHAPES = {
@@ -27,26 +29,26 @@ _SHAPES = {
 }
 
 
-def polling_regions(
-    arrivals: Sequence[Source], visits: Sequence[Source], capacity: float, *, backward: bool
-) -> list[Region]:
-    """The four regions. `visits` count the servers at queue 1, each of which has the given `capacity`.
+def polling_regions(system: SourceSystem, capacity: float, *, backward: bool) -> list[Region]:
+    """The four regions. `capacity` is that of one server; results count servers, not their service.
 
     Without `backward`, the regions leave out the paths on which an empty queue has negative arrivals.
     """
     forwards: list[Flow] = []
     backwards: dict[int, Stream] = {}
-    for i, source in enumerate(arrivals):
-        name = f"arrivals {i + 1}"
-        if backward and source._slopes()[0] < 0:
-            ahead, backwards[i] = (Stream(name, source._weight(), law) for law in signed_parts(source._law()))
+    for i, (source,) in enumerate(system.arrivals):
+        name, process = f"arrivals {i + 1}", process_of(source)
+        if backward and process.slopes[0] < 0:
+            ahead, backwards[i] = (Stream(name, process.weight, law) for law in signed_parts(process.law))
             forwards.append(flow(ahead, {i: 1}))
         else:
-            forwards += [flow(stream, {i: 1}) for stream in source._streams(name, f"model.arrivals.{i + 1}")]
+            forwards += [flow(stream, {i: 1}) for stream in process.streams(name, f"model.arrivals.{i + 1}")]
 
     size = Parameter("model.capacity", capacity, "size")
-    present = [Stream("servers at queue 1", group.copies, group._law(), (size,)) for group in visits]
-    whole = Stream("", capacity * sum(group.copies for group in visits), STEADY, (size,))
+    present = [
+        Stream("servers at queue 1", group.copies, _presence(group), (size,)) for group in system.service
+    ]
+    whole = Stream("", system.flows()[1].mean, STEADY, (size,))
 
     def service(switched: Mapping[int, float], served: Mapping[int, float]) -> Option:
         return (*(flow(stream, switched) for stream in present), flow(whole, served))
@@ -65,3 +67,9 @@ def polling_regions(
         inside = np.array([float(i not in empty) for i in (0, 1)])
         regions.append(Region(name, _SHAPES[empty], (always(*forwards), tuple(options), *drains), inside))
     return regions
+
+
+def _presence(server: Source) -> Law:
+    """The law of the time that one such server spends at queue 1."""
+    assert isinstance(server, Markov)
+    return process_of(Markov(values=np.sign(server.values), transitions=server.transitions)).law
