@@ -10,6 +10,8 @@ from numbers import Real
 
 import numpy as np
 
+from . import tolerances
+from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._base.workers import in_order
 from .._solving.result import Result, Status
@@ -20,8 +22,6 @@ from .rows import FAILED, Row, Topology
 
 OwnClaim = Callable[[Result], bool | float]
 
-_RIVALS = 8
-"""A counterexample is first measured against this many topologies that obeyed the claim in other cases."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class ClaimTester:
         if not isinstance(self.claim, Claim):
             return cases
         measure = partial(
-            _measured, self.claim, [topology for topology, _ in self._obeying.most_common(_RIVALS)]
+            _measured, self.claim, self.time_limit, [topology for topology, _ in self._obeying.most_common(tolerances.KNOWN_RIVALS)]
         )
         broken = [case for case in cases if case.counterexample]
         measured = {case.values: case for case in in_order(self.pool, measure, broken, lambda done: None)}
@@ -110,10 +110,11 @@ def _outcome(parametric: ParametricProblem, time_limit: float, values: Values) -
     return PointSolver(parametric, time_limit).outcome(values)
 
 
-def _measured(claim: Claim, topologies: Sequence[Topology], case: Case) -> Case:
+def _measured(claim: Claim, time_limit: float, topologies: Sequence[Topology], case: Case) -> Case:
     assert case.counterexample
     try:
-        return _against(case, claim.rival_cost(case.counterexample, topologies))
+        with clock.limited(time_limit):
+            return _against(case, claim.rival_cost(case.counterexample, topologies))
     except ComputationError as error:
         return Case(case.values, FAILED, str(error))
 

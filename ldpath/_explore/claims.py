@@ -11,23 +11,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from . import tolerances
+from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._base.spec import suggest
 from .._geometry.polyhedra import Vector
 from .._models.kind import kind_of
+from .._output.records import resolved
 from .._problem.problem import Problem
 from .._solving.given_path import path_cost
 from .._solving.result import Result, Trajectory
 from .._solving.solve import Solver, candidates
+from .._system.event import Timing
+from .._system.states import Point
 from .point_solver import as_cheap
 from .rows import Topology
 
-LEAST_MARGIN = 1e-5
-"""Ten times what `optimal` leaves open."""
 
-_RIVALS = 12
-_SAME = 1e-5
-"""Levels and speeds that differ by less than this share of the largest count as equal."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,13 @@ class Claim:
             with suppress(ComputationError):
                 path = Solver().follow(result.problem, topology)
                 cost = min(cost, path.cost) if path and self.obeys(path) else cost
+        clock.check("following the rivals of a counterexample")
         return cost
 
     def ranked_cost(self, result: Result, time_limit: float) -> float:
         """The least cost of obeying the claim among the candidates, which take far longer to list."""
-        ranked = candidates(result.problem, count=_RIVALS, time_limit=time_limit)
-        if len(ranked) == _RIVALS and margin(result, ranked[-1].cost) == 0:
+        ranked = candidates(result.problem, count=tolerances.RANKED_RIVALS, time_limit=time_limit)
+        if len(ranked) == tolerances.RANKED_RIVALS and margin(result, ranked[-1].cost) == 0:
             return ranked[-1].cost  # There are more ties than were listed, and one of them might obey.
         return min((path.cost for path in ranked if self.obeys(path)), default=math.inf)
 
@@ -62,10 +63,13 @@ class Claim:
 
 
 def margin(result: Result, rival_cost: float) -> float | None:
-    """By what share the result is cheaper than its rival: 0 for a tie, and None if there is no rival."""
+    """By what share the result is cheaper than its rival: 0 for a tie, and None if there is no rival.
+
+    The rival's cost may be only a lower bound, so it is set against the result's upper bound.
+    """
     if math.isinf(rival_cost):
         return None
-    return 0.0 if as_cheap(rival_cost, result.exponent, LEAST_MARGIN) else 1 - result.exponent / rival_cost
+    return 0.0 if as_cheap(rival_cost, result.upper_bound, tolerances.LEAST_MARGIN) else 1 - result.upper_bound / rival_cost
 
 
 def is_direct(path: Trajectory, first: int = 0) -> bool:
@@ -73,19 +77,19 @@ def is_direct(path: Trajectory, first: int = 0) -> bool:
     corners = path.corners[first:]
     times = np.cumsum([0.0, *(segment.duration for segment in path.segments[first:])])
     line = corners[0] + np.outer(times / (times[-1] or 1), corners[-1] - corners[0])
-    return bool(np.abs(corners - line).max() <= _SAME * np.abs(path.corners).max())
+    return bool(np.abs(corners - line).max() <= tolerances.SAME_LEVEL * np.abs(path.corners).max())
 
 
 def is_direct_or_origin(path: Trajectory) -> bool:
     sizes = np.abs(path.corners).max(axis=1)
-    empty = np.flatnonzero(sizes <= _SAME * sizes.max())
+    empty = np.flatnonzero(sizes <= tolerances.SAME_LEVEL * sizes.max())
     return is_direct(path, int(empty[-1]) if empty.size else 0)
 
 
 def keeps_to_one_side(path: Trajectory) -> bool:
     """Whether no two queues swap their order. For two queues: the path does not cross the diagonal."""
     levels = path.corners / _weights(path.problem)
-    ahead = (levels[:, :, None] - levels[:, None, :]).max(axis=0) > _SAME * levels.max()
+    ahead = (levels[:, :, None] - levels[:, None, :]).max(axis=0) > tolerances.SAME_LEVEL * levels.max()
     return not (ahead & ahead.T).any()
 
 
@@ -98,10 +102,11 @@ def _weights(problem: Problem) -> Vector:
 def _beyond_theorem_3(problem: Problem) -> str:
     if problem.model.kind != "jsq":
         return ""
-    event, weights = problem.event, _weights(problem)
-    start, end = (np.array(state or 0.0) / weights for state in (event.start, event.point))
-    if event.point is not None and max(np.ptp(start), np.ptp(end)) <= _SAME * end.max() and end[0] > start[0]:
-        return ""
+    event, weights = resolved(problem), _weights(problem)
+    if isinstance(event.target, Point):
+        start, end = event.start.point.position / weights, event.target.position / weights
+        if max(np.ptp(start), np.ptp(end)) <= tolerances.SAME_LEVEL * end.max() and end[0] > start[0]:
+            return ""
     return "Theorem 3 is about a start on the diagonal and a target point further up it, and this case is not"
 
 
@@ -109,7 +114,7 @@ def _direct_cost(result: Result) -> float:
     """The least cost of a straight path to where the result ends, in any time that the event allows."""
     from scipy.optimize import minimize_scalar
 
-    event, ends = result.problem.event, result.corners[[0, -1]].clip(0)
+    event, ends = resolved(result.problem), result.corners[[0, -1]].clip(0)
 
     def cost(time: float) -> float:
         try:
@@ -117,17 +122,17 @@ def _direct_cost(result: Result) -> float:
         except ProblemError:  # Models with phases have no cost for a path through their coordinates alone.
             return math.inf
 
-    if event.time is not None:
+    if event.timing == Timing.FIXED_TIME:
         return cost(event.time)
     # The cost is convex in the time, so the best of a ladder of times brackets its minimum.
-    times = np.unique(np.minimum(result.duration * 4.0 ** np.arange(-5, 6), event.deadline or math.inf))
+    times = np.unique(np.minimum(result.duration * 4.0 ** np.arange(-5, 6), event.time))
     costs = [cost(time) for time in times]
     best = int(np.argmin(costs))
     if math.isinf(costs[best]):
         return math.inf
     bounds = times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)]
     with np.errstate(invalid="ignore"):
-        found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-4 * times[best]})
+        found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": tolerances.SLOPE_STEP * times[best]})
     return min(costs[best], float(found.fun))
 
 

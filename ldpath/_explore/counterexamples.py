@@ -11,21 +11,11 @@ from itertools import islice, product
 import numpy as np
 from numpy.typing import NDArray
 
+from . import tolerances
 from .cases import Case, ClaimTester
 from .parametric import Values
 from .ranges import Choices, Range
 
-_BATCH = 32
-_ENOUGH = 6
-"""The search stops looking for further counterexamples once it has this many good ones."""
-_WIDENING_STEPS = (0.2, 0.15, 0.1, 0.05)
-_CLOSING_STEPS = tuple(0.25 / 2**halvings for halvings in range(8))
-_KEPT_MARGIN = 0.6
-"""Rounding may narrow the margin to this share of the widest."""
-_LEVEL_SHARE = 0.4
-"""In this share of the random cases, the varied entries of a list are equal."""
-_REMEMBERED = 512
-"""Borders are looked for among this many of the latest cases."""
 
 Places = NDArray[np.float64]
 
@@ -45,9 +35,9 @@ class CounterexampleSearch:
     def best(self) -> Case | None:
         """The counterexample to report, if there is any."""
         while self._found():
-            for step in _WIDENING_STEPS:
+            for step in tolerances.WIDENING_STEPS:
                 self._try(
-                    self._around(self._widest(), [step] * (_BATCH // 4)), self._tries - self._tries // 8
+                    self._around(self._widest(), [step] * (tolerances.BATCH // 4)), self._tries - self._tries // 8
                 )
             case = self._tester.confirmed(self._rounded(self._widest()))
             self.cases[case.values] = case
@@ -68,7 +58,7 @@ class CounterexampleSearch:
             self._try(product(*listed), self._tries)
             return
         idle = 0
-        while idle < 10 and sum(not case.weakness for case in self._broken()) < _ENOUGH:
+        while idle < tolerances.IDLE_BATCHES and sum(not case.weakness for case in self._broken()) < tolerances.ENOUGH_COUNTEREXAMPLES:
             tried = len(self.cases)
             self._try(
                 self._proposals(), self._tries - (self._tries // 4 if tried == 0 or self._broken() else 0)
@@ -84,16 +74,16 @@ class CounterexampleSearch:
         solved = [
             case for case in self.cases.values() if case.status == "optimal" and worthwhile(case.values)
         ]
-        yield from filter(worthwhile, self._on_borders(solved[-_REMEMBERED:], 3 * _BATCH // 8))
+        yield from filter(worthwhile, self._on_borders(solved[-tolerances.REMEMBERED_CASES:], 3 * tolerances.BATCH // 8))
         if near := [case for case in solved if case.margin is not None and case.margin < 0]:
-            yield from self._around(max(near, key=lambda case: case.margin or 0.0), _CLOSING_STEPS)
-        drawn = (self._drawn() for _ in range(8 * _BATCH))
-        yield from islice(filter(worthwhile, drawn), _BATCH // 2 if solved else _BATCH)
+            yield from self._around(max(near, key=lambda case: case.margin or 0.0), tolerances.CLOSING_STEPS)
+        drawn = (self._drawn() for _ in range(8 * tolerances.BATCH))
+        yield from islice(filter(worthwhile, drawn), tolerances.BATCH // 2 if solved else tolerances.BATCH)
 
     def _drawn(self) -> Values:
         """A random case. Theorems speak of diagonals and equal servers, which independent draws miss."""
         places, chances = self._random.random((2, len(self._ranges)))
-        sources = [some[0] if chances[some[0]] < _LEVEL_SHARE else i for i, some in enumerate(self._siblings)]
+        sources = [some[0] if chances[some[0]] < tolerances.EQUAL_ENTRIES_SHARE else i for i, some in enumerate(self._siblings)]
         return self._copied(self._values(places), sources)
 
     def _on_borders(self, cases: Sequence[Case], count: int) -> Iterator[Values]:
@@ -123,7 +113,7 @@ class CounterexampleSearch:
         )
 
     def _rounded(self, case: Case) -> Case:
-        least = _KEPT_MARGIN * (case.margin or 0.0)
+        least = tolerances.KEPT_MARGIN * (case.margin or 0.0)
         for i in 2 * list(range(len(self._ranges))):
             for value in self._ranges[i].rounder(case.values[i]):
                 values = self._copied((*case.values[:i], value, *case.values[i + 1 :]), self._twins(case))

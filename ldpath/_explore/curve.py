@@ -8,6 +8,8 @@ from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
+from . import tolerances
+from .._base import clock
 from .._base.progress import Progress
 from .._base.workers import in_order
 from .grid import spread
@@ -17,10 +19,6 @@ from .rivals import follow_rival, listed_rivals
 from .rows import FAILED, Curve, Row, Switch, Topology, phase, position
 from .switches import merged, switches_between
 
-_LISTINGS = 5
-"""Runners-up are looked for at this many rows."""
-_CURVE_POINTS = 81
-_MOST_WINNERS = 12
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -46,14 +44,14 @@ class CurveStudy:
 
     def findings(self, rows: Sequence[Row], runners_up: int) -> Findings:
         solved = [row for row in rows if math.isfinite(row.exponent) and row.topology]
-        samples = [solved[i] for i in spread(len(solved), _CURVE_POINTS)]
+        samples = [solved[i] for i in spread(len(solved), tolerances.CURVE_POINTS)]
         rivals = self._rivals(solved, runners_up) if runners_up else []
         curves, windows = self._follow(rivals, samples, (0.2, 0.6))
         known = {position(row): row for row in (*windows, *rows) if row.status != FAILED}
         switches, further = self._switches([known[x] for x in sorted(known)])
         if runners_up:
             unseen = [one for one in dict.fromkeys(row.topology for row in further) if one not in curves]
-            curves |= self._follow(unseen[:_MOST_WINNERS], samples, (0.95, 1.0), between=False)[0]
+            curves |= self._follow(unseen[:tolerances.MOST_TRACED_WINNERS], samples, (0.95, 1.0), between=False)[0]
         for switch in switches:
             for topology in {switch.before, switch.after} & set(curves) if not self.whole else ():
                 curves[topology] = tuple(
@@ -67,10 +65,10 @@ class CurveStudy:
         winners = list(dict.fromkeys(row.topology for row in rows))
         rare = [row for row in rows if row.exponent > 0]
         listing = partial(listed_rivals, self.parametric, self.time_limit, count)
-        lists = self._map(listing, [rare[i] for i in spread(len(rare), _LISTINGS)], "runners-up", (0.0, 0.2))
+        lists = self._map(listing, [rare[i] for i in spread(len(rare), tolerances.LISTINGS)], "runners-up", (0.0, 0.2))
         ranked = sorted((round(ratio, 6), topology) for found in lists for ratio, topology in found)
         others = [one for one in dict.fromkeys(topology for _, topology in ranked) if one not in winners]
-        return winners[:_MOST_WINNERS] + others[:count]
+        return winners[:tolerances.MOST_TRACED_WINNERS] + others[:count]
 
     def _follow(
         self,
@@ -81,7 +79,7 @@ class CurveStudy:
     ) -> tuple[dict[Topology, Curve], list[Row]]:
         follow = partial(follow_rival, self.parametric, self.time_limit, rows, between and not self.whole)
         found = self._map(follow, rivals, "runners-up", shares)
-        curves = {rival: curve for rival, (curve, _) in zip(rivals, found, strict=True)}
+        curves = {rival: curve for rival, (curve, _) in zip(rivals, found, strict=True) if curve}
         return curves, [row for _, windows in found for row in windows]
 
     def _switches(self, rows: Sequence[Row]) -> tuple[list[Switch], list[Row]]:
@@ -111,7 +109,8 @@ class CurveStudy:
 def _locate(
     parametric: ParametricProblem, time_limit: float, whole: bool, pair: tuple[Row, Row]
 ) -> tuple[list[Switch], list[Row]]:
-    return switches_between(PointSolver(parametric, time_limit), *pair, whole)
+    with clock.limited(time_limit):
+        return switches_between(PointSolver(parametric, time_limit), *pair, whole)
 
 
 def _stepped_over(switches: Sequence[Switch], rows: Sequence[Row], further: Sequence[Row]) -> list[Row]:

@@ -1,6 +1,5 @@
 """Where a cost difference that grows like |x − x*|^p vanishes, from values too far off to be noise."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -9,7 +8,8 @@ def extrapolations(leads: Sequence[tuple[float, float]]) -> list[tuple[float, fl
     """Estimates (error, x*) from pairs (x, difference) that close in on x*.
 
     For the right p, x is a smooth function of the p-th root of the difference. An estimate's error is its
-    spread over three neighbouring sets of points, since two may agree by chance.
+    spread over three neighbouring sets of points, since two may agree by chance. This is inverse
+    interpolation, extrapolated to 0 in Richardson's manner.
     """
     found = []
     for power in (1, 2, 3):
@@ -26,5 +26,7 @@ def extrapolations(leads: Sequence[tuple[float, float]]) -> list[tuple[float, fl
 
 
 def _at_zero(points: Sequence[tuple[float, float]]) -> float:
-    """The value at 0 of the polynomial through the points, by Lagrange's formula."""
-    return sum(y * math.prod(v / (v - u) for v, _ in points if v != u) for u, y in points)
+    """The value at 0 of the polynomial through the points."""
+    from scipy.interpolate import krogh_interpolate
+
+    return float(krogh_interpolate(*zip(*points, strict=True), 0.0))

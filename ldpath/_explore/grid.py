@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import ProblemError
+from . import tolerances
 from .parametric import Values, finite_number
 
 MAX_POINTS = 250_000
 """The most points that one sweep may have."""
 
-_LONGEST_RUN, _FEWEST_RUNS = 50, 16
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,10 @@ class ParameterGrid:
             walk = [
                 point * length + step for i, point in enumerate(walk) for step in (back if i % 2 else there)
             ]
-        size = min(_LONGEST_RUN, math.ceil(len(walk) / _FEWEST_RUNS))
+        size = min(tolerances.LONGEST_RUN, math.ceil(len(walk) / tolerances.FEWEST_RUNS))
         return [walk[i : i + size] for i in range(0, len(walk), size)]
 
-    def samples(self, count: int = 200) -> Iterator[Values]:
+    def samples(self, count: int = tolerances.SOUNDNESS_SAMPLES) -> Iterator[Values]:
         """The first point, the last, and then up to `count` from all over the grid."""
         scattered = np.random.default_rng(0).choice(len(self), min(count, len(self)), replace=False)
         return map(self.values, [0, len(self) - 1, *scattered.tolist()])

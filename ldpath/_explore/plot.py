@@ -21,8 +21,7 @@ from .grid import is_logarithmic
 from .report import switch_place
 from .rows import UNREACHABLE, Row, Topology, in_words, phase, position
 
-if TYPE_CHECKING:
-    from .result import Sweep
+from .record import SweepRecord
 
 _MOST_LABELLED_SWITCHES = 8
 _NO_RESULT = "invalid or failed"
@@ -31,7 +30,7 @@ _UNPROVED = "not proved optimal"
 Legend = dict[str, Artist]
 
 
-def draw(sweep: "Sweep", ax: Axes) -> None:
+def draw(sweep: SweepRecord, ax: Axes) -> None:
     legend = _curve(sweep, ax) if len(sweep.grid) == 1 else _diagram(sweep, ax)
     for (key, values), axis, set_scale in zip(
         sweep.grid.items(), (ax.xaxis, ax.yaxis), (ax.set_xscale, ax.set_yscale), strict=False
@@ -56,7 +55,7 @@ def _exponent_name(rows: Sequence[Row]) -> str:
     return "lower bound on the exponent" if bound else "exponent"
 
 
-def _curve(sweep: "Sweep", ax: Axes) -> Legend:
+def _curve(sweep: SweepRecord, ax: Axes) -> Legend:
     rows = sorted((*sweep.rows, *sweep.windows), key=position)
     known = topology_styles(rows)
     legend: Legend = {}
@@ -107,7 +106,7 @@ def _marked_rows(rows: Sequence[Row], ax: Axes) -> Legend:
     return legend
 
 
-def _mark_switches(sweep: "Sweep", ax: Axes) -> None:
+def _mark_switches(sweep: SweepRecord, ax: Axes) -> None:
     (values,) = sweep.grid.values()
     scale = math.log if is_logarithmic(values) else float
     room, last = 0.03 * (scale(values[-1]) - scale(values[0])), -math.inf
@@ -127,7 +126,7 @@ def _mark_switches(sweep: "Sweep", ax: Axes) -> None:
             )
 
 
-def _diagram(sweep: "Sweep", ax: Axes) -> Legend:
+def _diagram(sweep: SweepRecord, ax: Axes) -> Legend:
     x, y = sweep.grid.values()
     known = topology_styles(sweep.rows)
     fills = {in_words(topology): (_tint(look.colour), look.patterned) for topology, look in known.items()}

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from . import tolerances
+from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._solving.result import Result, Trajectory
 from .._solving.solve import Solver
 from .parametric import ParametricProblem, Values
-from .rows import FAILED, INVALID, UNREACHABLE, Row, Topology
+from .rows import FAILED, INVALID, UNREACHABLE, Row, Topology, is_exact
 
-TIE = 1e-7
-"""Costs that differ by less than this share count as equal: a tenth of what `optimal` allows."""
 
-_NOTHING = 1e-12
-"""Costs below this are rounding errors."""
 
 
 class TopologyCost(NamedTuple):
@@ -25,12 +24,16 @@ class TopologyCost(NamedTuple):
     topology: Topology | None
 
 
-def as_cheap(cost: float, best: float, tolerance: float = TIE) -> bool:
-    return cost <= best * (1 + tolerance) + _NOTHING
+def as_cheap(cost: float, best: float, tolerance: float = tolerances.TIE) -> bool:
+    return cost <= best * (1 + tolerance) + tolerances.NO_COST
 
 
 class PointSolver:
-    """A parametric problem with its solver. No method raises for a point that is invalid or fails."""
+    """A parametric problem with its solver. No method raises for a point that is invalid or fails.
+
+    Each solve and each followed topology has the time limit. A cost that was cut short cannot be compared
+    with another, so `path` and `cost_of` then raise `TimeUp`.
+    """
 
     def __init__(self, parametric: ParametricProblem, time_limit: float) -> None:
         self.parametric, self._time_limit = parametric, time_limit
@@ -62,17 +65,19 @@ class PointSolver:
             result.topology,
             result.rate_function,
             _one_line(" ".join(result.notes)),
-            float(result.exponent) if result.rate_function == "exact" else math.inf,
+            float(result.upper_bound),
         )
 
     def path(self, values: Values, topology: Topology) -> Trajectory | None:
         """The cheapest path through the regions of `topology`, if one is found."""
         if topology in ((), UNREACHABLE):
             return None
-        try:
-            return self._solver.follow(self.parametric.at(values), topology)
-        except (ProblemError, ComputationError):
-            return None
+        path = None
+        with clock.limited(self._time_limit):
+            with suppress(ProblemError, ComputationError):
+                path = self._solver.follow(self.parametric.at(values), topology)
+            clock.check("following a topology")
+        return path
 
     def cost_of(self, values: Values, topology: Topology) -> TopologyCost:
         if (values, topology) not in self._costs:
@@ -83,11 +88,18 @@ class PointSolver:
         return self._costs[values, topology]
 
     def ties(self, row: Row, topology: Topology) -> bool:
-        """Whether a path of exactly that topology is as cheap as the row's."""
+        """Whether a path of exactly that topology costs what the row's does.
+
+        A lower cost is no tie: where the local costs are not exact, it may only be a weaker bound.
+        """
         if not math.isfinite(row.exponent):
             return False
-        found = self.cost_of(tuple(row.values.values()), topology)
-        return found.topology == topology and as_cheap(found.cost, row.exponent)
+        try:
+            found = self.cost_of(tuple(row.values.values()), topology)
+        except clock.TimeUp:
+            return False
+        is_within = as_cheap(found.cost, row.exponent) and (is_exact(row) or as_cheap(row.exponent, found.cost))
+        return found.topology == topology and is_within
 
     def preferring(self, row: Row, topologies: Iterable[Topology]) -> Row:
         """The row, with the first of `topologies` that ties with its own."""

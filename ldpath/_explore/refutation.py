@@ -20,7 +20,7 @@ from .._solving.result import Result
 
 @dataclass(frozen=True, repr=False)
 class Refutation:
-    """A counterexample, or the fact that none was found. It is true if there is one."""
+    """A counterexample, or the fact that none was found. It is true if there is one. `print` tells more."""
 
     claim: str
     statuses: Mapping[str, int]
@@ -55,6 +55,10 @@ class Refutation:
         return self.result is not None
 
     def __repr__(self) -> str:
+        outcome = f"refuted at {dict(self.values)}" if self else "no counterexample"
+        return f"<Refutation: {outcome}, {self.tried} cases tried>"
+
+    def __str__(self) -> str:
         return laid_out(self._blocks())
 
     def _repr_html_(self) -> str:

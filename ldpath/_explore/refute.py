@@ -13,6 +13,7 @@ from .._base.progress import Progress
 from .._base.workers import check_workers, worker_pool
 from .._problem.problem import Problem
 from .._solving.result import Status
+from . import tolerances
 from .cases import ClaimTester, OwnClaim
 from .claims import Claim, claim_named
 from .counterexamples import CounterexampleSearch
@@ -37,14 +38,28 @@ def refute(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Refutation:
-    """Search the ranges in `vary`, such as `{"event.time": (0.1, 10)}`, for a case that breaks `claim`.
+    """Search ranges of parameters for a case that breaks a claim.
 
-    The claim is "direct", "direct-or-origin" or "one-side", or a function of a result. The function returns
-    whether the claim holds, or better a number that is negative where it fails, which steers the search.
-    It sees `optimal` results only, and runs in this process.
+    Args:
+        problem: the problem, whose other keys stay as they are.
+        claim: "direct", "direct-or-origin" or "one-side", or a function of a result. The function returns
+            whether the claim holds, or better a number that is negative where it fails, which steers the
+            search. It sees `optimal` results only, and runs in this process.
+        vary: dotted keys, each with the two ends of its range, or with any other number of values to try.
+        tries: the most cases to solve.
+        seed: the same seed gives the same outcome on any executor.
+        time_limit: the seconds for each case, and again for setting a counterexample against its rivals.
+        executor: a `concurrent.futures` executor to do the work.
+        workers: otherwise, the number of local processes; by default one for each core.
+        progress: is called with the share of the tries that is used, and a few words.
 
-    At most `tries` cases are solved, each within `time_limit` seconds. The work goes to `executor` if one is
-    given, and otherwise to `workers` local processes. The same `seed` gives the same outcome on any of them.
+    Returns:
+        A `Refutation`, which is true if a counterexample was found, and has its `values` and its `result`.
+
+    Example:
+        >>> found = ld.refute(ld.load("jsq-theorem-4"), "direct", {"event.time": [0.5, 1, 1.4]}, workers=1)
+        >>> found.values
+        {'event.time': 1.4}
     """
     parametric = ParametricProblem.of(problem, vary)
     if not (isinstance(claim, str) or callable(claim)):
@@ -93,7 +108,7 @@ def _ranges(parametric: ParametricProblem, vary: Mapping[str, object]) -> list[R
     for i, (one, whole) in enumerate(zip(ranges, parametric.whole_keys(parametric.problem), strict=True)):
         if whole and isinstance(one, NumberRange) and math.ceil(one.low) <= one.high:
             ranges[i] = replace(one, whole=True)
-    places = np.random.default_rng(0).random((200, len(ranges))).tolist()
+    places = np.random.default_rng(0).random((tolerances.SOUNDNESS_SAMPLES, len(ranges))).tolist()
     parametric.first_sound(
         [one.value(place) for one, place in zip(ranges, row, strict=True)] for row in places
     )

@@ -10,14 +10,13 @@ from .._output.strict_json import dumps
 from .._output.words import number
 from .._problem.tables import FORMAT, to_table
 from .grid import spread
-from .rows import FAILED, INVALID, Row, Switch, in_words, phase
+from .rows import FAILED, INVALID, Row, Switch, in_words, is_exact, phase
 from .switches import is_rough
 
-if TYPE_CHECKING:
-    from .result import Sweep
+from .record import SweepRecord
 
 
-def sweep_report(sweep: "Sweep", most_rows: int, *, notes: bool = True) -> Iterator[Block]:
+def sweep_report(sweep: SweepRecord, most_rows: int, *, notes: bool = True) -> Iterator[Block]:
     """The table, cut to `most_rows` evenly spaced rows, and then the switches or the topologies' shares."""
     if sweep.problem.title:
         yield Heading(sweep.problem.title)
@@ -34,7 +33,7 @@ def sweep_report(sweep: "Sweep", most_rows: int, *, notes: bool = True) -> Itera
     yield from (Paragraph(f"Note: {note}") for note in sweep_notes(sweep) if notes)
 
 
-def sweep_notes(sweep: "Sweep") -> Iterator[str]:
+def sweep_notes(sweep: SweepRecord) -> Iterator[str]:
     """What a reader of the table or the picture must not overlook."""
     rows = sweep.rows
 
@@ -52,23 +51,23 @@ def sweep_notes(sweep: "Sweep") -> Iterator[str]:
             f"{count} of {len(rows)} points are not proved optimal: their true exponents may be as low as "
             "their lower bounds, with other topologies and other switches; raise the time limit"
         )
-    if count := sum(row.rate_function == "lower_bound" for row in rows):
+    if count := sum(row.rate_function == "lower_bound" and math.isfinite(row.exponent) for row in rows):
         yield (
-            f"at {count} of {len(rows)} points no theorem shows that the local costs are the true ones, "
-            "so the true exponents may be larger"
+            f"at {count} of {len(rows)} points the bracket on the local costs did not close, "
+            "so the true exponents may be as high as their upper bounds"
         )
 
 
-def sweep_json(sweep: "Sweep") -> str:
+def sweep_json(sweep: SweepRecord) -> str:
     content: dict[str, Any] = {
         "format": FORMAT,
         "problem": to_table(sweep.problem),
         "keys": list(sweep.grid),
-        "rows": [_row_table(row) for row in sweep.rows],
+        "rows": [row_table(row) for row in sweep.rows],
     }
     if len(sweep.grid) == 1:
         content["switches"] = [vars(switch) for switch in sweep.switches]
-        content["windows"] = [_row_table(row) for row in sweep.windows]
+        content["windows"] = [row_table(row) for row in sweep.windows]
     return dumps(content)
 
 
@@ -79,11 +78,12 @@ def switch_place(switch: Switch) -> str:
     return number(switch.at, 7)
 
 
-def _row_table(row: Row) -> dict[str, Any]:
+def row_table(row: Row) -> dict[str, Any]:
     return {
         **row.values,
         "exponent": row.exponent,
         "lower_bound": row.lower_bound,
+        "upper_bound": row.upper_bound,
         "status": row.status,
         "topology": row.topology,
         "rate_function": row.rate_function or None,
@@ -92,7 +92,11 @@ def _row_table(row: Row) -> dict[str, Any]:
 
 
 def _table(rows: Sequence[Row], caption: str) -> Grid:
-    figures = ["exponent", *(["lower_bound"] if any(row.status == "best_found" for row in rows) else [])]
+    figures = ["exponent"]
+    if any(row.rate_function and not is_exact(row) for row in rows):
+        figures += ["lower_bound", "upper_bound"]
+    elif any(row.status == "best_found" for row in rows):
+        figures += ["lower_bound"]
     cells = [
         (
             *(number(value, 7) for value in row.values.values()),

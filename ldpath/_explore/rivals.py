@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
+from . import tolerances
+from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._solving.solve import candidates
 from .parametric import ParametricProblem
 from .point_solver import PointSolver, as_cheap
 from .rows import Curve, Row, Topology, position
 
-_LISTING_SECONDS = 5.0
 
 
 def listed_rivals(
@@ -19,7 +21,7 @@ def listed_rivals(
     """The `count` topologies that come after the row's, each with the ratio of its cost to the row's."""
     try:
         problem = parametric.at((position(row),))
-        paths = candidates(problem, count=count + 1, time_limit=min(time_limit, _LISTING_SECONDS))
+        paths = candidates(problem, count=count + 1, time_limit=min(time_limit, tolerances.LISTING_SECONDS))
     except (ProblemError, ComputationError):
         return []
     return [
@@ -30,26 +32,24 @@ def listed_rivals(
 def follow_rival(
     parametric: ParametricProblem, time_limit: float, rows: Sequence[Row], between: bool, rival: Topology
 ) -> tuple[Curve, list[Row]]:
-    """The rival's cost at each row and, if the key has values `between` them, a row in each window."""
+    """The rival's cost at each row and, if the key has values `between` them, a row in each window.
+
+    The curve ends where the time limit passes.
+    """
     solver = PointSolver(parametric, time_limit)
-    costs = [
-        (row.exponent, rival) if row.topology == rival else solver.cost_of((position(row),), rival)
-        for row in rows
-    ]
-    curve = tuple(
-        (position(row), cost if topology == rival else math.inf)
-        for row, (cost, topology) in zip(rows, costs, strict=True)
-    )
-    if not between:
-        return curve, []
-    gaps = [math.inf, *(cost - row.exponent for row, (cost, _) in zip(rows, costs, strict=True)), math.inf]
-    closest = [gaps[i] <= min(gaps[i - 1], gaps[i + 1]) for i in range(1, len(rows) + 1)]
-    windows = [
-        _window(solver, left, right, rival)
-        for i, (left, right) in enumerate(pairwise(rows))
-        if left.topology == right.topology != rival and (closest[i] or closest[i + 1])
-    ]
-    return curve, [row for row in windows if row]
+    curve, gaps, windows = [], [], []
+    with clock.limited(time_limit), suppress(clock.TimeUp):
+        for row in rows:
+            wins = row.topology == rival
+            cost, topology = (row.exponent, rival) if wins else solver.cost_of((position(row),), rival)
+            curve.append((position(row), cost if topology == rival else math.inf))
+            gaps.append(cost - row.exponent)
+        padded = [math.inf, *gaps, math.inf]
+        closest = [gap <= min(padded[i], padded[i + 2]) for i, gap in enumerate(gaps)]
+        for i, (left, right) in enumerate(pairwise(rows) if between else ()):
+            if left.topology == right.topology != rival and (closest[i] or closest[i + 1]):
+                windows.append(_window(solver, left, right, rival))
+    return tuple(curve), [row for row in windows if row]
 
 
 def _window(solver: PointSolver, left: Row, right: Row, rival: Topology) -> Row | None:
@@ -64,7 +64,7 @@ def _window(solver: PointSolver, left: Row, right: Row, rival: Topology) -> Row 
         return other - own if math.isfinite(own + other) else left.exponent + right.exponent
 
     low, high = position(left), position(right)
-    step = 1e-3 * (high - low)
+    step = tolerances.WINDOW_STEP * (high - low)
     for x, inside in ((low, low + step), (high, high - step)):
         own, other = costs(x)
         if as_cheap(other, own) or not gap(inside) < gap(x):
@@ -73,4 +73,5 @@ def _window(solver: PointSolver, left: Row, right: Row, rival: Topology) -> Row 
     if as_cheap(*costs(x)):
         return None
     row = solver.preferring(solver.row((x,)), [rival])
+    clock.check()
     return row if math.isfinite(row.exponent) else None

@@ -29,6 +29,7 @@ class Row:
     note: str = ""
     """Why the point is invalid or failed, or the result's warnings."""
     upper_bound: float = math.nan
+    """The true exponent lies between the two bounds."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,11 @@ def phase(row: Row) -> Topology | None:
     if row.status == "unreachable":
         return UNREACHABLE
     return row.topology if math.isfinite(row.exponent) else None
+
+
+def is_exact(row: Row) -> bool:
+    """Whether the local costs are the true ones. Otherwise a followed topology gives only a lower bound."""
+    return row.rate_function == "exact"
 
 
 def position(row: Row) -> float:

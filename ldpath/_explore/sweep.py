@@ -9,6 +9,7 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
+from . import tolerances
 from .._base.files import PathLike
 from .._base.progress import Progress
 from .._base.workers import WorkerDied, as_finished, check_alive, check_workers, worker_pool
@@ -20,14 +21,12 @@ from .options import checked_count, checked_time_limit
 from .parametric import ParametricProblem, Values
 from .point_solver import PointSolver
 from .result import Sweep
-from .rows import FAILED, Row
+from .rows import FAILED, Row, is_exact
 from .table_file import TableFile
 from .ties import without_flicker
 
 MAX_RUNNERS_UP = 20
 
-_SLICE_SECONDS = 2.0
-"""After this much CPU time a worker hands in the rows that it has, so that slow ones reach the file too."""
 
 Run = tuple[tuple[int, Values], ...]
 """Neighbouring points with their values, to be solved in this order."""
@@ -45,16 +44,28 @@ def sweep(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Solve `problem` for every combination of the values in `vary`, such as `{"event.time": [1, 2, 3]}`.
+    """Solve a problem at every point of a grid. With one key, locate each switch of topology too.
 
-    With one key, the switches of topology are located too, and the costs of the topologies that win
-    somewhere and of `runners_up` others are traced. A point that is invalid or fails is a marked row.
+    Args:
+        problem: the problem, whose other keys stay as they are.
+        vary: dotted keys, each with its values. Every combination is solved.
+        out: a CSV file that the rows reach as they finish. If it holds rows of this same sweep, only the
+            missing ones are solved. If it holds anything else, the sweep is refused.
+        restart: replace `out` instead.
+        runners_up: with one key, trace the costs of this many topologies besides those that win somewhere.
+        time_limit: the seconds for each point, and again for each switch and each traced topology.
+        executor: a `concurrent.futures` executor to do the work.
+        workers: otherwise, the number of local processes; by default one for each core.
+        progress: is called with the share of the work that is done, and a few words.
 
-    Rows reach the CSV file `out` as they finish. If it holds rows of this same sweep, only the missing ones
-    are solved; if it holds anything else, the sweep is refused unless `restart` is true.
+    Returns:
+        A `Sweep`, with `rows`, `exponents`, `switches`, `plot`, `save` and `to_pandas`. A point that is
+        invalid or fails is a marked row.
 
-    `time_limit` is in seconds for each point. The work goes to `executor` if one is given, and otherwise to
-    `workers` local processes, by default one for each core.
+    Example:
+        >>> queue = ld.Problem(ld.JSQ(arrival_rate=1, service_rates=[2]), ld.Event(buffer=1))
+        >>> ld.sweep(queue, {"model.service_rates.1": [2, 4]}, workers=1).exponents.round(4).tolist()
+        [0.6931, 1.3863]
     """
     parametric, grid = ParametricProblem.of(problem, vary), ParameterGrid.of(vary)
     time_limit = checked_time_limit(time_limit)
@@ -91,17 +102,17 @@ def sweep(
         )
         found = study.findings(rows, runners_up) if is_curve else Findings()
     report(1.0, "done")
-    return Sweep(problem, axes, tuple(rows), found.switches, found.runners_up, found.windows)
+    return Sweep(problem, axes, tuple(rows), found.switches, found.runners_up, found.windows, time_limit)
 
 
 def _resumed(file: TableFile, solver: PointSolver) -> dict[int, Row]:
     """The file's rows. Its digest cannot see into Python code, so a few are solved again if there is any."""
     known = file.read()
     if python_part(to_table(solver.parametric.problem)):
-        proved = [row for row in known.values() if row.status == "optimal"]
+        proved = [row for row in known.values() if row.status == "optimal" and is_exact(row)]
         for old in (proved[i] for i in spread(len(proved), 3)):
             new = solver.row(tuple(old.values.values()))
-            if not (new.status == old.status and math.isclose(new.exponent, old.exponent, rel_tol=2e-6)):
+            if not (new.status == old.status and math.isclose(new.exponent, old.exponent, rel_tol=tolerances.SAME_SOLUTION)):
                 raise file.refusal()
     return known
 
@@ -148,6 +159,6 @@ def _solve_run(parametric: ParametricProblem, time_limit: float, run: Run) -> di
     solver, began, rows = PointSolver(parametric, time_limit), time.thread_time(), {}
     for point, values in run:
         rows[point] = solver.row(values)
-        if time.thread_time() - began > _SLICE_SECONDS:
+        if time.thread_time() - began > tolerances.SLICE_SECONDS:
             break
     return rows

@@ -13,11 +13,10 @@ from typing import TYPE_CHECKING
 from ..._output.strict_json import dumps
 from .frames import page_data
 
-if TYPE_CHECKING:
-    from ..result import Sweep
+from ..record import SweepRecord
 
 
-def page_text(sweep: "Sweep") -> str:
+def page_text(sweep: SweepRecord) -> str:
     skeleton, script = ((files(__name__) / name).read_text("utf-8") for name in ("page.html", "page.js"))
     data = "".join(line.strip() for line in dumps(page_data(sweep)).splitlines())
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -19,8 +19,7 @@ from ..point_solver import PointSolver, as_cheap
 from ..report import sweep_notes, switch_place
 from ..rows import Row, Topology, in_words, position
 
-if TYPE_CHECKING:
-    from ..result import Sweep
+from ..record import SweepRecord
 
 MOST_STOPS = {1: 400, 2: 50}
 """A slider stops at no more values than this, by the number of keys."""
@@ -28,7 +27,7 @@ _MOST_COORDINATES = 8
 _SECONDS = 10.0
 
 
-def page_data(sweep: "Sweep") -> dict[str, Any]:
+def page_data(sweep: SweepRecord) -> dict[str, Any]:
     curves = _curves(sweep)
     known = topology_styles(
         sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows
@@ -61,7 +60,7 @@ def page_data(sweep: "Sweep") -> dict[str, Any]:
     }
 
 
-def _curves(sweep: "Sweep") -> list[list[Row]]:
+def _curves(sweep: SweepRecord) -> list[list[Row]]:
     """The rows along the first key, for each stop of the second key's slider."""
     first, *second = (spread(len(values), MOST_STOPS[len(sweep.grid)]) for values in sweep.grid.values())
     if not second:
