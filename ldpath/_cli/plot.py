@@ -25,6 +25,6 @@ def command(result: str, figure: str, view: str | None) -> None:
     """
     check_writable(figure, FIGURE_SUFFIXES)
 
-    from .._output.saved import load_result
+    from .._solving.saved import load_result
 
     draw(load_result(result), figure, view)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from .._base.errors import ProblemError
 from .._base.files import PathLike, check_writable, write_text
 from .._output.html import marked_up
-from .._output.report import Block, Facts, Paragraph, report
+from .._output.blocks import Block, Facts, Paragraph
+from .._output.report import report
 from .._output.saved import to_json
 from .._output.strict_json import dumps
 from .._output.text import laid_out

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._output.report import Block, Facts, Grid, Heading, Paragraph
+from .._output.blocks import Block, Facts, Grid, Heading, Paragraph
 from .._output.strict_json import dumps
 from .._output.words import number
 from .._problem.tables import FORMAT, to_table

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .._output.words import regions_in_order
+
 Topology = tuple[str, ...]
 
 Curve = tuple[tuple[float, float], ...]
@@ -62,4 +64,4 @@ def position(row: Row) -> float:
 
 
 def in_words(topology: Topology, arrow: str = "→") -> str:
-    return f" {arrow} ".join(topology) or "starts in the target"
+    return regions_in_order(topology, arrow) or "starts in the target"

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from .._solving.result import Trajectory
-from .report import Block, Facts, Grid, Heading, report
+from .records import PathRecord
+from .blocks import Block, Facts, Grid, Heading
+from .report import report
 
 _SIDES = {"<": "left", ">": "right"}
 
 
-def to_html(path: Trajectory) -> str:
+def to_html(path: PathRecord) -> str:
     """The story of a result or a path, as a fragment with no script and no style sheet of its own."""
     return marked_up(report(path))
 

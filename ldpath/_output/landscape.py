@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,15 +11,22 @@ from .._geometry.phases import Phases
 from .._geometry.polyhedra import Polyhedron, Vector
 from .._geometry.regions import Region
 from .._models.kind import kind_of
-from .._problem.keys import with_values
+from .._base import clock
+from .._geometry.path import PathSegment
+from .._search.fluid import fluid_segments
+from .._search.spaces import search_space
 from .._problem.problem import Problem
-from .._solving.result import Trajectory
-from .words import watched_levels
+from .records import PathRecord
+from . import tolerances
+from .targets import Outline, avoided_outline, target_outline
 
 _MARGIN = 1.25
 _ARROW_SPACING = 2 / 15
 """As a share of the window."""
-_MOST_LINES_WITH_DRIFTS = 12
+_ARROW_CLEARANCE = 0.045
+"""An arrow keeps this share of the window from the edges of its region."""
+_MOST_REGIONS_WITH_DRIFTS = 12
+_FLUID_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,8 @@ class Landscape:
     top: Vector
     targets: list[Vector]
     """The corners of each part of the target: one row for a point, two for a line."""
+    avoided: list[Vector]
+    """The same for the states that the event must avoid."""
     edges: dict[str, Vector]
     """The two ends of each one-dimensional region that does not lie on an axis."""
     drifts: list[tuple[Vector, Vector]]
@@ -37,34 +46,38 @@ class Landscape:
     """The corners of the most likely behaviour from the start, if it moves and is not the path itself."""
 
 
-def survey(path: Trajectory) -> Landscape:
+def survey(path: PathRecord) -> Landscape:
     """The surroundings of a path. A model with hidden coordinates or with phases shows its target alone."""
     problem, top = path.problem, window(path)
     regions = _regions(problem)
-    drifts = list(_open_drifts(regions, top))
-    for region, ends in list(_lines(regions, top).items())[:_MOST_LINES_WITH_DRIFTS]:
+    drifts = list(_open_drifts(problem, regions, top))
+    for region, ends in list(_lines(regions, top).items())[:_MOST_REGIONS_WITH_DRIFTS]:
         drifts += _sliding_drifts(problem, region, ends, top)
-    fluid = _fluid(problem, path.corners[0]) if regions and path.cost > 0 else None
-    moves = fluid is not None and np.ptp(fluid.corners, axis=0).any()
-    return Landscape(top, *outlines(problem, top), drifts, fluid.corners if fluid and moves else None)
+    fluid = _fluid(problem, path.corners[0]) if regions and path.cost > 0 else []
+    corners = np.array([path.corners[0], *(segment.end for segment in fluid)])
+    moves = (np.ptp(corners, axis=0) > tolerances.SAME * top).any()
+    return Landscape(top, *outlines(problem, top), drifts, corners if moves else None)
 
 
-def outlines(problem: Problem, top: Vector) -> tuple[list[Vector], dict[str, Vector]]:
-    """The `targets` and the `edges` of a `Landscape`."""
-    targets = (_outline(target, top) for target in kind_of(problem.model).goal(problem.event).targets)
-    lines = _lines(_regions(problem), top)
-    edges = {region.name: ends for region, ends in lines.items() if (ends.max(axis=0) > 1e-9 * top).all()}
-    return [corners for corners in targets if len(corners)], edges
+def outlines(problem: Problem, top: Vector) -> tuple[list[Vector], list[Vector], dict[str, Vector]]:
+    """The `targets`, the `avoided` states and the `edges` of a `Landscape`."""
+
+    def polygons(outline: Outline) -> list[Vector]:
+        return [corners for shape in outline.shapes if len(corners := _outline(shape, top))]
+
+    lines = _lines(_regions(problem), top).items()
+    edges = {region.name: ends for region, ends in lines if (ends.max(axis=0) > tolerances.NOISE * top).all()}
+    return polygons(target_outline(problem)), polygons(avoided_outline(problem)), edges
 
 
-def window(path: Trajectory) -> Vector:
+def window(path: PathRecord) -> Vector:
     """The far corner of a window on the path and the target. It is square unless they are lopsided."""
-    event = path.problem.event
-    reach = np.maximum(path.corners.max(axis=0), event.point or event.total or 0.0)
-    for i, level in watched_levels(path.problem).items():
+    target = target_outline(path.problem)
+    reach = np.maximum(path.corners.max(axis=0), target.total or 0.0)
+    for i, level in target.levels:
         reach[i] = max(reach[i], level)
     widest = reach.max() or 1.0
-    is_lopsided = 1e-9 * widest < reach.min() < widest / 4
+    is_lopsided = tolerances.NOISE * widest < reach.min() < widest / 4
     return _MARGIN * (reach if is_lopsided else np.full(2, widest))
 
 
@@ -79,13 +92,12 @@ def _lines(regions: list[Region], top: Vector) -> dict[Region, Vector]:
 
 
 def _outline(shape: Polyhedron, top: Vector) -> Vector:
-    """The corners of a shape inside the window, in order. Constraints on hidden coordinates are left out."""
+    """The corners of a shape inside the window, in order."""
     polygon = [np.array(corner, dtype=float) for corner in ((0, 0), (1, 0), (1, 1), (0, 1))]
     for normal, bound, equal in zip(*shape.arrays, strict=True):
-        if not normal[2:].any():
-            length = np.linalg.norm(normal[:2] * top)
-            for sign in (1, -1) if equal else (1,):
-                polygon = _cut(polygon, sign * normal[:2] * top / length, sign * bound / length)
+        length = np.linalg.norm(normal * top)
+        for sign in (1, -1) if equal else (1,):
+            polygon = _cut(polygon, sign * normal * top / length, sign * bound / length)
     distinct = {tuple(corner.round(7) + 0.0): corner for corner in polygon}
     return np.array(list(distinct.values())).reshape(-1, 2) * top
 
@@ -95,46 +107,48 @@ def _cut(polygon: list[Vector], normal: Vector, bound: float) -> list[Vector]:
     kept = []
     for here, ahead in zip(polygon, polygon[1:] + polygon[:1], strict=True):
         beyond_here, beyond_ahead = normal @ here - bound, normal @ ahead - bound
-        if beyond_here <= 1e-10:
+        if beyond_here <= tolerances.ON_LINE:
             kept.append(here)
-        if min(beyond_here, beyond_ahead) < -1e-10 and max(beyond_here, beyond_ahead) > 1e-10:
+        if min(beyond_here, beyond_ahead) < -tolerances.ON_LINE and max(beyond_here, beyond_ahead) > tolerances.ON_LINE:
             kept.append(here + (ahead - here) * beyond_here / (beyond_here - beyond_ahead))
     return kept
 
 
-def _open_drifts(regions: list[Region], top: Vector) -> Iterator[tuple[Vector, Vector]]:
-    """The gradient of the Hamiltonian at 0, on a grid, in the open regions that leave no choice."""
+def _open_drifts(problem: Problem, regions: list[Region], top: Vector) -> Iterator[tuple[Vector, Vector]]:
+    """The most likely velocity on a grid of places, in the open regions."""
     steps = np.arange(_ARROW_SPACING, 1, _ARROW_SPACING)
-    for region in regions:
-        if region.shape.freedom < 2 or any(len(choice) > 1 for choice in region.hamiltonian):
-            continue
-        velocity = np.zeros(2)
-        for flow in (flow for (option,) in region.hamiltonian for flow in option):
-            for i, amount in flow.jump:
-                velocity[i] += amount * flow.stream.rate * flow.stream.law.moments[0]
+    grid = np.array([top * (x, y) for x in steps for y in steps])
+    for region in [one for one in regions if one.shape.freedom == 2][:_MOST_REGIONS_WITH_DRIFTS]:
         normals, bounds, _ = region.shape.arrays
-        clearance = 0.045 * np.linalg.norm(normals * top, axis=1)
-        for place in (top * (x, y) for x in steps for y in steps):
-            if (normals @ place <= bounds - clearance).all():
-                yield place, velocity
+        clearance = _ARROW_CLEARANCE * np.linalg.norm(normals * top, axis=1)
+        places = grid[(grid @ normals.T <= bounds - clearance).all(axis=1)]
+        if len(places) and (velocity := _drift(problem, region, places[0])) is not None:
+            yield from ((place, velocity) for place in places)
 
 
 def _sliding_drifts(problem: Problem, line: Region, ends: Vector, top: Vector) -> list[tuple[Vector, Vector]]:
     """The drift along a line, if the most likely behaviour stays on it."""
-    fluid = _fluid(problem, ends.mean(axis=0))
-    if not fluid or fluid.topology[:1] != (line.name,):
+    velocity = _drift(problem, line, ends.mean(axis=0))
+    if velocity is None:
         return []
-    velocity = np.diff(fluid.corners[:2], axis=0)[0] / fluid.segments[0].duration
     near, far = sorted(ends, key=sum)
     step = _ARROW_SPACING / np.abs((far - near) / top).max()
     return [(near + share * (far - near), velocity) for share in np.arange(step, 1 - step / 4, step)]
 
 
-def _fluid(problem: Problem, start: Vector) -> Trajectory | None:
-    """The most likely behaviour. A picture does without it where it cannot be found."""
-    from .._solving.solve import fluid
+def _drift(problem: Problem, region: Region, place: Vector) -> Vector | None:
+    """The most likely velocity at a place, if that keeps to the region."""
+    fluid = _fluid(problem, place)
+    if not fluid or fluid[0].region.name != region.name:
+        return None
+    return (fluid[0].end - fluid[0].start) / fluid[0].duration
 
-    with suppress(ComputationError, ProblemError):
-        changes = {"event.start": np.maximum(start, 0.0), "event.time": None, "event.deadline": None}
-        return fluid(with_values(problem, changes))
-    return None
+
+def _fluid(problem: Problem, start: Vector) -> list[PathSegment]:
+    """The most likely behaviour. A picture does without it where it cannot be found soon."""
+    with suppress(ComputationError, ProblemError), clock.limited(_FLUID_SECONDS):
+        space = search_space(problem.model, problem.event)
+        goal = kind_of(problem.model).goal(problem.event)
+        space.aim(replace(goal, start=np.maximum(start, 0.0), time=None, deadline=None))
+        return fluid_segments(space, None)
+    return []

@@ -1,6 +1,7 @@
 """A path in the plane of two coordinates, among the regions, the drifts and the target."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,16 +9,20 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from .._geometry.polyhedra import Vector
-from .._solving.result import Result, Status, Trajectory
+from .records import ResultRecord, Status, PathRecord
+from . import tolerances
 from .landscape import Landscape, survey
-from .style import INK, MUTED, PALETTE, add_legend, literal
+from .style import AVOIDED, INK, MUTED, PALETTE, add_legend, literal
+from .words import starts_at_rest
 
 _PATH, _TARGET, _DRIFT = PALETTE[0], PALETTE[1], "#B4B4B4"
 _ARROW = 0.06
 """The length of a drift's arrow, as a share of the window."""
+_ALL_NUMBERED = 8
+"""In a longer path, such as a spiral, only the segments with room for an arrow get their number."""
 
 
-def draw_plane(ax: Axes, path: Trajectory, *, legend_below: bool) -> None:
+def draw_plane(ax: Axes, path: PathRecord, *, legend_below: bool) -> None:
     """The path with its segments numbered as in the text, over its landscape.
 
     `legend_below` puts the legend at the foot of the figure, for which the figure must be ours.
@@ -25,6 +30,7 @@ def draw_plane(ax: Axes, path: Trajectory, *, legend_below: bool) -> None:
     land = survey(path)
     _draw_path(ax, path, land.top)
     _draw_targets(ax, land)
+    _draw_avoided(ax, land)
     if land.fluid is not None:
         ax.plot(*land.fluid.T, color=INK, linestyle=(0, (1, 2)), linewidth=1.4, zorder=4, label="fluid path")
     for i, (name, ends) in enumerate(land.edges.items()):
@@ -45,27 +51,28 @@ def draw_plane(ax: Axes, path: Trajectory, *, legend_below: bool) -> None:
         add_legend(ax)
 
 
-def _draw_path(ax: Axes, path: Trajectory, top: Vector) -> None:
+def _draw_path(ax: Axes, path: PathRecord, top: Vector) -> None:
     corners = path.corners
     if path.segments:
         label = "path"
-        if isinstance(path, Result):
+        if isinstance(path, ResultRecord):
             label = "most likely path" if path.status == Status.OPTIMAL else "best path found"
         ax.plot(*corners.T, color=_PATH, linewidth=2.4, marker="o", markersize=4, zorder=3, label=label)
-    ax.plot(*corners[0], "o", color=INK, markerfacecolor="white", markersize=8, zorder=6, label="start")
+    label = "where the system rests" if starts_at_rest(path) else "start"
+    ax.plot(*corners[0], "o", color=INK, markerfacecolor="white", markersize=8, zorder=6, label=label)
     trace, marks = _trace(corners / top), list(corners / top)
     for number, (start, end) in enumerate(pairwise(corners / top), 1):
         length = float(np.linalg.norm(end - start))
-        along = (end - start) / length if length > 1e-9 else np.array([1.0, 0.0])
+        along = (end - start) / length if length > tolerances.NOISE else np.array([1.0, 0.0])
         middle = _clearest(
             [start + share * (end - start) for share in (0.5, 0.3, 0.7)], np.array(marks), 0.06
         )
-        if length > 0.06:
+        if length > _ARROW:
             head = {"arrowstyle": "-|>", "color": _PATH, "mutation_scale": 17, "shrinkA": 0, "shrinkB": 0}
             ax.annotate(
                 "", tuple((middle + 0.02 * along) * top), tuple(middle * top), arrowprops=head, zorder=3
             )
-        if len(path.segments) > 1:
+        if len(path.segments) > 1 and (len(path.segments) <= _ALL_NUMBERED or length > _ARROW):
             across = np.array([-along[1], along[0]])
             beside = [
                 middle + 0.04 * (side * across + slide * along) for slide in (0, 1, -1, 2) for side in (1, -1)
@@ -103,7 +110,16 @@ def _draw_targets(ax: Axes, land: Landscape) -> None:
             ax.fill(*corners.T, facecolor="none", edgecolor=_TARGET, linewidth=2, zorder=0.5)
 
 
-def _draw_drifts(ax: Axes, land: Landscape, path: Trajectory) -> None:
+def _draw_avoided(ax: Axes, land: Landscape) -> None:
+    for i, corners in enumerate(land.avoided):
+        style: dict[str, Any] = {"label": "" if i else "avoided", "alpha": 0.45, "zorder": 0.7}
+        if len(corners) > 2:
+            ax.fill(*corners.T, facecolor="none", edgecolor=AVOIDED, hatch="xxx", **style)
+        else:
+            ax.plot(*corners.T, color=AVOIDED, linewidth=6, marker="X" if len(corners) == 1 else "", **style)
+
+
+def _draw_drifts(ax: Axes, land: Landscape, path: PathRecord) -> None:
     """Arrows of one length, which show the direction alone, and keep clear of the paths."""
     drawn = np.vstack(
         [_trace(corners / land.top) for corners in (path.corners, land.fluid) if corners is not None]

@@ -6,9 +6,9 @@ from .._base.errors import ProblemError
 from .._base.spec import suggest
 from .._models.kind import kind_of
 from .._problem.problem import Problem
-from .._solving.result import Trajectory
-from .style import literal, new_axes, new_figure, styled
-from .words import subject, verdict
+from .records import PathRecord, ResultRecord
+from .style import INK, literal, new_axes, new_figure, styled
+from .words import question, verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,8 +16,13 @@ if TYPE_CHECKING:
 
 VIEWS = ("plane", "time", "rates")
 
+_LANE_HEIGHT = 0.36
+"""In inches, as all sizes here."""
+_LETTERS_PER_INCH = 10.2
+"""In a heading, if it is all digits, which are wider than most letters."""
 
-def plot(trajectory: Trajectory, ax: "Axes | None" = None, *, view: str | None = None) -> "Axes":
+
+def plot(trajectory: PathRecord, ax: "Axes | None" = None, *, view: str | None = None) -> "Axes":
     """Draw a path, and return the axes of its main view.
 
     `view` is "plane" (two coordinates only), "time" (levels against time) or "rates". Without it, `ax` gets
@@ -33,7 +38,7 @@ def plot(trajectory: Trajectory, ax: "Axes | None" = None, *, view: str | None =
     return ax
 
 
-def figure(trajectory: Trajectory, *, view: str | None = None) -> "Figure":
+def figure(trajectory: PathRecord, *, view: str | None = None) -> "Figure":
     """The picture that `plot` makes, in a figure that pyplot does not hold on to."""
     made = new_figure()
     _compose(made, trajectory, view)
@@ -44,7 +49,7 @@ def choose_view(problem: Problem, view: str | None) -> str:
     """`view` if the problem has it; for None, the problem's main view."""
     count = len(kind_of(problem.model).coordinates())
     if view is None:
-        return "plane" if count == 2 and problem.event.wait is None else "time"
+        return "plane" if count == 2 and problem.model.kind != "priority" else "time"
     name = view.strip().lower() if isinstance(view, str) else ""
     if name not in VIEWS:
         raise ProblemError(f"is not a view; {suggest(name, VIEWS)}", "view", view)
@@ -53,37 +58,52 @@ def choose_view(problem: Problem, view: str | None) -> str:
     return name
 
 
-def _compose(made: "Figure", path: Trajectory, view: str | None) -> "Axes":
+def _compose(made: "Figure", path: PathRecord, view: str | None) -> "Axes":
+    from .lanes import lane_count
+
     main = choose_view(path.problem, view)
-    if view is not None or not path.segments:
-        layout, size = [[main]], ((5.6, 6.2) if main == "plane" else (7.0, 3.9))
+    is_whole = view is None and bool(path.segments)
+    lanes = _LANE_HEIGHT * max(lane_count(path), 4)
+    if not is_whole:
+        layout, heights = [[main]], [{"plane": 4.6, "time": 2.8, "rates": lanes}[main]]
+        width = 5.6 if main == "plane" else 7.0
     elif main == "plane":
-        layout, size = [["plane", "time"], ["plane", "rates"]], (10.4, 5.2)
+        layout, heights, width = [["plane", "time"], ["plane", "rates"]], [2.2, lanes], 10.4
     else:
-        layout, size = [["time"], ["rates"]], (7.4, 5.8)
-    made.set_size_inches(size)
-    axes = made.subplot_mosaic(layout)  # type: ignore[arg-type]
+        layout, heights, width = [["time"], ["rates"]], [2.4, lanes], 7.6
+    axes = made.subplot_mosaic(layout, height_ratios=heights)  # type: ignore[arg-type]
     for name, ax in axes.items():
         _draw(styled(ax), path, name, in_own_figure=True)
-    if len(axes) > 1:
+    if is_whole:
         axes["rates"].sharex(axes["time"])
         axes["time"].set_xlabel("")
-        made.align_ylabels([axes["time"], axes["rates"]])
-    width = int(11.5 * size[0])
-    parts = [part for part in (subject(path).replace(">=", "≥"), verdict(path)) if part]
-    line = ": ".join(parts)
-    heading = [path.problem.title, *([line] if len(line) <= width else parts)]
-    made.suptitle("\n".join(literal(line, width) for line in heading if line), fontsize=11)
+    heading = _heading(path, int(_LETTERS_PER_INCH * width))
+    made.suptitle(heading, fontsize=11)
+    story = path.story if isinstance(path, ResultRecord) and is_whole and main != "plane" else ""
+    if story := literal(story, int(1.25 * _LETTERS_PER_INCH * width), lines=5):
+        made.supxlabel(story, x=0.02, ha="left", multialignment="left", fontsize=9, color=INK)
+    lines = len(heading.splitlines()) + len(story.splitlines())
+    made.set_size_inches(width, sum(heights) + (1.3 if main == "plane" else 0.9) + 0.18 * lines)
     return axes[main]
 
 
-def _draw(ax: "Axes", path: Trajectory, view: str, *, in_own_figure: bool = False) -> None:
+def _heading(path: PathRecord, width: int) -> str:
+    """The title, the event and the verdict. A path alone need not lead to the event, and names none."""
+    event = question(path.problem, most_entries=4) if isinstance(path, ResultRecord) else ""
+    parts = [part for part in (event.replace(">=", "≥").replace("<=", "≤"), verdict(path)) if part]
+    line = ": ".join(parts)
+    heading = [path.problem.title, *([line] if len(line) <= width else parts)]
+    return "\n".join(literal(line, width, lines=2) for line in heading if line)
+
+
+def _draw(ax: "Axes", path: PathRecord, view: str, *, in_own_figure: bool = False) -> None:
+    from .lanes import draw_lanes
     from .plane import draw_plane
-    from .timelines import draw_levels, draw_rates
+    from .timelines import draw_levels
 
     if view == "plane":
         draw_plane(ax, path, legend_below=in_own_figure)
     elif view == "time":
         draw_levels(ax, path)
     else:
-        draw_rates(ax, path, numbered=not in_own_figure or len(ax.figure.axes) == 1)
+        draw_lanes(ax, path, numbered=not in_own_figure or len(ax.figure.axes) == 1)

@@ -15,7 +15,9 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 """Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their pale yellow."""
 
 INK, MUTED, FAINT = "#222222", "#777777", "#DDDDDD"
+AVOIDED = "#B2182B"
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+OTHER_PICTURE_SUFFIXES = (".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".webp", ".bmp", ".eps", ".ps", ".svgz")
 
 
 def new_figure(width: float = 6.4, height: float = 4.4) -> "Figure":
@@ -57,12 +59,12 @@ def add_legend(ax: "Axes") -> None:
         ax.legend(list(distinct.values()), list(distinct), fontsize=9, **place)
 
 
-def literal(text: str, width: int = 80) -> str:
-    """A user's words as a label: wrapped, cut to three lines, and never read as a formula."""
-    shown = "".join(letter if letter.isprintable() else " " for letter in text[: 4 * width])
-    lines = textwrap.wrap(shown, width, max_lines=3, placeholder=" ...")
+def literal(text: str, width: int = 80, lines: int = 3) -> str:
+    """A user's words as a label: wrapped, cut to so many lines, and never read as a formula."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[: (lines + 1) * width])
+    wrapped = textwrap.wrap(shown, width, max_lines=lines, placeholder=" ...")
     # Matplotlib leaves out of a legend any label that starts with an underscore.
-    return ("\u200b" * shown.startswith("_") + "\n".join(lines)).replace("$", r"\$")
+    return ("\u200b" * shown.startswith("_") + "\n".join(wrapped)).replace("$", r"\$")
 
 
 def save_figure(figure: Any, path: PathLike) -> None:

@@ -3,18 +3,19 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from .._solving.result import Trajectory
-from .report import Block, Facts, Grid, ranking, report
+from .records import PathRecord
+from .blocks import Block, Facts, Grid
+from .report import ranking, report
 
 _WIDTH = 100
 
 
-def describe(path: Trajectory, *, notes: bool = True) -> str:
+def describe(path: PathRecord, *, notes: bool = True) -> str:
     """The story of a result or a path. With `notes=False` its warnings are left to the caller."""
     return laid_out(report(path, notes=notes))
 
 
-def describe_candidates(paths: Sequence[Trajectory]) -> str:
+def describe_candidates(paths: Sequence[PathRecord]) -> str:
     """A table of candidates, the cheapest first, with the amount by which each loses."""
     return laid_out(ranking(paths))
 

@@ -1,4 +1,4 @@
-"""Numbers, states and events in words, for text and for pictures."""
+"""Numbers, states, keys and events in words, for text and for pictures."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,11 +6,15 @@ from typing import Any
 
 from .._models.kind import kind_of
 from .._problem.problem import Problem
-from .._solving.result import Result, Status, Trajectory
 from .._system.event import Timing
+from . import tolerances
+from .records import PathRecord, ResultRecord, Status
+from .targets import target_outline
 
 _MOST_ENTRIES = 8
-_NOISE = 1e-9
+_MOST_WATCHED = 3
+_LEAST_TURNS = 3
+"""A cycle of regions that comes so many times in a row is written once."""
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -20,11 +24,18 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def state(levels: Sequence[float], digits: int = 4) -> str:
+def percent(share: float) -> str:
+    """A share in whole percent, but never 0% or 100% for one that is not."""
+    rest = 100 * min(share, 1 - share)
+    decimals = 0 if not 100 * tolerances.SAME < rest < 1 else math.ceil(-math.log10(rest))
+    return f"{abs(100 * share):.{decimals}f}%"
+
+
+def state(levels: Sequence[float], digits: int = 4, most: int = _MOST_ENTRIES) -> str:
     """A state as `(1, 0.5)`, a single level alone, and a long state by its ends and its total."""
-    floor = _NOISE * max(map(abs, levels), default=0.0)
+    floor = tolerances.NOISE * max(map(abs, levels), default=0.0)
     shown = [number(0.0 if abs(level) < floor < math.inf else level, digits) for level in levels]
-    if len(shown) <= _MOST_ENTRIES:
+    if len(shown) <= most:
         return shown[0] if len(shown) == 1 else f"({', '.join(shown)})"
     if len(set(shown)) == 1:
         return f"all {shown[0]}"
@@ -42,60 +53,112 @@ def figures(value: Any) -> str:
     return "none" if value is None else str(value)
 
 
-def question(problem: Problem) -> str:
-    """The event in a line."""
-    event = problem.event
-    if event.wait is not None:
-        return f"a job of class {event.traffic_class or 1} stays longer than {number(event.wait, 7)}"
-    if kind_of(problem.model).timing(event) == Timing.STATIONARY:
-        return f"{_target(problem)}, in the steady state"
-    start = state(event.start, 7) if event.start and any(event.start) else "empty"
-    if event.time is not None:
-        return f"from {start} to {_target(problem)} at time {number(event.time, 7)}"
-    if event.deadline is not None:
-        return f"from {start} to {_target(problem)} by time {number(event.deadline, 7)}"
-    return f"from {start} to {_target(problem)}, in free time"
+def regions_in_order(topology: Sequence[str], arrow: str = "->") -> str:
+    """A topology, with the turns of a spiral written once.
+
+    >>> regions_in_order(["a", "b", "a", "b", "a", "b", "c"])
+    '3 turns of (a -> b) -> c'
+    """
+    names, parts = list(topology), []
+    while names:
+        for length in range(2, len(names) // _LEAST_TURNS + 1):
+            turns = 1
+            while names[turns * length : (turns + 1) * length] == names[:length]:
+                turns += 1
+            if turns >= _LEAST_TURNS:
+                parts.append(f"{turns} turns of ({f' {arrow} '.join(names[:length])})")
+                del names[: turns * length]
+                break
+        else:
+            parts.append(names.pop(0))
+    return f" {arrow} ".join(parts)
 
 
-def _target(problem: Problem) -> str:
-    event, names = problem.event, kind_of(problem.model).coordinates()
-    if event.point is not None:
-        return state(event.point, 7)
-    if event.total is not None:
-        return f"total >= {number(event.total, 7)}"
-    levels = watched_levels(problem)
-    if 0 < len(levels) <= 3:
-        return " or ".join(f"{names[i]} >= {number(level, 7)}" for i, level in levels.items())
-    if isinstance(event.buffer, float):
-        return f"some queue >= {number(event.buffer, 7)}"
+def key_in_words(problem: Problem, key: str) -> str:
+    """A dotted key as the label of an axis: "service rate 2" for `model.service_rates.2`."""
+    table, *parts = key.split(".")
+    if parts[0] == "constants" and len(parts) > 1:
+        return parts[1]
+    names = kind_of(problem.model).coordinates()
+    if table == "event" and len(parts) == 2 and parts[1].isdecimal() and int(parts[1]) <= len(names):
+        return f"{key_in_words(problem, f'event.{parts[0]}').removesuffix(' (scaled)')} of {names[int(parts[1]) - 1]} (scaled)"
+    if table == "event":
+        word = {"point": "target", "buffer": "buffer level", "loss": "buffer size"}.get(parts[0], parts[0])
+        is_scaled = parts[0] not in ("traffic_class", "start_counts", "start_modes")
+        return " ".join([word.replace("_", " "), *parts[1:], *["(scaled)"] * is_scaled])
+    phrases: list[str] = []
+    for part in parts:
+        if part.isdecimal() and phrases:
+            phrases[-1] += f", {part}" if phrases[-1][-1].isdecimal() else f" {part}"
+        else:
+            phrases.append(part.replace("_", " "))
+    singular = (phrase.replace("ies ", "y ").replace("arrivals ", "source ").replace("s ", " ") for phrase in phrases)
+    return " of ".join(reversed(list(singular)))
+
+
+def question(problem: Problem, most_entries: int = _MOST_ENTRIES) -> str:
+    """The event in a line. States of more than `most_entries` levels are shortened."""
+    kind, given = kind_of(problem.model), dict(problem.event)
+    if given["wait"] is not None:
+        subjects = {"priority": f"a job of class {given['traffic_class'] or 1} stays", "queue": "serving the backlog takes"}
+        return f"{subjects.get(problem.model.kind, 'a customer stays')} longer than {number(given['wait'], 7)}"
+    if (room := given.get("loss")) is not None:
+        return f"arrivals are turned away, with room for {state(room if isinstance(room, tuple) else [room], 7, most_entries)}"
+    target = given.get("reach") or _target(problem, most_entries)
+    if kind.timing(problem.event) == Timing.STATIONARY:
+        return f"{target}, in the steady state"
+    goal = kind.goal(problem.event)
+    levels = goal.start[: len(kind.coordinates())].tolist()
+    start = state(levels, 7, most_entries) if any(levels) else "empty"
+    extras = [f"{count} more at {name}" for name, count in dict(given.get("start_counts") or {}).items()]
+    extras += [f"{name} = {value}" for name, value in dict(given.get("start_modes") or {}).items()]
+    if extras:
+        start += f" (with {', '.join(extras)})"
+    when = ", in free time"
+    if goal.time is not None:
+        when = f" at time {number(goal.time, 7)}"
+    elif goal.deadline is not None:
+        when = f" by time {number(goal.deadline, 7)}"
+    avoiding = f", avoiding {given['avoid']}" if given.get("avoid") else ""
+    return f"from {start} to {target}{when}{avoiding}"
+
+
+def _target(problem: Problem, most_entries: int) -> str:
+    outline, names = target_outline(problem), kind_of(problem.model).coordinates()
+    if outline.point is not None:
+        return state(outline.point, 7, most_entries)
+    if outline.total is not None:
+        return f"total >= {number(outline.total, 7)}"
+    if 0 < len(outline.levels) <= _MOST_WATCHED:
+        return " or ".join(f"{names[i]} >= {number(level, 7)}" for i, level in outline.levels)
+    levels = {level for _, level in outline.levels}
+    if len(levels) == 1 and len(outline.levels) == len(names):
+        return f"some queue >= {number(levels.pop(), 7)}"
     return "some queue >= its level"
 
 
-def watched_levels(problem: Problem) -> dict[int, float]:
-    """The coordinates that alone meet a target by rising to a level, and those levels."""
-    count, levels = len(kind_of(problem.model).coordinates()), {}
-    for target in kind_of(problem.model).goal(problem.event).targets:
-        for row in target.constraints:
-            if len(row.terms) == 1 and not row.equal:
-                ((i, coefficient),) = row.terms
-                if i < count and coefficient < 0:
-                    levels[i] = row.bound / coefficient
-    return levels
+def starts_at_rest(path: PathRecord) -> bool:
+    """Whether the path answers a question about the steady state, and begins away from empty."""
+    is_stationary = kind_of(path.problem.model).timing(path.problem.event) == Timing.STATIONARY
+    return is_stationary and bool(path.corners[0].any())
 
 
-def subject(path: Trajectory) -> str:
-    """The event that a result answers. A path alone need not lead to it, and has none."""
-    return question(path.problem) if isinstance(path, Result) else ""
-
-
-def verdict(path: Trajectory) -> str:
+def verdict(path: PathRecord) -> str:
     """The cost of a path, or the exponent of a result with what is known of it, in a few words."""
-    if not isinstance(path, Result):
+    if not isinstance(path, ResultRecord):
         return f"cost {number(path.cost, 7)}" if path.cost else "the most likely behaviour, at no cost"
-    if path.status == Status.UNREACHABLE:
+    return known_of_exponent(path.status, path.rate_function, path.lower_bound, path.exponent, path.upper_bound)
+
+
+def known_of_exponent(status: str, rate_function: str, lower: float, exponent: float, upper: float) -> str:
+    if status == Status.UNREACHABLE:
         return "unreachable"
-    if path.rate_function != "exact":
-        return f"exponent at least {number(path.lower_bound, 7)} (the local costs are lower bounds)"
-    if path.status == Status.OPTIMAL:
-        return f"exponent {number(path.exponent, 7)}, proved optimal"
-    return f"exponent between {number(path.lower_bound, 7)} and {number(path.exponent, 7)}"
+    if rate_function == "exact":
+        if status == Status.OPTIMAL:
+            return f"exponent {number(exponent, 7)}, proved optimal"
+        upper = exponent
+    if math.isinf(upper):
+        return f"exponent at least {number(lower, 7)}"
+    if status == Status.OPTIMAL:
+        return f"exponent {number(exponent)}, bracketed to 0.1%"
+    return f"exponent between {number(lower, 7)} and {number(upper, 7)}"

@@ -1,154 +1,108 @@
-"""What `solve` returns."""
+"""What `solve` returns: the records of `_output`, with the methods that show them."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import StrEnum
-from os import PathLike
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from .._base.errors import ProblemError
-from .._models.kind import kind_of
-from .._problem.problem import Problem
+from .._base.files import PathLike, as_path, check_writable, write_text
+from .._output import plot
+from .._output.html import to_html
+from .._output.records import PathRecord, ResultRecord, Segment, Status
+from .._output.saved import to_json
+from .._output.style import FIGURE_SUFFIXES, OTHER_PICTURE_SUFFIXES, save_figure
+from .._output.tables import segment_frame
+from .._output.text import describe
+from .._output.words import verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+__all__ = ["Result", "Segment", "Status", "Trajectory"]
 
 
-class Status(StrEnum):
-    """What is known of the exponent."""
+@dataclass(frozen=True, repr=False)
+class Trajectory(PathRecord):
+    """A piecewise-linear path: what `fluid` returns, and each entry of `candidates`. `print` tells its story.
 
-    OPTIMAL = "optimal"
-    """No path at all is cheaper, to a relative 1e-6."""
-    BEST_FOUND = "best_found"
-    """The true value lies between `lower_bound` and `exponent`."""
-    UNREACHABLE = "unreachable"
-    """No path reaches the target: the exponent is infinite."""
+    Attributes:
+        problem: the problem that it belongs to.
+        segments: its straight pieces, each a `Segment`.
 
-
-@dataclass(frozen=True)
-class Segment:
-    """A straight piece of a path, run at constant speed."""
-
-    region: str
-    start: tuple[float, ...]
-    end: tuple[float, ...]
-    duration: float
-    cost: float
-    tilt: tuple[float, ...]
-    rates: Mapping[str, float]
-    """What each stream does along the segment. A server's rate counts the service that it offers."""
-    usual_rates: Mapping[str, float]
-    """What the streams would do untilted. Parts of a stream, such as "arrivals to 1", have no entry."""
-    mode_shares: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    """For each mode, the share of the segment's time that it spends at each of its values."""
-    usual_mode_shares: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    """The same shares, untilted."""
-
-
-@dataclass(frozen=True)
-class Trajectory:
-    """A piecewise-linear path: what `fluid` returns, and each entry of `candidates`."""
-
-    problem: Problem
-    segments: tuple[Segment, ...]
-
-    @property
-    def cost(self) -> float:
-        """The sum of the segments' costs."""
-        return float(sum(segment.cost for segment in self.segments))
-
-    @property
-    def duration(self) -> float:
-        """How long the path takes; in free time, the most likely duration."""
-        return float(sum(segment.duration for segment in self.segments))
-
-    @property
-    def topology(self) -> tuple[str, ...]:
-        """The regions that the path runs through, in order."""
-        return tuple(segment.region for segment in self.segments)
-
-    @property
-    def coordinates(self) -> tuple[str, ...]:
-        """The names of the state's coordinates."""
-        return kind_of(self.problem.model).coordinates()
-
-    @property
-    def corners(self) -> NDArray[np.float64]:
-        """The start and the end of each segment, one row each. A path with no segment is its start."""
-        if not self.segments:
-            return kind_of(self.problem.model).goal(self.problem.event).start[None, : len(self.coordinates)]
-        return np.array([self.segments[0].start, *(segment.end for segment in self.segments)])
-
-    def at(self, times: ArrayLike) -> NDArray[np.float64]:
-        """The state at `times`, which lie between 0 and `duration`. The last axis is the coordinate."""
-        when = np.asarray(times, dtype=float)
-        if not ((when >= 0) & (when <= self.duration * (1 + 1e-9))).all():
-            raise ProblemError(
-                f"must lie between 0 and the path's duration, {self.duration:g}", "times", times
-            )
-        knots = np.cumsum([0.0, *(segment.duration for segment in self.segments)])
-        return np.stack([np.interp(when, knots, column) for column in self.corners.T], axis=-1)
+    Example:
+        >>> path = ld.fluid(ld.load("jsq-theorem-4"), time=0.1)
+        >>> path.topology, path.at(0.1).round(3).tolist()
+        (('queue 2 shortest',), [0.88, 0.5])
+    """
 
     def plot(self, ax: "Axes | None" = None, *, view: str | None = None) -> "Axes":
-        """Draw the path on `ax`, or on a new figure. `view` is "plane", "time" or "rates"."""
-        from .._output.plot import plot
+        """Draw the path.
 
-        return plot(self, ax, view=view)
+        Args:
+            ax: Matplotlib axes, for one view. By default a new figure gets every view.
+            view: "plane" (two queues only), "time" (the levels) or "rates" (the streams and the modes).
+
+        Returns:
+            The axes of the main view.
+        """
+        return plot.plot(self, ax, view=view)
 
     def to_json(self) -> str:
-        """The text that `save` writes."""
-        from .._output.saved import to_json
-
+        """The strict JSON that `save` writes."""
         return to_json(self)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write strict JSON. `ldpath.load_result` reads a saved result back."""
-        from .._output.saved import save
+    def to_pandas(self) -> "DataFrame":
+        """A row for each segment, with columns such as `cost`, `end.queue 1` and `rate.arrivals`.
 
-        save(self, path)
+        It needs pandas.
+        """
+        return segment_frame(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the picture or else JSON, which `ldpath.load_result` reads back.
+
+        Args:
+            path: the file. The suffix of a picture, such as .png, .pdf or .svg, draws; any other gives JSON.
+        """
+        if as_path(path).suffix.lower() in (*FIGURE_SUFFIXES, *OTHER_PICTURE_SUFFIXES):
+            check_writable(path, FIGURE_SUFFIXES)
+            save_figure(plot.figure(self), path)
+        else:
+            write_text(path, to_json(self) + "\n")
+
+    def __repr__(self) -> str:
+        count = len(self.segments)
+        return f"<{type(self).__name__}: {verdict(self)}; {count} segment{'s' * (count != 1)}>"
 
     def __str__(self) -> str:
-        from .._output.text import describe
-
         return describe(self)
 
     def _repr_html_(self) -> str:
-        from .._output.html import to_html
-
         return to_html(self)
 
 
-@dataclass(frozen=True)
-class Result(Trajectory):
-    """The cheapest path found, and how much is proved about it.
+@dataclass(frozen=True, repr=False)
+class Result(Trajectory, ResultRecord):
+    """The cheapest path found, and how much is proved about it. It is a `Trajectory` too.
 
-    At scale n the event has probability exp(−n·exponent + o(n)).
+    At scale n the event has probability exp(−n·I + o(n)), and `lower_bound` ≤ I ≤ `upper_bound`.
+
+    Attributes:
+        status: `optimal` if the two bounds meet, `unreachable` if I is infinite, and else `best_found`.
+        exponent: the cost of the path. It lies between the bounds.
+        lower_bound: no path costs less.
+        upper_bound: the true cost of the path is at most this. It is infinite if no bound is known.
+        rate_function: `exact` if a theorem gives the local costs, `bracketed` if their lower and upper
+            bounds along the path agree to a relative 1e-3, and else `lower_bound`.
+        details: figures that belong to the kind of model, as attributes.
+        sensitivities: the derivative of the exponent in each positive rate and in the time, by dotted key.
+        story: the path in the model's own words, if it has any beyond the names of its regions.
+        notes: warnings about this result.
+        certificate: the proof as plain JSON data, for `ldpath.verify`; None unless it was asked for.
+
+    Example:
+        >>> result = ld.solve(ld.load("jsq-theorem-4"))
+        >>> result
+        <Result: exponent 3.908463, proved optimal; 4 segments>
+        >>> result.corners[1].round(3).tolist()
+        [0.96, 0.0]
     """
-
-    status: Status
-    exponent: float
-    lower_bound: float
-    rate_function: str = "exact"
-    """`exact`; `bracketed` if the path's lower and upper local costs agree to 1e-3; else `lower_bound`."""
-    details: SimpleNamespace = field(default_factory=SimpleNamespace)
-    """Figures that belong to the kind of model."""
-    sensitivities: Mapping[str, float] = field(default_factory=dict)
-    """The derivative of the exponent in each positive rate and in the time, by dotted key."""
-    story: str = ""
-    """The path in the model's own words, if it has any beyond the names of its regions."""
-    notes: tuple[str, ...] = ()
-    """Warnings about this result."""
-    upper_bound: float = math.inf
-    """The true exponent is at most this. It is infinite if no bound is known."""
-    certificate: Any = None
-    """The proof, as plain JSON data, if one was asked for."""
-
-    @property
-    def gap(self) -> float:
-        """By what share of `exponent` the true value might be lower."""
-        return 0.0 if self.exponent == self.lower_bound else 1 - self.lower_bound / self.exponent

@@ -15,12 +15,8 @@ from .._base.errors import ProblemError
 from .._base.spec import Spec
 from .._problem.problem import Problem
 from .._problem.tables import Table
-from .._solving.result import Result, Segment, Status
-
-_AGREEMENT = 1e-5
-"""Figures that should be equal may differ by this share. It tells damage from rounding."""
-_BRACKET = 1e-3
-"""The width of the bracket of an optimal result whose rate function is `bracketed`."""
+from .._output.tolerances import AGREEMENT, BRACKET, NOISE
+from .result import Result, Segment, Status
 
 _Real = Annotated[float, Field(strict=True)]
 _Finite = Annotated[float, Field(strict=True, gt=-1e100, lt=1e100)]
@@ -90,33 +86,33 @@ def _check_path(result: Result, saved: _SavedResult) -> None:
         if len(segment.start) != count or len(segment.end) != count:
             raise ProblemError(f"does not have the model's {count} coordinates; {_AGAIN}", f"segments.{i}")
     if result.segments:
-        reach = _AGREEMENT * float(np.abs(result.corners).max())
+        reach = AGREEMENT * float(np.abs(result.corners).max())
         for i, (before, after) in enumerate(pairwise(result.segments), 2):
             if math.dist(before.end, after.start) > reach:
                 raise ProblemError(f"does not start where the one before ends; {_AGAIN}", f"segments.{i}")
     if saved.topology != result.topology:
         raise ProblemError(f"is not that of the segments; {_AGAIN}", "topology", saved.topology)
-    if not math.isclose(saved.duration, result.duration, rel_tol=_AGREEMENT):
+    if not math.isclose(saved.duration, result.duration, rel_tol=AGREEMENT):
         raise ProblemError(f"is not the sum of the segments' durations; {_AGAIN}", "duration", saved.duration)
 
 
 def _check_claim(result: Result) -> None:
     exponent, bound = result.exponent, result.lower_bound
-    if bound > exponent * (1 + _AGREEMENT):
+    if bound > exponent * (1 + AGREEMENT):
         raise ProblemError(f"lies above the exponent; {_AGAIN}", "lower_bound", bound)
-    if exponent > result.upper_bound * (1 + _AGREEMENT):
+    if exponent > result.upper_bound * (1 + AGREEMENT):
         raise ProblemError(f"lies below the exponent; {_AGAIN}", "upper_bound", result.upper_bound)
     # An exponent of 0 stands for any cost that is lost in the rounding of the path's traffic, and one
     # that is not proved may hold an allowance for rounding.
     traffic = sum(one.duration * abs(rate) for one in result.segments for rate in one.rates.values())
-    most = exponent * (1 + _AGREEMENT) or 1e-9 * traffic
+    most = exponent * (1 + AGREEMENT) or NOISE * traffic
     has_path = math.isfinite(exponent) or result.segments
-    if has_path and not bound * (1 - _AGREEMENT) <= result.cost <= most:
+    if has_path and not bound * (1 - AGREEMENT) <= result.cost <= most:
         raise ProblemError(f"is not the sum of the segments' costs; {_AGAIN}", "exponent", exponent)
     if result.rate_function == "bracketed":
-        is_closed = math.isclose(bound, result.upper_bound, rel_tol=_BRACKET + _AGREEMENT)
+        is_closed = math.isclose(bound, result.upper_bound, rel_tol=BRACKET + AGREEMENT)
     else:
-        is_closed = math.isclose(bound, exponent, rel_tol=_AGREEMENT)
+        is_closed = math.isclose(bound, exponent, rel_tol=AGREEMENT)
     is_closed &= math.isfinite(exponent)
     fits = {Status.OPTIMAL: is_closed, Status.UNREACHABLE: math.isinf(bound), Status.BEST_FOUND: True}
     if not fits[result.status]:

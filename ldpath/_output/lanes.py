@@ -1,0 +1,96 @@
+"""What drives a path: a lane for each stream and each mode, with a bar that shows how far it is tilted.
+
+A lane's dotted line stands for the usual figure, so that streams of any size share one picture.
+"""
+
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from . import tolerances
+from .records import PathRecord, corner_times
+from .streams import TiltedFigure, most_tilted, stream_rates, telling_shares
+from .style import INK, MUTED, literal
+from .timelines import LETTERS_ABREAST, frame_time, level_colours
+from .words import number, percent
+
+_MOST_STREAMS, _MOST_MODES = 12, 4
+_TALLEST_BAR = 0.44
+"""Lanes are 1 apart."""
+_NO_QUEUE, _MODE = "#555555", "#7B3294"
+
+
+def lane_count(path: PathRecord) -> int:
+    return sum(map(len, _lanes(path)))
+
+
+def draw_lanes(ax: Axes, path: PathRecord, *, numbered: bool = True) -> None:
+    """A stream that belongs to one queue has that queue's colour."""
+    streams, modes = _lanes(path)
+    lanes = [(one, _colour(one.name, path), lambda rate: number(rate, 3)) for one in streams]
+    lanes += [(one, _MODE, percent) for one in modes]
+    strongest = max((np.abs(_tilts(one)).max() for one, _, _ in lanes), default=0.0)
+    stretch = _TALLEST_BAR / strongest if strongest > tolerances.SAME else 0.0
+    for place, (figure, colour, written) in enumerate(lanes):
+        _draw_lane(ax, path, figure, -place, stretch, colour, written)
+    ax.set_yticks(-np.arange(len(lanes)), [literal(one.name, 24) for one, _, _ in lanes])
+    ax.tick_params(axis="y", length=0)
+    ax.set_ylim(0.45 - max(len(lanes), 1), 0.55)
+    omitted = sum(not one.is_part for one in stream_rates(path)) - len(streams)
+    ax.set_ylabel("rate" + " or share of time" * bool(modes) + f"\n({omitted} less tilted left out)" * bool(omitted))
+    frame_time(ax, path, numbered=numbered)
+
+
+def _lanes(path: PathRecord) -> tuple[list[TiltedFigure], list[TiltedFigure]]:
+    streams = [stream for stream in stream_rates(path) if not stream.is_part]
+    return most_tilted(streams, _MOST_STREAMS), most_tilted(telling_shares(path), _MOST_MODES)
+
+
+def _colour(stream: str, path: PathRecord) -> Any:
+    """The stream "service 2" has the colour of "queue 2", and "b leaves" that of "b"."""
+    words = stream.split()
+    pairs = zip(path.coordinates, level_colours(path), strict=True)
+    owners = {words.index(last): colour for name, colour in pairs if (last := name.rpartition(" ")[2]) in words}
+    return owners[min(owners)] if owners else _NO_QUEUE
+
+
+def _tilts(figure: TiltedFigure) -> Any:
+    """From −1 to 1 in each segment. A doubled figure and a halved one are equally far from 0."""
+    tilted, usual = (np.array(values, dtype=float) for values in (figure.tilted, figure.usual))
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num((tilted - usual) / (np.abs(tilted) + np.abs(usual)))
+
+
+def _draw_lane(
+    ax: Axes,
+    path: PathRecord,
+    figure: TiltedFigure,
+    base: float,
+    stretch: float,
+    colour: Any,
+    written: Callable[[float], str],
+) -> None:
+    knots, heights = corner_times(path), stretch * _tilts(figure)
+    ax.stairs(base + heights, knots, baseline=base, fill=True, color=colour, alpha=0.8, label=literal(figure.name))
+    ax.plot(knots[[0, -1]], [base, base], color=MUTED, linewidth=0.9, linestyle=(0, (1, 2)))
+    steady = figure.steady_usual
+
+    def label(i: int) -> str:
+        tilted, usual = figure.tilted[i], figure.usual[i]
+        if tilted is None:
+            return ""
+        return written(tilted) + (f" ({written(usual)})" if steady is None and usual is not None else "")
+
+    for text, run in groupby(range(len(heights)), key=label):
+        positions = list(run)
+        start, end = knots[positions[0]], knots[positions[-1] + 1]
+        if text and len(text) <= LETTERS_ABREAST * (end - start) / knots[-1]:
+            # The figure goes on the side of the dotted line that the bar leaves free.
+            side = -1 if heights[positions[0]] > 0.01 else 1
+            place = (start + end) / 2, base + 0.04 * side
+            ax.text(*place, text, ha="center", va="bottom" if side > 0 else "top", color=INK, size=8)
+    words = "usual in brackets" if steady is None else f"usually {written(steady)}"
+    ax.text(1.01, base, words, transform=ax.get_yaxis_transform(), va="center", color=MUTED, size=8.5)

@@ -1,0 +1,64 @@
+"""The sets of an event as text and pictures need them: in the limit, and in the coordinates that users see."""
+
+from dataclasses import dataclass
+
+from .._geometry.polyhedra import Constraint, Polyhedron
+from .._models.kind import kind_of
+from .._problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A union of polyhedra in `count` coordinates, with the plain forms that it may have."""
+
+    shapes: tuple[Polyhedron, ...]
+    count: int
+
+    @property
+    def point(self) -> tuple[float, ...] | None:
+        """The one state that it holds, if that is all."""
+        rows = self.shapes[0].constraints if len(self.shapes) == 1 else ()
+        fixed = {i: row.bound / c for row in rows if row.equal and len(row.terms) == 1 for i, c in row.terms}
+        return tuple(fixed[i] for i in range(self.count)) if set(fixed) == set(range(self.count)) else None
+
+    @property
+    def total(self) -> float | None:
+        """A level that it sets for the sum of several coordinates, if it sets one."""
+        for row in self._rows():
+            coefficients = {c for _, c in row.terms}
+            if len(row.terms) == self.count > 1 and len(coefficients) == 1:
+                return row.bound / coefficients.pop()
+        return None
+
+    @property
+    def levels(self) -> list[tuple[int, float]]:
+        """The levels that it sets for single coordinates, each with its coordinate."""
+        found = ((i, row.bound / c + 0.0) for row in self._rows() if len(row.terms) == 1 for i, c in row.terms)
+        return list(dict.fromkeys(found))
+
+    def _rows(self) -> list[Constraint]:
+        return [row for shape in self.shapes for row in shape.constraints]
+
+
+def target_outline(problem: Problem) -> Outline:
+    kind = kind_of(problem.model)
+    shapes = [list(shape.constraints) for shape in kind.goal(problem.event).targets]
+    return _visible(shapes, len(kind.coordinates()))
+
+
+def avoided_outline(problem: Problem) -> Outline:
+    """The states that the event avoids in some mode."""
+    kind = kind_of(problem.model)
+    if getattr(problem.event, "avoid", None) is None:
+        return Outline((), len(kind.coordinates()))
+    shapes = [
+        [Constraint(tuple((i, float(c)) for i, c in one.terms), float(one.level), one.relation == "==") for one in clause]
+        for clause in kind.resolve(problem.event).avoid.clauses
+    ]
+    return _visible(shapes, len(kind.coordinates()))
+
+
+def _visible(shapes: list[list[Constraint]], count: int) -> Outline:
+    """Constraints on modes and on hidden coordinates are left out, and so is a shape that has no others."""
+    seen = ([row for row in rows if all(i < count for i, _ in row.terms)] for rows in shapes)
+    return Outline(tuple(Polyhedron(count, rows) for rows in seen if rows), count)
