@@ -14,7 +14,7 @@ from ._models.polling import Polling as Polling
 from ._models.priority import Priority as Priority
 from ._models.queue import Queue as Queue
 from ._models.resequencing import Resequencing as Resequencing
-from ._output.saved import load_result as load_result
+from ._solving.saved import load_result as load_result
 from ._probability.probability import probability as probability
 from ._probability.size import size as size
 from ._problem.problem import Problem as Problem

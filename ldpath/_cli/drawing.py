@@ -16,7 +16,7 @@ plot_option = click.option("--plot", "figure", metavar="FIG", help="Draw the pat
 view_option = click.option(
     "--view",
     type=click.Choice(["plane", "time", "rates"], case_sensitive=False),
-    help="Draw this view alone: the plane of two queues, levels against time, or rates against time.",
+    help="Draw this view alone: the plane of two queues, levels against time, or the streams and modes.",
 )
 
 

@@ -16,10 +16,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from .._base.compiling import announcing
 from .._base.errors import ProblemError
 from .._base.progress import Progress
 from .console import emit, warn
@@ -95,12 +97,20 @@ def read_problem(file: str, settings: Sequence[str] = ()) -> "Problem":
     from .._problem.reader import load_changed
     from .._problem.settings import parse_settings
 
-    return load_changed(file, parse_settings(settings))
+    changes = parse_settings(settings)
+    problem = load_changed(file, changes)
+    if problem.title and changes and "title" not in changes:
+        # The title describes the file's problem, and may not be true of this one.
+        problem = replace(problem, title=f"{problem.title} (changed: {', '.join(map(str.strip, settings))})")
+    return problem
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress | None]:
-    """Yield a `Progress` that draws a bar once the work proves long, or None if no terminal would show it."""
+    """Yield a `Progress` that draws a bar once the work proves long, or None if no terminal would show it.
+
+    Meanwhile a line of its own tells of any compiling.
+    """
     if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
@@ -121,10 +131,19 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
         bar.update(min(max(share, 0.0), 1.0) - bar.n)
 
     try:
-        yield show
+        with announcing(_compiling_line):
+            yield show
     finally:
         if bar is not None:
             bar.close()
+
+
+@contextmanager
+def _compiling_line() -> Iterator[None]:
+    from tqdm import tqdm
+
+    with tqdm(desc="compiling, once after installing; the time limit waits", bar_format="{desc}", leave=False):
+        yield
 
 
 @contextmanager

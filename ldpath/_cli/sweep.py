@@ -4,7 +4,7 @@ import click
 
 from .._base.errors import ComputationError, ProblemError
 from .._base.files import check_writable
-from .shared import emit, json_option, problem_options, progress_bar, read_problem, time_limit_option, warn
+from .shared import POSITIVE, emit, json_option, problem_options, progress_bar, read_problem, warn
 from .workers import cluster, worker_options
 
 _MOST_ROWS = 200
@@ -49,7 +49,14 @@ Examples:
     help="With one key, trace this many topologies besides those that win somewhere.",
 )
 @json_option
-@time_limit_option
+@click.option(
+    "--time-limit",
+    type=POSITIVE,
+    default=60.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="The limit for each point, and again for each switch and each traced topology.",
+)
 @worker_options
 def command(
     file: str,

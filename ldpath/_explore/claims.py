@@ -17,11 +17,11 @@ from .._base.errors import ComputationError, ProblemError
 from .._base.spec import suggest
 from .._geometry.polyhedra import Vector
 from .._models.kind import kind_of
-from .._problem.problem import Problem
+from .._problem.problem import Problem, event_of
 from .._solving.given_path import path_cost
 from .._solving.result import Result, Trajectory
 from .._solving.solve import Solver, candidates
-from .._system.event import RareEvent, Timing
+from .._system.event import Timing
 from .._system.states import Point
 from .point_solver import as_cheap
 from .rows import Topology
@@ -92,10 +92,6 @@ def keeps_to_one_side(path: Trajectory) -> bool:
     return not (ahead & ahead.T).any()
 
 
-def _event(problem: Problem) -> RareEvent:
-    return kind_of(problem.model).resolve(problem.event)
-
-
 def _weights(problem: Problem) -> Vector:
     return np.array(
         getattr(problem.model, "weights", None) or np.ones(len(kind_of(problem.model).coordinates()))
@@ -105,7 +101,7 @@ def _weights(problem: Problem) -> Vector:
 def _beyond_theorem_3(problem: Problem) -> str:
     if problem.model.kind != "jsq":
         return ""
-    event, weights = _event(problem), _weights(problem)
+    event, weights = event_of(problem), _weights(problem)
     if isinstance(event.target, Point):
         start, end = event.start.point.position / weights, event.target.position / weights
         if max(np.ptp(start), np.ptp(end)) <= tolerances.SAME_LEVEL * end.max() and end[0] > start[0]:
@@ -117,7 +113,7 @@ def _direct_cost(result: Result) -> float:
     """The least cost of a straight path to where the result ends, in any time that the event allows."""
     from scipy.optimize import minimize_scalar
 
-    event, ends = _event(result.problem), result.corners[[0, -1]].clip(0)
+    event, ends = event_of(result.problem), result.corners[[0, -1]].clip(0)
 
     def cost(time: float) -> float:
         try:

@@ -72,7 +72,7 @@ def finite_number(value: object, key: str) -> float:
     try:
         number = to_number(value)
     except ProblemError as error:
-        raise ProblemError(error._reason, key, value) from None
+        raise ProblemError(error.reason, key, value) from None
     if math.isinf(number):
         raise ProblemError("must be finite", key, value)
     return number + 0.0  # Turns −0 into 0.

@@ -15,11 +15,12 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from .._output.style import FAINT, INK, MUTED, literal
-from .._output.words import number
+from .._output.words import key_in_words, number
+from . import tolerances
 from .colours import OTHER, TopologyStyle, pieces, topology_styles
 from .grid import is_logarithmic
 from .report import switch_place
-from .rows import UNREACHABLE, Row, Topology, in_words, phase, position
+from .rows import UNREACHABLE, Row, Topology, in_words, is_exact, phase, position
 
 from .record import SweepRecord
 
@@ -35,7 +36,7 @@ def draw(sweep: SweepRecord, ax: Axes) -> None:
     for (key, values), axis, set_scale in zip(
         sweep.grid.items(), (ax.xaxis, ax.yaxis), (ax.set_xscale, ax.set_yscale), strict=False
     ):
-        axis.set_label_text(literal(key))
+        axis.set_label_text(literal(key_in_words(sweep.problem, key)))
         if is_logarithmic(values):
             set_scale("log")
             if values[-1] <= 1000 * values[0]:
@@ -43,7 +44,7 @@ def draw(sweep: SweepRecord, ax: Axes) -> None:
                 axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
                 axis.set_minor_formatter(NullFormatter())
     if sweep.problem.title:
-        ax.set_title(literal(sweep.problem.title), loc="left", fontsize=11)
+        ax.set_title(literal(sweep.problem.title, 68, lines=2), loc="left", fontsize=11)
     below = offset_copy(ax.transAxes, ax.figure.figure, y=-34, units="points")
     labels = [literal(label, 95) for label in legend]
     style: dict[str, Any] = {"frameon": False, "fontsize": 8.5, "borderaxespad": 0, "handlelength": 2.4}
@@ -52,7 +53,7 @@ def draw(sweep: SweepRecord, ax: Axes) -> None:
 
 def _exponent_name(rows: Sequence[Row]) -> str:
     bound = any(row.rate_function == "lower_bound" for row in rows)
-    return "lower bound on the exponent" if bound else "exponent"
+    return "exponent, or a lower bound where not proved" if bound else "exponent"
 
 
 def _curve(sweep: SweepRecord, ax: Axes) -> Legend:
@@ -77,23 +78,25 @@ def _curve(sweep: SweepRecord, ax: Axes) -> Legend:
     legend |= _marked_rows(rows, ax)
     low, high = ax.get_ylim()
     ax.set_ylim(max(low, -0.03 * high), high + 0.15 * (high - low))  # The runners-up may leave the picture.
+    solved = [row for row in rows if row.rate_function]
     for topology, curve in sweep.runners_up.items():
         x, costs = np.array(curve).T
         colour = known[topology].colour if topology in known else OTHER
         ax.plot(x, np.where(np.isfinite(costs), costs, np.nan), color=colour, linewidth=1, alpha=0.45)
-        legend["runners-up"] = Line2D([], [], color=OTHER, linewidth=1, alpha=0.6)
+        label = "runners-up" if all(map(is_exact, solved)) else "lower bounds on the runners-up"
+        legend[label] = Line2D([], [], color=OTHER, linewidth=1, alpha=0.6)
     _mark_switches(sweep, ax)
     ax.set_ylabel(_exponent_name(rows))
     return legend
 
 
 def _marked_rows(rows: Sequence[Row], ax: Axes) -> Legend:
-    """Bars down to the lower bound where there is no proof, and marks on the frame where there is no path."""
+    """Bars between the bounds where there is no proof, and marks on the frame where there is no path."""
     legend: Legend = {}
     if gaps := [row for row in rows if row.status == "best_found" and math.isfinite(row.exponent)]:
-        x, low, high = zip(*((position(row), row.lower_bound, row.exponent) for row in gaps), strict=True)
+        x, low, high = zip(*((position(row), row.lower_bound, _top(row)) for row in gaps), strict=True)
         ax.vlines(x, low, high, color=MUTED, linewidth=1)
-        legend[f"{_UNPROVED}: the lower bound"] = ax.plot(x, low, "_", color=MUTED)[0]
+        legend[f"{_UNPROVED}: the bounds"] = ax.plot(x + x, low + high, "_", color=MUTED)[0]
     for label, marker, height, chosen in (
         ("unreachable", "^", 1, [row for row in rows if phase(row) == UNREACHABLE]),
         ("no path found", "1", 1, [r for r in rows if r.status == "best_found" and math.isinf(r.exponent)]),
@@ -104,6 +107,10 @@ def _marked_rows(rows: Sequence[Row], ax: Axes) -> Legend:
             style: dict[str, Any] = {"color": MUTED, "clip_on": False, "transform": ax.get_xaxis_transform()}
             legend[label] = ax.plot(places, [height] * len(places), marker, markersize=5, **style)[0]
     return legend
+
+
+def _top(row: Row) -> float:
+    return row.upper_bound if math.isfinite(row.upper_bound) else row.exponent
 
 
 def _mark_switches(sweep: SweepRecord, ax: Axes) -> None:
@@ -151,7 +158,7 @@ def _diagram(sweep: SweepRecord, ax: Axes) -> Legend:
     if (
         min(exponents.shape) > 1
         and exponents.count()
-        and np.ptp(exponents.compressed()) > 1e-6 * exponents.max()
+        and np.ptp(exponents.compressed()) > tolerances.SAME_SOLUTION * exponents.max()
     ):
         ax.set(
             xscale="log" if is_logarithmic(x) else "linear", yscale="log" if is_logarithmic(y) else "linear"

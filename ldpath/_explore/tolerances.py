@@ -54,6 +54,11 @@ SLICE_SECONDS = 2.0
 SOUNDNESS_SAMPLES = 200
 """So many points must all be unsound before the keys are blamed. That takes a tenth of a second."""
 
+SAME_PATH = 1e-5
+"""The page with a slider shows a path that was found again if its cost is the row's to this share."""
+PAGE_SECONDS = 10.0
+"""The most that the page spends on finding one row's path again. It can do without."""
+
 # Claims
 
 LEAST_MARGIN = 1e-5

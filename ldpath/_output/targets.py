@@ -49,7 +49,7 @@ def target_outline(problem: Problem) -> Outline:
 def avoided_outline(problem: Problem) -> Outline:
     """The states that the event avoids in some mode."""
     kind = kind_of(problem.model)
-    if getattr(problem.event, "avoid", None) is None:
+    if problem.event.avoid is None:
         return Outline((), len(kind.coordinates()))
     shapes = [
         [Constraint(tuple((i, float(c)) for i, c in one.terms), float(one.level), one.relation == "==") for one in clause]

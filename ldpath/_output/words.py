@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._system.event import Timing
@@ -15,6 +17,12 @@ _MOST_ENTRIES = 8
 _MOST_WATCHED = 3
 _LEAST_TURNS = 3
 """A cycle of regions that comes so many times in a row is written once."""
+
+_WHO_WAITS = {"priority": "a job of class {} stays", "queue": "serving the backlog takes"}
+_SCALED_KEYS = {"point": "target", "buffer": "buffer level", "total": "total level", "loss": "buffer size"}
+_SCALED_KEYS |= {key: key for key in ("start", "time", "deadline", "wait")}
+_ENTRIES = {"arrivals": "source", "probabilities": "probability"}
+"""What one entry of a list is called, where dropping the last letter does not give it."""
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -75,52 +83,61 @@ def regions_in_order(topology: Sequence[str], arrow: str = "->") -> str:
 
 
 def key_in_words(problem: Problem, key: str) -> str:
-    """A dotted key as the label of an axis: "service rate 2" for `model.service_rates.2`."""
-    table, *parts = key.split(".")
-    if parts[0] == "constants" and len(parts) > 1:
-        return parts[1]
-    names = kind_of(problem.model).coordinates()
-    if table == "event" and len(parts) == 2 and parts[1].isdecimal() and int(parts[1]) <= len(names):
-        return f"{key_in_words(problem, f'event.{parts[0]}').removesuffix(' (scaled)')} of {names[int(parts[1]) - 1]} (scaled)"
-    if table == "event":
-        word = {"point": "target", "buffer": "buffer level", "loss": "buffer size"}.get(parts[0], parts[0])
-        is_scaled = parts[0] not in ("traffic_class", "start_counts", "start_modes")
-        return " ".join([word.replace("_", " "), *parts[1:], *["(scaled)"] * is_scaled])
-    phrases: list[str] = []
-    for part in parts:
-        if part.isdecimal() and phrases:
-            phrases[-1] += f", {part}" if phrases[-1][-1].isdecimal() else f" {part}"
-        else:
+    """A dotted key as the label of an axis.
+
+    >>> problem = ld.load("jsq-theorem-4")
+    >>> [key_in_words(problem, key) for key in ("model.service_rates.2", "model.transitions.3.rate")]
+    ['service rate 2', 'rate of transition 3']
+    >>> key_in_words(problem, "event.start.1")
+    'start of queue 1 (scaled)'
+    """
+    table, first, *rest = key.split(".")
+    if first == "constants" and rest:
+        return rest[0]
+    if table == "event" and first in _SCALED_KEYS:
+        names = kind_of(problem.model).coordinates()
+        whose = [f"of {names[int(place) - 1]}" for place in rest]
+        return " ".join([_SCALED_KEYS[first], *whose, "(scaled)"])
+    phrases = [first.replace("_", " ")]
+    for part in rest:
+        if not part.isdecimal():
             phrases.append(part.replace("_", " "))
-    singular = (phrase.replace("ies ", "y ").replace("arrivals ", "source ").replace("s ", " ") for phrase in phrases)
-    return " of ".join(reversed(list(singular)))
+        elif phrases[-1][-1].isdecimal():
+            phrases[-1] += f", {part}"
+        else:
+            phrases[-1] = f"{_ENTRIES.get(phrases[-1], phrases[-1].removesuffix('s'))} {part}"
+    return " of ".join(reversed(phrases))
 
 
 def question(problem: Problem, most_entries: int = _MOST_ENTRIES) -> str:
     """The event in a line. States of more than `most_entries` levels are shortened."""
-    kind, given = kind_of(problem.model), dict(problem.event)
-    if given["wait"] is not None:
-        subjects = {"priority": f"a job of class {given['traffic_class'] or 1} stays", "queue": "serving the backlog takes"}
-        return f"{subjects.get(problem.model.kind, 'a customer stays')} longer than {number(given['wait'], 7)}"
-    if (room := given.get("loss")) is not None:
-        return f"arrivals are turned away, with room for {state(room if isinstance(room, tuple) else [room], 7, most_entries)}"
-    target = given.get("reach") or _target(problem, most_entries)
-    if kind.timing(problem.event) == Timing.STATIONARY:
+    kind, event = kind_of(problem.model), problem.event
+    if event.wait is not None:
+        who = _WHO_WAITS.get(problem.model.kind, "a customer stays").format(event.traffic_class or 1)
+        return f"{who} longer than {number(event.wait, 7)}"
+    if event.loss is not None:
+        room = state(np.atleast_1d(event.loss).tolist(), 7, most_entries)
+        return f"arrivals are turned away from a full queue, with room for {room}"
+    target = event.reach or _target(problem, most_entries)
+    if kind.timing(event) == Timing.STATIONARY:
         return f"{target}, in the steady state"
-    goal = kind.goal(problem.event)
-    levels = goal.start[: len(kind.coordinates())].tolist()
-    start = state(levels, 7, most_entries) if any(levels) else "empty"
-    extras = [f"{count} more at {name}" for name, count in dict(given.get("start_counts") or {}).items()]
-    extras += [f"{name} = {value}" for name, value in dict(given.get("start_modes") or {}).items()]
-    if extras:
-        start += f" (with {', '.join(extras)})"
+    goal = kind.goal(event)
     when = ", in free time"
     if goal.time is not None:
         when = f" at time {number(goal.time, 7)}"
     elif goal.deadline is not None:
         when = f" by time {number(goal.deadline, 7)}"
-    avoiding = f", avoiding {given['avoid']}" if given.get("avoid") else ""
-    return f"from {start} to {target}{when}{avoiding}"
+    avoiding = f", avoiding {event.avoid}" if event.avoid else ""
+    return f"from {_start(problem, most_entries)} to {target}{when}{avoiding}"
+
+
+def _start(problem: Problem, most_entries: int) -> str:
+    kind, event = kind_of(problem.model), problem.event
+    levels = kind.goal(event).start[: len(kind.coordinates())].tolist()
+    extras = [f"{count} added to {name}" for name, count in dict(event.start_counts or {}).items()]
+    extras += [f"{name} = {value}" for name, value in dict(event.start_modes or {}).items()]
+    scaled = state(levels, 7, most_entries) if any(levels) else "empty"
+    return f"{scaled} ({', '.join(extras)})" if extras else scaled
 
 
 def _target(problem: Problem, most_entries: int) -> str:

@@ -10,7 +10,7 @@ from .._models.event import Event
 from .._models.kind import kind_of
 from .._models.model import Model
 from .._search.given import line_cost
-from .spaces import search_space
+from .._search.spaces import search_space
 
 
 @keeping_interrupts()

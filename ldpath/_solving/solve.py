@@ -19,7 +19,7 @@ from .._search.space import SearchSpace
 from .arguments import positive, whole
 from .result import Result, Trajectory
 from .segments import JOINER
-from .spaces import search_space
+from .._search.spaces import search_space
 from .verdict import result_of, trajectory_of
 
 

@@ -16,7 +16,7 @@ from ldpath._search.graph import RegionGraph
 from ldpath._search.jsq.questions import answers
 from ldpath._search.lookahead import best_split
 from ldpath._search.search import Search
-from ldpath._solving.spaces import search_space
+from ldpath._search.spaces import search_space
 from tests.engine.shared import aimed, around_the_peak, by_queues, deferring, random_question
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs

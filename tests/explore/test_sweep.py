@@ -74,7 +74,7 @@ def test_the_curve_changes_colour_at_the_switches():
     assert [line.get_xdata()[0] for line in bold[1:]] == [switch.at for switch in time_sweep().switches]
     labels = [text.get_text() for text in ax.get_legend().get_texts()]
     assert labels[:2] == [" → ".join(DIRECT), " → ".join(DETOUR)] and labels[-1] == "runners-up"
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("event.time", "exponent")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (scaled)", "exponent")
 
 
 def test_the_phase_diagram_has_the_first_key_across():
@@ -83,7 +83,7 @@ def test_the_phase_diagram_has_the_first_key_across():
     cells = ax.collections[0].get_array()
     assert labels[cells[2, 1]] == " → ".join(DETOUR) and labels[cells[2, 0]] == "diagonal"
     assert {"invalid or failed", "contours of the exponent"} <= set(labels)
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("event.time", "model.service_rates.2")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (scaled)", "service rate 2")
 
 
 @pytest.mark.parametrize(

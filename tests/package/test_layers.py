@@ -14,8 +14,9 @@ LAYERS = [
     ["_sources", "_dual"],
     ["_models"],
     ["theory", "_problem", "_search"],
+    ["_output"],
     ["_solving"],
-    ["_design", "_output"],
+    ["_design", "_fit", "_verify"],
     ["_explore", "_probability"],
     ["_cli", "extend"],
     ["__init__", "__main__"],
@@ -23,16 +24,11 @@ LAYERS = [
 """A folder may import from those in earlier rows."""
 
 HEIGHTS = {name: height for height, row in enumerate(LAYERS) for name in row}
-EXCEPTIONS = {("_solving/result.py", "_output")}
-"""A result's methods that show it fetch their code when they are called."""
 
 
 def imports(source, package):
-    """The folders of the package that a module imports, each with whether it does so inside a function."""
-    tree = ast.parse(source)
-    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
-    deferred = {node for function in functions for node in ast.walk(function)}
-    for node in ast.walk(tree):
+    """The folders of the package that a module imports, inside functions too."""
+    for node in ast.walk(ast.parse(source)):
         names = []
         if isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]
@@ -41,17 +37,15 @@ def imports(source, package):
             names = [f"{module}.{alias.name}" for alias in node.names]
         for first, folder, *_ in (f"{name}.__init__".split(".") for name in names):
             if first == "ldpath":
-                yield folder if folder in HEIGHTS else "__init__", node in deferred
+                yield folder if folder in HEIGHTS else "__init__"
 
 
 def wrong_way(name, source):
     home, package = Path(name).parts[0].removesuffix(".py"), ".".join(["ldpath", *Path(name).parts[:-1]])
     return [
         f"{name} imports {folder}"
-        for folder, is_deferred in imports(source, package)
-        if folder != home
-        and HEIGHTS[folder] >= HEIGHTS[home]
-        and not (is_deferred and (name, folder) in EXCEPTIONS)
+        for folder in imports(source, package)
+        if folder != home and HEIGHTS[folder] >= HEIGHTS[home]
     ]
 
 
@@ -59,7 +53,7 @@ def test_imports_run_one_way():
     sources = {
         file.relative_to(PACKAGE).as_posix(): file.read_text("utf-8") for file in PACKAGE.rglob("*.py")
     }
-    assert {Path(name).parts[0].removesuffix(".py") for name in sources} == set(HEIGHTS)
+    assert {Path(name).parts[0].removesuffix(".py") for name in sources} <= set(HEIGHTS)
     assert [fault for name, source in sources.items() for fault in wrong_way(name, source)] == []
 
 

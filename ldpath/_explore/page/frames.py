@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._base.clock import TimeUp
 from ..._geometry.polyhedra import Vector
 from ..._models.kind import kind_of
 from ..._output.landscape import outlines, window
 from ..._output.plot import choose_view
-from ..._output.words import number, question, state
+from ..._output.records import corner_times
+from ..._output.tolerances import NOISE
+from ..._output.words import key_in_words, known_of_exponent, number, question, state
 from ..._solving.result import Trajectory
+from .. import tolerances
 from ..colours import OTHER, TopologyStyle, pieces, topology_styles
 from ..grid import is_logarithmic, spread
 from ..parametric import ParametricProblem
@@ -24,7 +29,6 @@ from ..record import SweepRecord
 MOST_STOPS = {1: 400, 2: 50}
 """A slider stops at no more values than this, by the number of keys."""
 _MOST_COORDINATES = 8
-_SECONDS = 10.0
 
 
 def page_data(sweep: SweepRecord) -> dict[str, Any]:
@@ -32,18 +36,18 @@ def page_data(sweep: SweepRecord) -> dict[str, Any]:
     known = topology_styles(
         sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows
     )
-    solver = PointSolver(ParametricProblem.of(sweep.problem, sweep.grid), _SECONDS)
+    solver = PointSolver(ParametricProblem.of(sweep.problem, sweep.grid), min(sweep.time_limit, tolerances.PAGE_SECONDS))
     paths = [[_path(solver, row) for row in rows] for rows in curves]
     found = [path for some in paths for path in some if path]
     is_plane = bool(found) and choose_view(sweep.problem, None) == "plane"
     top = np.max([window(path) for path in found], axis=0) if is_plane else None
     return {
         "title": sweep.problem.title or "ldpath sweep",
-        "keys": list(sweep.grid),
-        "logarithmic": is_logarithmic(next(iter(sweep.grid.values()))),
+        "keys": [key_in_words(sweep.problem, key) for key in sweep.grid],
+        "logarithmic": [is_logarithmic(values) for values in sweep.grid.values()],
         "coordinates": kind_of(sweep.problem.model).coordinates()[:_MOST_COORDINATES],
         "top": top,
-        "legend": [{"name": in_words(topology), **look._asdict()} for topology, look in known.items()],
+        "legend": [{"name": in_words(topology), **style._asdict()} for topology, style in known.items()],
         "switches": [{"at": switch.at, "label": switch_place(switch)} for switch in sweep.switches],
         "rivals": [{"points": curve, **_style(one, known)} for one, curve in sweep.runners_up.items()],
         "notes": list(sweep_notes(sweep)),
@@ -74,15 +78,16 @@ def _path(solver: PointSolver, row: Row) -> Trajectory | None:
     if not math.isfinite(row.exponent):
         return None
     values = tuple(row.values.values())
-    path = solver.path(values, row.topology)
-    if path and path.topology == row.topology and _agrees(path, row):
-        return path
+    with suppress(TimeUp):
+        path = solver.path(values, row.topology)
+        if path and path.topology == row.topology and _agrees(path, row):
+            return path
     result = solver.outcome(values)
     return result if not isinstance(result, Row) and _agrees(result, row) else None
 
 
 def _agrees(path: Trajectory, row: Row) -> bool:
-    return as_cheap(max(path.cost, row.exponent), min(path.cost, row.exponent), 1e-5)
+    return as_cheap(max(path.cost, row.exponent), min(path.cost, row.exponent), tolerances.SAME_PATH)
 
 
 def _style(topology: Topology, known: Mapping[Topology, TopologyStyle]) -> dict[str, Any]:
@@ -94,6 +99,7 @@ def _frame(
 ) -> dict[str, Any]:
     frame: dict[str, Any] = {
         "x": position(row),
+        "y": list(row.values.values())[-1],
         "values": [number(value, 7) for value in row.values.values()],
         "exponent": row.exponent,
         "verdict": _verdict(row),
@@ -104,19 +110,20 @@ def _frame(
         return frame
     frame["event"] = question(path.problem)
     frame["corners"] = _short(path.corners[:, :_MOST_COORDINATES])
-    frame["times"] = _short(np.cumsum([0.0, *(segment.duration for segment in path.segments)]))
+    frame["times"] = _short(corner_times(path))
     frame["segments"] = [
         [
             s.region,
             state(s.start),
             state(s.end),
             number(s.duration),
-            number(s.cost * (s.cost > 1e-9 * path.cost)),
+            number(s.cost * (s.cost > NOISE * path.cost)),
         ]
         for s in path.segments
     ]
     if top is not None:
-        targets, edges = outlines(path.problem, top)
+        targets, avoided, edges = outlines(path.problem, top)
+        frame["avoided"] = _short(avoided)
         frame["targets"], frame["edges"] = _short(targets), _short(list(edges.values()))
     return frame
 
@@ -126,9 +133,8 @@ def _verdict(row: Row) -> str:
         return f"{row.status}: {row.note}"
     if row.status == "unreachable":
         return "unreachable: no path leads to the target"
-    if row.status == "optimal":
-        return f"exponent {number(row.exponent, 7)}, proved optimal"
-    return f"exponent between {number(row.lower_bound, 7)} and {number(row.exponent, 7)}, not proved optimal"
+    known = known_of_exponent(row.status, row.rate_function, row.lower_bound, row.exponent, row.upper_bound)
+    return known if row.status == "optimal" else f"{known}, not proved optimal"
 
 
 def _short(values: Sequence[Any] | Vector) -> list[Any]:

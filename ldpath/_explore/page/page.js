@@ -6,6 +6,8 @@ const data = JSON.parse(byId("data").textContent);
 const frames = data.curves.flatMap((curve) => curve.frames);
 const BOX = { left: 62, right: 408, top: 24, bottom: 334 };
 const INK = "#222", MUTED = "#777";
+const CAPTION = { x: 235, y: 14, "font-size": 12, style: "white-space: pre" };
+const hasMap = data.keys.length > 1;
 const DASHES = ["", "8 4", "2 3", "10 3 2 3"];
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -39,20 +41,23 @@ function ticks([low, high], logarithmic) {
   return found.map((tick) => Number(tick.toPrecision(10))).filter((tick) => low <= tick && tick <= high);
 }
 
-// Empties a picture, draws its axes, and returns functions that draw in the units of the data.
-function axes(svg, xRange, yRange, xName, yName, logarithmic = false) {
+function scale([low, high], from, to, logarithmic) {
   const warp = logarithmic ? Math.log : (value) => value;
-  const x = (value) =>
-    BOX.left + ((BOX.right - BOX.left) * (warp(value) - warp(xRange[0]))) / (warp(xRange[1]) - warp(xRange[0]));
-  const y = (value) => BOX.bottom - ((BOX.bottom - BOX.top) * (value - yRange[0])) / (yRange[1] - yRange[0]);
+  return (value) => from + ((to - from) * (warp(value) - warp(low))) / (warp(high) - warp(low));
+}
+
+// Empties a picture, draws its axes, and returns functions that draw in the units of the data.
+function axes(svg, xRange, yRange, xName, yName, [xLog, yLog] = []) {
+  const x = scale(xRange, BOX.left, BOX.right, xLog);
+  const y = scale(yRange, BOX.bottom, BOX.top, yLog);
   const words = (text, attributes) => add(svg, "text", { fill: INK, "text-anchor": "middle", ...attributes }, text);
   svg.replaceChildren();
   add(svg, "path", { d: `M${BOX.left},${BOX.top}V${BOX.bottom}H${BOX.right}`, fill: "none", stroke: MUTED });
-  for (const tick of ticks(xRange, logarithmic)) {
+  for (const tick of ticks(xRange, xLog)) {
     add(svg, "path", { d: `M${x(tick)},${BOX.bottom}v4`, stroke: MUTED });
     words(tick, { x: x(tick), y: BOX.bottom + 18 });
   }
-  for (const tick of ticks(yRange, false)) {
+  for (const tick of ticks(yRange, yLog)) {
     add(svg, "path", { d: `M${BOX.left},${y(tick)}h-4`, stroke: MUTED });
     words(tick, { x: BOX.left - 7, y: y(tick) + 4, "text-anchor": "end" });
   }
@@ -81,10 +86,11 @@ const stroke = ({ colour, patterned }, width) => ({
 });
 
 function drawCurve(curve, frame) {
-  const costs = data.curves.flatMap(({ pieces }) => pieces.flatMap(({ points }) => points.map(([, cost]) => cost)));
+  const costs = curve.pieces.flatMap(({ points }) => points.map(([, cost]) => cost));
   const heights = extent(costs, 0.1);
   const span = extent(frames.map(({ x }) => x), 0);
-  const plot = axes(byId("curve"), span, heights, data.keys[0], "exponent", data.logarithmic);
+  const plot = axes(byId("curve"), span, heights, data.keys[0], "exponent", [data.logarithmic[0]]);
+  if (hasMap) plot.words(`along the dotted line: ${data.keys[1]} = ${frame.values[1]}`, CAPTION);
   const upright = (x, attributes) => plot.line(heights.map((height) => [x, height]), attributes);
   for (const rival of data.rivals) plot.line(rival.points, { ...stroke(rival, 1), opacity: 0.45 });
   let lastLabel = -Infinity;
@@ -99,12 +105,46 @@ function drawCurve(curve, frame) {
   if (frame.exponent !== null) plot.dot([frame.x, frame.exponent], { id: "mark", r: 6, fill: frame.colour, stroke: INK });
 }
 
+// The phase diagram of two keys. Returns a function that moves its marker to a frame.
+function drawMap() {
+  const xs = data.curves[0].frames.map(({ x }) => x);
+  const ys = data.curves.map((curve) => curve.frames[0].y);
+  const plot = axes(byId("map"), extent(xs, 0), extent(ys, 0), ...data.keys, data.logarithmic);
+  plot.words("the topology that wins; click to choose a point", CAPTION);
+  const borders = (places, first, last) => [first, ...places.slice(1).map((at, i) => (at + places[i]) / 2), last];
+  const across = borders(xs.map(plot.x), BOX.left, BOX.right);
+  const up = borders(ys.map(plot.y), BOX.bottom, BOX.top);
+  data.curves.forEach((curve, j) =>
+    curve.frames.forEach((frame, i) => {
+      const size = { x: across[i], y: up[j + 1], width: across[i + 1] - across[i], height: up[j] - up[j + 1] };
+      const paint = { fill: frame.exponent === null ? "#fff" : frame.colour, opacity: frame.patterned ? 0.35 : 0.75 };
+      const cell = add(byId("map"), "rect", { ...size, ...paint, "shape-rendering": "crispEdges" });
+      add(cell, "title", {}, `${frame.verdict}\n${frame.topology}`);
+      cell.addEventListener("click", () => {
+        [sliders[0].input.value, sliders[1].input.value] = [i, j];
+        show();
+      });
+    }),
+  );
+  const untouchable = { stroke: INK, "pointer-events": "none" };
+  const row = add(byId("map"), "path", { "stroke-dasharray": "2 3", ...untouchable });
+  const marker = add(byId("map"), "circle", { id: "place", r: 6, fill: "#fff", ...untouchable });
+  return ({ x, y }) => {
+    row.setAttribute("d", `M${BOX.left},${plot.y(y)}H${BOX.right}`);
+    marker.setAttribute("cx", plot.x(x));
+    marker.setAttribute("cy", plot.y(y));
+  };
+}
+
 function drawPlane(frame) {
   const [xRange, yRange] = data.top.map((top) => [-0.04 * top, top]);
   const plot = axes(byId("plane"), xRange, yRange, ...data.coordinates.map((name) => `${name} (scaled)`));
   if (!frame.corners) return;
-  plot.words("○ start    ■ target    - - edges of regions", { x: 235, y: 14, "font-size": 11, style: "white-space: pre" });
+  plot.words("○ start    ■ target    - - edges of regions", CAPTION);
   for (const edge of frame.edges) plot.line(edge, { stroke: MUTED, "stroke-dasharray": "6 5" });
+  for (const corners of frame.avoided) {
+    plot.line([...corners, corners[0]], { stroke: "#b2182b", "stroke-width": 6, fill: "#b2182b", opacity: 0.35 });
+  }
   for (const corners of frame.targets) {
     const width = corners.length === 1 ? { "stroke-width": 13, "stroke-linecap": "square" } : {};
     plot.line([...corners, corners[0]], { stroke: INK, fill: INK, "fill-opacity": 0.12, ...width });
@@ -151,6 +191,8 @@ function show() {
     const row = add(byId("segments"), "tr");
     for (const cell of cells) add(row, "td", {}, cell);
   }
+  for (const item of byId("legend").children) item.classList.toggle("chosen", item.textContent === frame.topology);
+  markOnMap?.(frame);
   drawCurve(curve, frame);
   if (data.top) drawPlane(frame);
   drawLevels(frame);
@@ -158,10 +200,15 @@ function show() {
 
 document.title = byId("title").textContent = data.title;
 if (!data.top) byId("plane").remove();
+if (!hasMap) byId("map").remove();
+const markOnMap = hasMap ? drawMap() : null;
 const rivals = data.rivals.length ? [{ name: "runners-up", colour: "#bbb", width: 1 }] : [];
 for (const entry of [...data.legend, ...rivals]) {
   const item = add(byId("legend"), "li");
-  add(add(item, "svg", { width: 32, height: 8 }), "path", { d: "M0,4h32", ...stroke(entry, entry.width ?? 3) });
+  const swatch = hasMap
+    ? { stroke: entry.colour, "stroke-width": 12, opacity: entry.patterned ? 0.35 : 0.75 }
+    : stroke(entry, entry.width ?? 3);
+  add(add(item, "svg", { width: 32, height: 12 }), "path", { d: "M0,6h32", ...swatch });
   add(item, "span", {}, entry.name);
 }
 for (const note of data.notes) add(byId("notes"), "li", {}, `Note: ${note}`);

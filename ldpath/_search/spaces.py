@@ -4,9 +4,9 @@ from .._geometry.phases import Phases
 from .._models.event import Event
 from .._models.kind import kind_of
 from .._models.model import Model
-from .._search.graph import RegionGraph
-from .._search.phases import PhaseGraph
-from .._search.space import SearchSpace
+from .graph import RegionGraph
+from .phases import PhaseGraph
+from .space import SearchSpace
 
 
 def search_space(model: Model, event: Event) -> SearchSpace:
@@ -14,7 +14,7 @@ def search_space(model: Model, event: Event) -> SearchSpace:
     kind = kind_of(model)
     if model.kind == "jsq":
         from .._models.jsq.model import JSQKind
-        from .._search.jsq.space import JSQSpace
+        from .jsq.space import JSQSpace
 
         if isinstance(kind, JSQKind):
             return JSQSpace(kind.layout())
