@@ -14,7 +14,6 @@ from ._models.polling import Polling as Polling
 from ._models.priority import Priority as Priority
 from ._models.queue import Queue as Queue
 from ._models.resequencing import Resequencing as Resequencing
-from ._solving.saved import load_result as load_result
 from ._probability.probability import probability as probability
 from ._probability.size import size as size
 from ._problem.problem import Problem as Problem
@@ -24,6 +23,7 @@ from ._solving.result import Result as Result
 from ._solving.result import Segment as Segment
 from ._solving.result import Status as Status
 from ._solving.result import Trajectory as Trajectory
+from ._solving.saved import load_result as load_result
 from ._solving.solve import candidates as candidates
 from ._solving.solve import fluid as fluid
 from ._solving.solve import solve as solve

@@ -142,7 +142,9 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
 def _compiling_line() -> Iterator[None]:
     from tqdm import tqdm
 
-    with tqdm(desc="compiling, once after installing; the time limit waits", bar_format="{desc}", leave=False):
+    with tqdm(
+        desc="compiling, once after installing; the time limit waits", bar_format="{desc}", leave=False
+    ):
         yield
 
 

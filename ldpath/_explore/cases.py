@@ -10,18 +10,17 @@ from numbers import Real
 
 import numpy as np
 
-from . import tolerances
 from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._base.workers import in_order
 from .._solving.result import Result, Status
+from . import tolerances
 from .claims import Claim, margin
 from .parametric import ParametricProblem, Values
 from .point_solver import PointSolver
 from .rows import FAILED, Row, Topology
 
 OwnClaim = Callable[[Result], bool | float]
-
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,10 @@ class ClaimTester:
         if not isinstance(self.claim, Claim):
             return cases
         measure = partial(
-            _measured, self.claim, self.time_limit, [topology for topology, _ in self._obeying.most_common(tolerances.KNOWN_RIVALS)]
+            _measured,
+            self.claim,
+            self.time_limit,
+            [topology for topology, _ in self._obeying.most_common(tolerances.KNOWN_RIVALS)],
         )
         broken = [case for case in cases if case.counterexample]
         measured = {case.values: case for case in in_order(self.pool, measure, broken, lambda done: None)}

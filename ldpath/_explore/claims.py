@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import tolerances
 from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._base.spec import suggest
@@ -23,10 +22,9 @@ from .._solving.result import Result, Trajectory
 from .._solving.solve import Solver, candidates
 from .._system.event import Timing
 from .._system.states import Point
+from . import tolerances
 from .point_solver import as_cheap
 from .rows import Topology
-
-
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,11 @@ def margin(result: Result, rival_cost: float) -> float | None:
     """
     if math.isinf(rival_cost):
         return None
-    return 0.0 if as_cheap(rival_cost, result.upper_bound, tolerances.LEAST_MARGIN) else 1 - result.upper_bound / rival_cost
+    return (
+        0.0
+        if as_cheap(rival_cost, result.upper_bound, tolerances.LEAST_MARGIN)
+        else 1 - result.upper_bound / rival_cost
+    )
 
 
 def is_direct(path: Trajectory, first: int = 0) -> bool:
@@ -131,7 +133,9 @@ def _direct_cost(result: Result) -> float:
         return math.inf
     bounds = times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)]
     with np.errstate(invalid="ignore"):
-        found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": tolerances.SLOPE_STEP * times[best]})
+        found = minimize_scalar(
+            cost, bounds=bounds, method="bounded", options={"xatol": tolerances.SLOPE_STEP * times[best]}
+        )
     return min(costs[best], float(found.fun))
 
 

@@ -16,7 +16,6 @@ from .cases import Case, ClaimTester
 from .parametric import Values
 from .ranges import Choices, Range
 
-
 Places = NDArray[np.float64]
 
 
@@ -37,7 +36,8 @@ class CounterexampleSearch:
         while self._found():
             for step in tolerances.WIDENING_STEPS:
                 self._try(
-                    self._around(self._widest(), [step] * (tolerances.BATCH // 4)), self._tries - self._tries // 8
+                    self._around(self._widest(), [step] * (tolerances.BATCH // 4)),
+                    self._tries - self._tries // 8,
                 )
             case = self._tester.confirmed(self._rounded(self._widest()))
             self.cases[case.values] = case
@@ -58,7 +58,10 @@ class CounterexampleSearch:
             self._try(product(*listed), self._tries)
             return
         idle = 0
-        while idle < tolerances.IDLE_BATCHES and sum(not case.weakness for case in self._broken()) < tolerances.ENOUGH_COUNTEREXAMPLES:
+        while (
+            idle < tolerances.IDLE_BATCHES
+            and sum(not case.weakness for case in self._broken()) < tolerances.ENOUGH_COUNTEREXAMPLES
+        ):
             tried = len(self.cases)
             self._try(
                 self._proposals(), self._tries - (self._tries // 4 if tried == 0 or self._broken() else 0)
@@ -74,7 +77,9 @@ class CounterexampleSearch:
         solved = [
             case for case in self.cases.values() if case.status == "optimal" and worthwhile(case.values)
         ]
-        yield from filter(worthwhile, self._on_borders(solved[-tolerances.REMEMBERED_CASES:], 3 * tolerances.BATCH // 8))
+        yield from filter(
+            worthwhile, self._on_borders(solved[-tolerances.REMEMBERED_CASES :], 3 * tolerances.BATCH // 8)
+        )
         if near := [case for case in solved if case.margin is not None and case.margin < 0]:
             yield from self._around(max(near, key=lambda case: case.margin or 0.0), tolerances.CLOSING_STEPS)
         drawn = (self._drawn() for _ in range(8 * tolerances.BATCH))
@@ -83,7 +88,10 @@ class CounterexampleSearch:
     def _drawn(self) -> Values:
         """A random case. Theorems speak of diagonals and equal servers, which independent draws miss."""
         places, chances = self._random.random((2, len(self._ranges)))
-        sources = [some[0] if chances[some[0]] < tolerances.EQUAL_ENTRIES_SHARE else i for i, some in enumerate(self._siblings)]
+        sources = [
+            some[0] if chances[some[0]] < tolerances.EQUAL_ENTRIES_SHARE else i
+            for i, some in enumerate(self._siblings)
+        ]
         return self._copied(self._values(places), sources)
 
     def _on_borders(self, cases: Sequence[Case], count: int) -> Iterator[Values]:

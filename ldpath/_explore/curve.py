@@ -8,17 +8,16 @@ from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
-from . import tolerances
 from .._base import clock
 from .._base.progress import Progress
 from .._base.workers import in_order
+from . import tolerances
 from .grid import spread
 from .parametric import ParametricProblem
 from .point_solver import PointSolver
 from .rivals import follow_rival, listed_rivals
 from .rows import FAILED, Curve, Row, Switch, Topology, phase, position
 from .switches import merged, switches_between
-
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -51,7 +50,9 @@ class CurveStudy:
         switches, further = self._switches([known[x] for x in sorted(known)])
         if runners_up:
             unseen = [one for one in dict.fromkeys(row.topology for row in further) if one not in curves]
-            curves |= self._follow(unseen[:tolerances.MOST_TRACED_WINNERS], samples, (0.95, 1.0), between=False)[0]
+            curves |= self._follow(
+                unseen[: tolerances.MOST_TRACED_WINNERS], samples, (0.95, 1.0), between=False
+            )[0]
         for switch in switches:
             for topology in {switch.before, switch.after} & set(curves) if not self.whole else ():
                 curves[topology] = tuple(
@@ -65,10 +66,12 @@ class CurveStudy:
         winners = list(dict.fromkeys(row.topology for row in rows))
         rare = [row for row in rows if row.exponent > 0]
         listing = partial(listed_rivals, self.parametric, self.time_limit, count)
-        lists = self._map(listing, [rare[i] for i in spread(len(rare), tolerances.LISTINGS)], "runners-up", (0.0, 0.2))
+        lists = self._map(
+            listing, [rare[i] for i in spread(len(rare), tolerances.LISTINGS)], "runners-up", (0.0, 0.2)
+        )
         ranked = sorted((round(ratio, 6), topology) for found in lists for ratio, topology in found)
         others = [one for one in dict.fromkeys(topology for _, topology in ranked) if one not in winners]
-        return winners[:tolerances.MOST_TRACED_WINNERS] + others[:count]
+        return winners[: tolerances.MOST_TRACED_WINNERS] + others[:count]
 
     def _follow(
         self,

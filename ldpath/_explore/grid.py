@@ -16,7 +16,6 @@ MAX_POINTS = 250_000
 """The most points that one sweep may have."""
 
 
-
 @dataclass(frozen=True)
 class ParameterGrid:
     """Every combination of the values of some keys, each in rising order."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -19,10 +19,9 @@ from .._output.words import key_in_words, number
 from . import tolerances
 from .colours import OTHER, TopologyStyle, pieces, topology_styles
 from .grid import is_logarithmic
+from .record import SweepRecord
 from .report import switch_place
 from .rows import UNREACHABLE, Row, Topology, in_words, is_exact, phase, position
-
-from .record import SweepRecord
 
 _MOST_LABELLED_SWITCHES = 8
 _NO_RESULT = "invalid or failed"

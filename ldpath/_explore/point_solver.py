@@ -6,15 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from . import tolerances
 from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._solving.result import Result, Trajectory
 from .._solving.solve import Solver
+from . import tolerances
 from .parametric import ParametricProblem, Values
 from .rows import FAILED, INVALID, UNREACHABLE, Row, Topology, is_exact
-
-
 
 
 class TopologyCost(NamedTuple):
@@ -98,7 +96,9 @@ class PointSolver:
             found = self.cost_of(tuple(row.values.values()), topology)
         except clock.TimeUp:
             return False
-        is_within = as_cheap(found.cost, row.exponent) and (is_exact(row) or as_cheap(row.exponent, found.cost))
+        is_within = as_cheap(found.cost, row.exponent) and (
+            is_exact(row) or as_cheap(row.exponent, found.cost)
+        )
         return found.topology == topology and is_within
 
     def preferring(self, row: Row, topologies: Iterable[Topology]) -> Row:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from .._base.errors import ProblemError
 from .._base.files import PathLike, check_writable, write_text
-from .._output.html import marked_up
 from .._output.blocks import Block, Facts, Paragraph
+from .._output.html import marked_up
 from .._output.report import report
 from .._output.saved import to_json
 from .._output.strict_json import dumps

@@ -3,17 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._output.blocks import Block, Facts, Grid, Heading, Paragraph
 from .._output.strict_json import dumps
 from .._output.words import number
 from .._problem.tables import FORMAT, to_table
 from .grid import spread
+from .record import SweepRecord
 from .rows import FAILED, INVALID, Row, Switch, in_words, is_exact, phase
 from .switches import is_rough
-
-from .record import SweepRecord
 
 
 def sweep_report(sweep: SweepRecord, most_rows: int, *, notes: bool = True) -> Iterator[Block]:

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from . import tolerances
 from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._solving.solve import candidates
+from . import tolerances
 from .parametric import ParametricProblem
 from .point_solver import PointSolver, as_cheap
 from .rows import Curve, Row, Topology, position
-
 
 
 def listed_rivals(

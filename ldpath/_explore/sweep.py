@@ -9,12 +9,12 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from . import tolerances
 from .._base.files import PathLike
 from .._base.progress import Progress
 from .._base.workers import WorkerDied, as_finished, check_alive, check_workers, worker_pool
 from .._problem.problem import Problem
 from .._problem.tables import python_part, to_table
+from . import tolerances
 from .curve import CurveStudy, Findings
 from .grid import ParameterGrid, spread
 from .options import checked_count, checked_time_limit
@@ -112,7 +112,10 @@ def _resumed(file: TableFile, solver: PointSolver) -> dict[int, Row]:
         proved = [row for row in known.values() if row.status == "optimal" and is_exact(row)]
         for old in (proved[i] for i in spread(len(proved), 3)):
             new = solver.row(tuple(old.values.values()))
-            if not (new.status == old.status and math.isclose(new.exponent, old.exponent, rel_tol=tolerances.SAME_SOLUTION)):
+            if not (
+                new.status == old.status
+                and math.isclose(new.exponent, old.exponent, rel_tol=tolerances.SAME_SOLUTION)
+            ):
                 raise file.refusal()
     return known
 

@@ -27,8 +27,6 @@ from .point_solver import PointSolver, TopologyCost, as_cheap
 from .rows import Row, Switch, Topology, is_exact, phase, position
 
 
-
-
 def switches_between(
     solver: PointSolver, left: Row, right: Row, whole: bool
 ) -> tuple[list[Switch], list[Row]]:
@@ -194,14 +192,18 @@ class _SwitchInterval:
         if not (both_exist(at) and slope > 0):
             return None
         cost = self._costs(at)[0].cost
-        return Switch(at, self.before, self.after, cost, tolerance + tolerances.FOLLOWING_ERROR * cost / slope)
+        return Switch(
+            at, self.before, self.after, cost, tolerance + tolerances.FOLLOWING_ERROR * cost / slope
+        )
 
     def _touching(self) -> Switch | None:
         """The switch by extrapolation, if the costs are too close at the end of the bisection to trust it."""
         near, scale = self.unresolved(), self._scale()
         if not any(_are_close(*self._costs(x)) for x in (self.low, self.high)):
             return None
-        beside = (self._costs(near.at + side * tolerances.EXTRAPOLATION_LADDERS[0][-1] * scale) for side in (-1, 1))
+        beside = (
+            self._costs(near.at + side * tolerances.EXTRAPOLATION_LADDERS[0][-1] * scale) for side in (-1, 1)
+        )
         if all(math.isinf(old.cost + new.cost) for old, new in beside):
             return None
         for ladder in tolerances.EXTRAPOLATION_LADDERS:

@@ -57,7 +57,8 @@ class TableFile:
         sheet = read_sheet(self._path, ("status", "sweep_id"))
         if sheet is None:
             raise self.refusal("exists, and is not the table of a sweep")
-        self._heading, found = sheet.heading, {}
+        self._heading = sheet.heading
+        found: dict[int, Row] = {}
         for line, cells in sheet.rows:
             identity = cells.get("sweep_id", "").lower()
             if identity != self._identity:

@@ -5,7 +5,7 @@
 TIE = 1e-7
 """Costs that differ by less than this share count as equal: a tenth of what `optimal` allows."""
 NO_COST = 1e-12
-"""Smaller costs are rounding errors. A cost has no unit, and one this small needs a scale of 1e12 to matter."""
+"""Smaller costs are rounding errors. They would matter only at a scale of 1e12."""
 FOLLOWING_ERROR = 1e-9
 """The share by which the cost of a followed topology may be off: what one convex program achieves."""
 CLEAR_LEAD = 100 * FOLLOWING_ERROR

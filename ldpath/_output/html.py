@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from .records import PathRecord
 from .blocks import Block, Facts, Grid, Heading
+from .records import PathRecord
 from .report import report
 
 _SIDES = {"<": "left", ">": "right"}

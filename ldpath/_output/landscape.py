@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._base import clock
 from .._base.errors import ComputationError, ProblemError
+from .._geometry.path import PathSegment
 from .._geometry.phases import Phases
 from .._geometry.polyhedra import Polyhedron, Vector
 from .._geometry.regions import Region
 from .._models.kind import kind_of
-from .._base import clock
-from .._geometry.path import PathSegment
+from .._problem.problem import Problem
 from .._search.fluid import fluid_segments
 from .._search.spaces import search_space
-from .._problem.problem import Problem
-from .records import PathRecord
 from . import tolerances
+from .records import PathRecord
 from .targets import Outline, avoided_outline, target_outline
 
 _MARGIN = 1.25
@@ -109,7 +109,10 @@ def _cut(polygon: list[Vector], normal: Vector, bound: float) -> list[Vector]:
         beyond_here, beyond_ahead = normal @ here - bound, normal @ ahead - bound
         if beyond_here <= tolerances.ON_LINE:
             kept.append(here)
-        if min(beyond_here, beyond_ahead) < -tolerances.ON_LINE and max(beyond_here, beyond_ahead) > tolerances.ON_LINE:
+        if (
+            min(beyond_here, beyond_ahead) < -tolerances.ON_LINE
+            and max(beyond_here, beyond_ahead) > tolerances.ON_LINE
+        ):
             kept.append(here + (ahead - here) * beyond_here / (beyond_here - beyond_ahead))
     return kept
 

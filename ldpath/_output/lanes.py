@@ -40,7 +40,9 @@ def draw_lanes(ax: Axes, path: PathRecord, *, numbered: bool = True) -> None:
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(0.45 - max(len(lanes), 1), 0.55)
     omitted = sum(not one.is_part for one in stream_rates(path)) - len(streams)
-    ax.set_ylabel("rate" + " or share of time" * bool(modes) + f"\n({omitted} less tilted left out)" * bool(omitted))
+    ax.set_ylabel(
+        "rate" + " or share of time" * bool(modes) + f"\n({omitted} less tilted left out)" * bool(omitted)
+    )
     frame_time(ax, path, numbered=numbered)
 
 
@@ -53,7 +55,9 @@ def _colour(stream: str, path: PathRecord) -> Any:
     """The stream "service 2" has the colour of "queue 2", and "b leaves" that of "b"."""
     words = stream.split()
     pairs = zip(path.coordinates, level_colours(path), strict=True)
-    owners = {words.index(last): colour for name, colour in pairs if (last := name.rpartition(" ")[2]) in words}
+    owners = {
+        words.index(last): colour for name, colour in pairs if (last := name.rpartition(" ")[2]) in words
+    }
     return owners[min(owners)] if owners else _NO_QUEUE
 
 
@@ -74,7 +78,9 @@ def _draw_lane(
     written: Callable[[float], str],
 ) -> None:
     knots, heights = corner_times(path), stretch * _tilts(figure)
-    ax.stairs(base + heights, knots, baseline=base, fill=True, color=colour, alpha=0.8, label=literal(figure.name))
+    ax.stairs(
+        base + heights, knots, baseline=base, fill=True, color=colour, alpha=0.8, label=literal(figure.name)
+    )
     ax.plot(knots[[0, -1]], [base, base], color=MUTED, linewidth=0.9, linestyle=(0, (1, 2)))
     steady = figure.steady_usual
 

@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from .._geometry.polyhedra import Vector
-from .records import ResultRecord, Status, PathRecord
 from . import tolerances
 from .landscape import Landscape, survey
+from .records import PathRecord, ResultRecord, Status
 from .style import AVOIDED, INK, MUTED, PALETTE, add_legend, literal
 from .words import starts_at_rest
 

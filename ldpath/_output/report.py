@@ -12,7 +12,7 @@ from .segment_tables import MOST_ROWS, segment_tables, story_of_modes
 from .words import figures, number, question, regions_in_order, starts_at_rest, state
 
 _RATE_FUNCTIONS = {
-    "bracketed": "the cost of running along a wall or between modes is bounded from both sides, and they meet",
+    "bracketed": "the costs along walls and among modes have lower and upper bounds that meet",
     "lower_bound": "the costs shown are lower bounds; more time may narrow the bracket, and the probability "
     "at a few scales will tell more",
 }
@@ -66,7 +66,9 @@ def ranking(paths: Sequence[PathRecord]) -> Iterator[Block]:
 def _loss(cost: float, best: float) -> str:
     if math.isclose(cost, best, rel_tol=tolerances.SAME):
         return "a tie"
-    return number(cost - best) + (f" ({number(100 * (cost / best - 1), 3)}%)" if best > tolerances.NOISE * cost else "")
+    return number(cost - best) + (
+        f" ({number(100 * (cost / best - 1), 3)}%)" if best > tolerances.NOISE * cost else ""
+    )
 
 
 def _path_facts(path: PathRecord) -> Iterator[tuple[str, str]]:
@@ -121,7 +123,9 @@ def _proved(result: ResultRecord) -> str:
     bracket = f"the true exponent lies between {lower} and {number(upper, 7)}"
     if result.status == Status.OPTIMAL:
         return f"{bracket}, which agree to 0.1%"
-    return f"not proved optimal; {bracket}, a gap of {number(100 * (1 - result.lower_bound / (upper or 1)), 3)}%"
+    return (
+        f"not proved optimal; {bracket}, a gap of {number(100 * (1 - result.lower_bound / (upper or 1)), 3)}%"
+    )
 
 
 def _sensitivities(result: ResultRecord) -> Grid:

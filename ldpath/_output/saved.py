@@ -4,18 +4,14 @@ Strict JSON has no infinity, so `null` stands for it. In the rare place where a 
 minus infinity for one, the list `nulls` gives that place and its meaning.
 """
 
-import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from .._base.errors import ProblemError, under
-from .._base.files import PathLike, write_text
 from .._base.version import __version__
-from .._problem.decoding import MEGABYTE, name_of, read_text
 from .._problem.problem import Problem
-from .._problem.tables import FORMAT, MAX_NESTING, Table, check_format, from_table, python_part, to_table
-from .records import ResultRecord, PathRecord
+from .._problem.tables import FORMAT, Table, to_table
+from .records import PathRecord, ResultRecord
 from .strict_json import dumps
 
 Place = tuple[str | int, ...]
@@ -25,7 +21,9 @@ OPAQUE: Place = ("certificate",)
 
 def to_json(path: PathRecord) -> str:
     """A result, or a path alone, as strict JSON."""
-    return document(path.problem, _result_table(path) if isinstance(path, ResultRecord) else _path_table(path))
+    return document(
+        path.problem, _result_table(path) if isinstance(path, ResultRecord) else _path_table(path)
+    )
 
 
 def candidates_to_json(problem: Problem, paths: Sequence[PathRecord]) -> str:
@@ -78,5 +76,3 @@ def _other_nulls(value: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:
             yield from _other_nulls(item, (*place, key))
     elif value is None or (isinstance(value, float) and not value > -math.inf):
         yield place, str(value)
-
-

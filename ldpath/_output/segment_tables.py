@@ -35,7 +35,9 @@ def story_of_modes(path: PathRecord) -> Iterator[Paragraph]:
         if notable:
             _, i, tilted, usual = max(notable)
             where = f"In segment {i + 1}" if len(path.segments) > 1 else "Along the path"
-            sentences.append(f"{where}, {share.name} {percent(tilted)} of the time, usually {percent(usual)}.")
+            sentences.append(
+                f"{where}, {share.name} {percent(tilted)} of the time, usually {percent(usual)}."
+            )
     if sentences:
         yield Paragraph(" ".join(sentences))
 
@@ -53,7 +55,8 @@ def _shown(path: PathRecord) -> list[int]:
 def _segments(path: PathRecord, shown: Sequence[int]) -> Grid:
     runs: list[list[int]] = []
     for is_shown, run in groupby(range(len(path.segments)), key=lambda i: i in shown):
-        runs += [[i] for i in run] if is_shown else [list(run)]
+        positions = list(run)
+        runs += [[i] for i in positions] if is_shown else [positions]
     rows = []
     for positions in runs:
         segments = [path.segments[i] for i in positions]

@@ -53,7 +53,9 @@ def stream_rates(path: PathRecord) -> list[TiltedFigure]:
 def mode_shares(path: PathRecord) -> list[TiltedFigure]:
     """The share of time at each value of each mode."""
     return [
-        _share(path, mode, f"is {value}", [value]) for mode, values in _modes(path).items() for value in values
+        _share(path, mode, f"is {value}", [value])
+        for mode, values in _modes(path).items()
+        for value in values
     ]
 
 

@@ -1,4 +1,4 @@
-"""The sets of an event as text and pictures need them: in the limit, and in the coordinates that users see."""
+"""The sets of an event for text and pictures: in the limit, and in the coordinates that users see."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,9 @@ class Outline:
     @property
     def levels(self) -> list[tuple[int, float]]:
         """The levels that it sets for single coordinates, each with its coordinate."""
-        found = ((i, row.bound / c + 0.0) for row in self._rows() if len(row.terms) == 1 for i, c in row.terms)
+        found = (
+            (i, row.bound / c + 0.0) for row in self._rows() if len(row.terms) == 1 for i, c in row.terms
+        )
         return list(dict.fromkeys(found))
 
     def _rows(self) -> list[Constraint]:
@@ -52,7 +54,10 @@ def avoided_outline(problem: Problem) -> Outline:
     if problem.event.avoid is None:
         return Outline((), len(kind.coordinates()))
     shapes = [
-        [Constraint(tuple((i, float(c)) for i, c in one.terms), float(one.level), one.relation == "==") for one in clause]
+        [
+            Constraint(tuple((i, float(c)) for i, c in one.terms), float(one.level), one.relation == "==")
+            for one in clause
+        ]
         for clause in kind.resolve(problem.event).avoid.clauses
     ]
     return _visible(shapes, len(kind.coordinates()))

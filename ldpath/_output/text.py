@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from .records import PathRecord
 from .blocks import Block, Facts, Grid
+from .records import PathRecord
 from .report import ranking, report
 
 _WIDTH = 100

@@ -164,7 +164,9 @@ def verdict(path: PathRecord) -> str:
     """The cost of a path, or the exponent of a result with what is known of it, in a few words."""
     if not isinstance(path, ResultRecord):
         return f"cost {number(path.cost, 7)}" if path.cost else "the most likely behaviour, at no cost"
-    return known_of_exponent(path.status, path.rate_function, path.lower_bound, path.exponent, path.upper_bound)
+    return known_of_exponent(
+        path.status, path.rate_function, path.lower_bound, path.exponent, path.upper_bound
+    )
 
 
 def known_of_exponent(status: str, rate_function: str, lower: float, exponent: float, upper: float) -> str:

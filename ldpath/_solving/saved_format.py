@@ -13,9 +13,9 @@ from pydantic import ConfigDict, Field
 
 from .._base.errors import ProblemError
 from .._base.spec import Spec
+from .._output.tolerances import AGREEMENT, BRACKET, NOISE
 from .._problem.problem import Problem
 from .._problem.tables import Table
-from .._output.tolerances import AGREEMENT, BRACKET, NOISE
 from .result import Result, Segment, Status
 
 _Real = Annotated[float, Field(strict=True)]

@@ -16,10 +16,10 @@ from .._search.polish import polish
 from .._search.ranking import rank
 from .._search.search import Leaves, Search
 from .._search.space import SearchSpace
+from .._search.spaces import search_space
 from .arguments import positive, whole
 from .result import Result, Trajectory
 from .segments import JOINER
-from .._search.spaces import search_space
 from .verdict import result_of, trajectory_of
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_rgb
+from matplotlib.patches import StepPatch
 
 import ldpath as ld
 from ldpath._models.kinds import KINDS
@@ -14,12 +16,19 @@ from ldpath._output import plot
 from ldpath._output.landscape import survey
 from ldpath._output.style import new_figure, save_figure
 
-FORMAT_1 = Path(__file__).parent / "format_1"
-DETOUR = ld.load_result(FORMAT_1 / "jsq.json")
+from tests.output.shared import BREAKDOWN, DETOUR, FORMAT_1
 
 
 def lines(ax):
     return {line.get_label(): line.get_xydata() for line in ax.lines}
+
+
+def lanes(ax):
+    return {patch.get_label(): patch for patch in ax.patches if isinstance(patch, StepPatch)}
+
+
+def bars(ax):
+    return np.array([lane.get_data().values - lane.get_data().baseline for lane in lanes(ax).values()])
 
 
 def test_the_plane_of_theorem_4():
@@ -57,13 +66,12 @@ def test_a_target_is_cut_to_the_window(target, corners):
 def test_levels_and_rates_against_time():
     times, levels = lines(DETOUR.plot(view="time"))["queue 2"].T
     assert levels == pytest.approx(DETOUR.at(times)[:, 1])
-    drawn = lines(DETOUR.plot(view="rates"))
-    # The area under a queue's net rate is its change, and no server of this queue ever idles.
-    areas = {
-        name: np.diff(drawn[name][:, 0])[::2] @ drawn[name][::2, 1] for name in ("arrivals", "service 1")
-    }
-    to_2 = sum(segment.duration * segment.rates.get("arrivals to 2", 0) for segment in DETOUR.segments)
-    assert areas["arrivals"] - to_2 - areas["service 1"] == pytest.approx(0.2, abs=1e-6)
+    ax = DETOUR.plot(view="rates")
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["arrivals", "service 1", "service 2"]
+    # Each rate is usual, or six times too high or too low.
+    assert np.sign(bars(ax).round(4)).tolist() == [[0, 0, 1, 1], [-1, -1, -1, -1], [0, 0, -1, -1]]
+    assert np.ptp(np.abs(bars(ax))[:, 2:]) < 1e-4
+    assert {"6", "0.2", "usually 1.2"} <= {text.get_text() for text in ax.texts}
     assert len(pyplot.get_fignums()) == 2
 
 
@@ -75,9 +83,9 @@ def test_each_kind_has_labelled_axes_and_legends_that_hide_nothing(kind):
     assert figure.axes[-1].get_xlabel()
     for ax in figure.axes:
         assert ax.get_ylabel()
-        legend = (ax.get_legend() or figure.legends[0]).get_window_extent()
-        assert not any(legend.overlaps(other.bbox) for other in figure.axes)
-        assert figure.bbox.count_contains(legend.corners()) == 4
+    for legend in filter(None, [*figure.legends, *(ax.get_legend() for ax in figure.axes)]):
+        assert not any(legend.get_window_extent().overlaps(other.bbox) for other in figure.axes)
+        assert figure.bbox.count_contains(legend.get_window_extent().corners()) == 4
 
 
 def test_many_queues_get_a_colour_bar_and_a_short_legend():
@@ -85,7 +93,54 @@ def test_many_queues_get_a_colour_bar_and_a_short_legend():
     path = ld.fluid(ld.Problem(model, ld.Event(start=np.linspace(1, 2, 12), total=99)))
     levels, rates = plot.figure(path).axes
     assert [bar.get_ylabel() for bar in levels.child_axes] == ["queue"]
-    assert len(rates.get_legend().get_texts()) <= 8
+    assert len(lanes(rates)) == 12 and "1 less tilted" in rates.get_ylabel()
+
+
+def test_eight_queues_keep_their_colours_in_both_panels_under_a_heading_that_fits():
+    model = ld.JSQ(arrival_rate=1, service_rates=np.linspace(1, 2, 8))
+    problem = ld.Problem(model, ld.Event(start=np.linspace(1, 2, 8), total=99), title="8080 " * 50)
+    figure = plot.figure(ld.fluid(problem))
+    figure.draw_without_rendering()
+    levels, rates = figure.axes
+    colours = {line.get_label(): to_rgb(line.get_color()) for line in levels.lines}
+    queues = [colours[f"queue {i}"] for i in range(1, 9)]
+    assert [to_rgb(lanes(rates)[f"service {i}"].get_facecolor()) for i in range(1, 9)] == queues
+    assert len(set(queues)) == 8
+    assert figure.bbox.count_contains(figure.texts[0].get_window_extent().corners()) == 4
+
+
+def test_the_resequencing_picture_shows_the_held_packet():
+    result = ld.load_result(FORMAT_1 / "resequencing.json")
+    figure = plot.figure(result)
+    assert lines(figure.axes[0])["the held packet joins"][0, 0] == pytest.approx(result.segments[0].duration)
+    assert " ".join(figure.get_supxlabel().split()) == result.story
+
+
+def test_the_shares_of_modes_get_a_lane():
+    ax = BREAKDOWN.plot(view="rates")
+    assert {"server is down", "on is at least 2"} <= set(lanes(ax))
+    assert {"71%", "usually 43%"} <= {text.get_text() for text in ax.texts}
+
+
+def test_sets_to_reach_and_avoid_are_drawn():
+    event = ld.Event(start=[1, 0], reach="a >= 2 and b >= 1", avoid="b >= 2 or a == 0")
+    moves = [{"rate": 1, "jump": {"a": 1}}, {"rate": 2, "jump": {"a": -1, "b": 1}}, {"rate": 3, "jump": {"b": -1}}]
+    land = survey(ld.Trajectory(ld.Problem(ld.Network(queues=["a", "b"], transitions=moves), event), ()))
+    assert [set(map(tuple, one.round(9).tolist())) for one in (*land.targets, *land.avoided)] == [
+        {(2, 1), (2.5, 1), (2.5, 2.5), (2, 2.5)},
+        {(0, 2), (2.5, 2), (2.5, 2.5), (0, 2.5)},
+        {(0, 0), (0, 2.5)},
+    ]
+
+
+def test_saving_under_a_pictures_name_draws_and_any_other_gives_json(tmp_path):
+    DETOUR.save(tmp_path / "a.PNG")
+    assert (tmp_path / "a.PNG").read_bytes().startswith(b"\x89PNG")
+    for name in ("a.txt", "a"):
+        DETOUR.save(tmp_path / name)
+        assert ld.load_result(tmp_path / name) == DETOUR
+    with pytest.raises(ld.ProblemError, match=r"must end in one of \.png"):
+        DETOUR.save(tmp_path / "a.gif")
 
 
 def test_a_result_with_no_path_says_so():

@@ -10,8 +10,7 @@ import pytest
 
 import ldpath as ld
 from ldpath._models.kinds import KINDS
-
-FORMAT_1 = Path(__file__).parent / "format_1"
+from tests.output.shared import BREAKDOWN, DETOUR, FORMAT_1
 
 
 def strictly(text):
@@ -25,8 +24,10 @@ def test_files_of_format_1_are_read_and_still_right(kind):
     assert problem.model.kind == kind
     assert kept.problem == problem
     result = ld.solve(problem)
-    assert (result.status, result.rate_function) == (kept.status, kept.rate_function)
-    assert result.exponent == pytest.approx(kept.exponent, rel=1e-6)
+    assert result.status == kept.status
+    assert kept.lower_bound * (1 - 1e-6) <= result.exponent <= kept.upper_bound * (1 + 1e-6)
+    if kept.rate_function == "exact":
+        assert result.rate_function == "exact"
     then, now = strictly((FORMAT_1 / f"{kind}.json").read_text()), strictly(result.to_json())
     assert now["problem"] == then["problem"]
     assert set(now) >= set(then)
@@ -65,6 +66,21 @@ def test_infinities_are_null_and_come_back(tmp_path):
     assert (table["status"], table["exponent"], table["lower_bound"]) == ("unreachable", None, None)
     result.save(tmp_path / "result.json")
     assert ld.load_result(tmp_path / "result.json") == result
+
+
+def test_brackets_modes_and_certificates_come_back(tmp_path):
+    result = dataclasses.replace(BREAKDOWN, certificate={"bounds": [1.5, None], "tree": [[[[]]]]})
+    result.save(tmp_path / "result.json")
+    assert ld.load_result(tmp_path / "result.json") == result
+    dataclasses.replace(BREAKDOWN, upper_bound=4.0).save(tmp_path / "result.json")
+    with pytest.raises(ld.ProblemError, match="status = 'optimal': does not fit"):
+        ld.load_result(tmp_path / "result.json")
+
+
+def test_an_older_result_has_an_upper_bound_only_if_its_costs_are_exact():
+    assert DETOUR.upper_bound == DETOUR.exponent
+    network = ld.load_result(FORMAT_1 / "network.json")
+    assert (network.rate_function, network.upper_bound) == ("lower_bound", math.inf)
 
 
 def test_a_result_of_a_python_function_loads_beside_its_problem(tmp_path):

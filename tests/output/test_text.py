@@ -3,15 +3,15 @@
 import dataclasses
 import math
 import re
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 import ldpath as ld
-from ldpath._output.words import number, question, state
-
-DETOUR = ld.load_result(Path(__file__).parent / "format_1/jsq.json")
+from ldpath._output.words import number, percent, question, state
+from tests.output.shared import BREAKDOWN, DETOUR
 
 
 def titled(title):
@@ -40,15 +40,63 @@ def test_what_is_not_proved_is_not_claimed():
     text = str(dataclasses.replace(DETOUR, status=ld.Status.BEST_FOUND, lower_bound=DETOUR.exponent / 2))
     assert "between 1.954232 and 3.908463, a gap of 50%" in " ".join(text.split())
     assert "probability is" not in text
-    text = str(dataclasses.replace(DETOUR, rate_function="lower_bound"))
-    assert "probability is at most" in text
-    assert "may be larger" in " ".join(text.split())
-    assert "probability is" not in str(
-        dataclasses.replace(DETOUR, rate_function="lower_bound", notes=("No.",))
-    )
     free = dataclasses.replace(DETOUR, exponent=0.0, lower_bound=0.0)
     assert "not exponentially rare" in str(free)
     assert "not exponentially rare" not in str(dataclasses.replace(free, rate_function="lower_bound"))
+
+
+@pytest.mark.parametrize(
+    ("changes", "words", "short"),
+    [
+        ({}, "lies between 3.907 and 3.909, which agree to 0.1%", "3.908, bracketed to 0.1%"),
+        (
+            {"status": ld.Status.BEST_FOUND, "rate_function": "lower_bound", "upper_bound": 7.814},
+            "not proved optimal; the true exponent lies between 3.907 and 7.814, a gap of 50%",
+            "between 3.907 and 7.814",
+        ),
+        (
+            {"rate_function": "lower_bound", "upper_bound": math.inf},
+            "at least 3.907, and may be larger: no upper bound is known",
+            "at least 3.907",
+        ),
+    ],
+)
+def test_the_bracket_in_plain_words(changes, words, short):
+    result = dataclasses.replace(BREAKDOWN, **changes)
+    assert words in " ".join(str(result).split())
+    assert ("probability is" in str(result)) == (result.rate_function == "bracketed")
+    assert repr(result) == f"<Result: exponent {short}; 4 segments>"
+
+
+def test_the_story_of_the_modes():
+    text = " ".join(str(BREAKDOWN).split())
+    assert "In segment 4, server is down 71% of the time, usually 43%." in text
+    assert "on is at least 2 70% of the time, usually 30%." in text
+    assert ["server is up", "57%", "29%", "29%", "29%", "29%"] in rows(str(BREAKDOWN))
+
+
+def test_a_spiral_stays_short_and_its_rows_add_up():
+    turns = [
+        dataclasses.replace(one, cost=one.cost / 2**turn, duration=one.duration / 2**turn)
+        for turn in range(15, -1, -1)
+        for one in DETOUR.segments
+    ]
+    spiral = ld.Trajectory(DETOUR.problem, tuple(turns))
+    table = [row for row in rows(str(spiral)) if re.fullmatch(r"\d+(-\d+)?", row[0])]
+    assert len(str(spiral).splitlines()) < 32 and table[0][0].startswith("1-") and table[-1][0] == "64"
+    assert sum(float(row[-1]) for row in table) == pytest.approx(spiral.cost, rel=1e-3)
+
+
+def test_a_result_as_a_flat_table(monkeypatch):
+    pytest.importorskip("pandas")
+    table = BREAKDOWN.to_pandas()
+    assert table["cost"].sum() == pytest.approx(DETOUR.exponent)
+    assert table.loc[4, ["region", "usual_rate.service 2", "share.server.down"]].tolist() == ["diagonal", 6, 0.71]
+    assert table[["end.queue 1", "end.queue 2"]].to_numpy() == pytest.approx(DETOUR.corners[1:])
+    assert ld.Trajectory(DETOUR.problem, ()).to_pandas().empty
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match="pip install pandas"):
+        DETOUR.to_pandas()
 
 
 def test_no_path_found_is_not_called_unreachable():
@@ -85,6 +133,7 @@ def test_an_event_in_words(keys, words):
 
 def test_numbers_and_states():
     assert [number(x) for x in (-0.0, 1 / 3, 123456.0, 1e-9)] == ["0", "0.3333", "123456", "1e-09"]
+    assert [percent(x) for x in (0, 0.0004, 0.714, 0.998, 1)] == ["0%", "0.04%", "71%", "99.8%", "100%"]
     assert state([1.0, 1e-17]) == "(1, 0)"
     assert state([1e-12, 2e-12]) == "(1e-12, 2e-12)"
     assert state([float(level) for level in range(100)]) == "(0, 1, ..., 99) total 4950"

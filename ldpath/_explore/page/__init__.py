@@ -8,12 +8,10 @@ import base64
 import hashlib
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING
 
 from ..._output.strict_json import dumps
-from .frames import page_data
-
 from ..record import SweepRecord
+from .frames import page_data
 
 
 def page_text(sweep: SweepRecord) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -21,10 +21,9 @@ from ..colours import OTHER, TopologyStyle, pieces, topology_styles
 from ..grid import is_logarithmic, spread
 from ..parametric import ParametricProblem
 from ..point_solver import PointSolver, as_cheap
+from ..record import SweepRecord
 from ..report import sweep_notes, switch_place
 from ..rows import Row, Topology, in_words, position
-
-from ..record import SweepRecord
 
 MOST_STOPS = {1: 400, 2: 50}
 """A slider stops at no more values than this, by the number of keys."""
@@ -36,7 +35,9 @@ def page_data(sweep: SweepRecord) -> dict[str, Any]:
     known = topology_styles(
         sorted((*sweep.rows, *sweep.windows), key=position) if sweep.windows else sweep.rows
     )
-    solver = PointSolver(ParametricProblem.of(sweep.problem, sweep.grid), min(sweep.time_limit, tolerances.PAGE_SECONDS))
+    solver = PointSolver(
+        ParametricProblem.of(sweep.problem, sweep.grid), min(sweep.time_limit, tolerances.PAGE_SECONDS)
+    )
     paths = [[_path(solver, row) for row in rows] for rows in curves]
     found = [path for some in paths for path in some if path]
     is_plane = bool(found) and choose_view(sweep.problem, None) == "plane"
