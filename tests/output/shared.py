@@ -12,7 +12,9 @@ _SHARES = {"server": {"up": 0.29, "down": 0.71}, "on": {"0": 0.1, "1": 0.2, "2":
 _USUAL_SHARES = {"server": {"up": 0.57, "down": 0.43}, "on": {"0": 0.4, "1": 0.3, "2": 0.2, "3": 0.1}}
 BREAKDOWN = replace(
     DETOUR,
-    segments=tuple(replace(one, mode_shares=_SHARES, usual_mode_shares=_USUAL_SHARES) for one in DETOUR.segments),
+    segments=tuple(
+        replace(one, mode_shares=_SHARES, usual_mode_shares=_USUAL_SHARES) for one in DETOUR.segments
+    ),
     rate_function="bracketed",
     lower_bound=3.907,
     upper_bound=3.909,

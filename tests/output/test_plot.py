@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +14,6 @@ from ldpath._models.kinds import KINDS
 from ldpath._output import plot
 from ldpath._output.landscape import survey
 from ldpath._output.style import new_figure, save_figure
-
 from tests.output.shared import BREAKDOWN, DETOUR, FORMAT_1
 
 
@@ -124,7 +122,11 @@ def test_the_shares_of_modes_get_a_lane():
 
 def test_sets_to_reach_and_avoid_are_drawn():
     event = ld.Event(start=[1, 0], reach="a >= 2 and b >= 1", avoid="b >= 2 or a == 0")
-    moves = [{"rate": 1, "jump": {"a": 1}}, {"rate": 2, "jump": {"a": -1, "b": 1}}, {"rate": 3, "jump": {"b": -1}}]
+    moves = [
+        {"rate": 1, "jump": {"a": 1}},
+        {"rate": 2, "jump": {"a": -1, "b": 1}},
+        {"rate": 3, "jump": {"b": -1}},
+    ]
     land = survey(ld.Trajectory(ld.Problem(ld.Network(queues=["a", "b"], transitions=moves), event), ()))
     assert [set(map(tuple, one.round(9).tolist())) for one in (*land.targets, *land.avoided)] == [
         {(2, 1), (2.5, 1), (2.5, 2.5), (2, 2.5)},

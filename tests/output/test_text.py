@@ -4,7 +4,6 @@ import dataclasses
 import math
 import re
 import sys
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -91,7 +90,11 @@ def test_a_result_as_a_flat_table(monkeypatch):
     pytest.importorskip("pandas")
     table = BREAKDOWN.to_pandas()
     assert table["cost"].sum() == pytest.approx(DETOUR.exponent)
-    assert table.loc[4, ["region", "usual_rate.service 2", "share.server.down"]].tolist() == ["diagonal", 6, 0.71]
+    assert table.loc[4, ["region", "usual_rate.service 2", "share.server.down"]].tolist() == [
+        "diagonal",
+        6,
+        0.71,
+    ]
     assert table[["end.queue 1", "end.queue 2"]].to_numpy() == pytest.approx(DETOUR.corners[1:])
     assert ld.Trajectory(DETOUR.problem, ()).to_pandas().empty
     monkeypatch.setitem(sys.modules, "pandas", None)
