@@ -130,3 +130,10 @@ def test_progress_shows_in_a_terminal_alone(is_terminal, monkeypatch):
         if progress:
             progress(0.5, "gap 3%")
     assert ("solving" in screen.getvalue()) == is_terminal
+
+
+def test_a_title_says_what_was_changed(ldpath_command):
+    assert ldpath_command("solve jsq-theorem-4 --set event.time=0.5").out.startswith(
+        "Theorem 4: the detour (changed: event.time=0.5)\n"
+    )
+    assert ldpath_command("solve jsq-theorem-4 --set event.time=0.5 --set title=Mine").out.startswith("Mine\n")

@@ -57,6 +57,10 @@ def two_keys(page, show):
     assert page.text_content("#verdict").startswith("exponent 3.908463")
     rate.press("Home")
     assert page.text_content("#verdict").startswith("invalid") and page.locator("#path").count() == 0
+    page.locator("#map rect").nth(6).click()
+    assert page.locator("output").all_text_contents() == ["0.5", "6"]
+    assert page.text_content("#legend .chosen") == page.text_content("#topology") == "diagonal"
+    assert "service rate 2" in page.text_content("#map")
 
 
 def no_plane(page, show):

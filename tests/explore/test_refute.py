@@ -89,6 +89,18 @@ def test_only_an_optimal_result_can_refute(monkeypatch):
         assert not found and found.statuses == {"best_found": 5}
 
 
+def test_a_counterexample_must_win_by_more_than_its_bracket(monkeypatch):
+    from ldpath._solving.solve import Solver
+
+    solved = ld.solve(with_values(THEOREM_4, {"event.time": 1.146}))
+    direct = paper.direct_cost(THEOREM_4.model, [1, 1], [1.2, 1.2], 1.146)
+    assert 1e-5 < 1 - solved.exponent / direct < 5e-4
+    assert refute(THEOREM_4, "direct", {"event.time": [1.146]})
+    bracketed = replace(solved, rate_function="bracketed", upper_bound=solved.exponent * 1.0009)
+    monkeypatch.setattr(Solver, "solve", lambda *_, **__: bracketed)
+    assert not refute(THEOREM_4, "direct", {"event.time": [1.146]})
+
+
 def test_a_function_is_a_claim_on_any_executor():
     def small(result):
         """The exponent stays under 3."""

@@ -19,6 +19,15 @@ def test_rows_equal_separate_solves():
         assert row.exponent * (1 - 1e-6) <= row.lower_bound <= row.exponent
 
 
+def test_a_sweep_as_a_flat_table_from_a_series():
+    pandas = pytest.importorskip("pandas")
+    found = sweep(THEOREM_4, {"event.time": pandas.Series([1.6, 1.4], index=[7, 3])})
+    table = found.to_pandas()
+    assert table.loc[0, ["event.time", "status", "topology"]].tolist() == [1.4, "optimal", " -> ".join(DETOUR)]
+    assert table["exponent"].tolist() == table["upper_bound"].tolist() == found.exponents.tolist()
+    assert repr(found) == "<Sweep of event.time: 2 rows>"
+
+
 def test_two_keys_make_a_table_with_an_axis_for_each():
     found = phase_diagram()
     assert found.exponents[1:, 2] == pytest.approx([3.9084633, 4.7377945])

@@ -1,5 +1,7 @@
 """Switches of topology, against values known from elsewhere."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -7,7 +9,11 @@ from scipy.optimize import brentq
 import ldpath as ld
 from ldpath._explore.grid import ParameterGrid
 from ldpath._explore.parametric import ParametricProblem
-from ldpath._explore.point_solver import PointSolver
+from ldpath._explore.point_solver import PointSolver, TopologyCost
+from ldpath._base import clock
+from ldpath._explore.rivals import follow_rival
+from ldpath._explore.switches import switches_between
+from ldpath._solving.solve import Solver
 from ldpath._explore.rows import Row
 from ldpath._explore.ties import without_flicker
 from ldpath._problem.keys import with_values
@@ -124,3 +130,25 @@ def test_rows_that_alternate_between_mirror_images_are_made_one():
 def test_a_tie_at_one_value_is_one_switch():
     (switch,) = sweep(TWINS, {"model.dedicated_rates.1": [0.3, 0.4, 0.5]}).switches
     assert switch.at == pytest.approx(0.4, abs=1e-6)
+
+
+def test_past_the_time_limit_a_switch_has_the_error_of_its_interval():
+    solver = PointSolver(ParametricProblem.of(THEOREM_4, {"event.time": [1, 1.2]}), 60)
+    left, right = solver.row((1.0,)), solver.row((1.2,))
+    with clock.limited(0):
+        (switch,), _ = switches_between(solver, left, right, whole=False)
+        curve, _ = follow_rival(solver.parametric, 60, [left, right], True, DIRECT)
+    assert (switch.at, switch.error) == pytest.approx((1.1, 0.1))
+    assert left.exponent < switch.exponent < right.exponent
+    assert curve == ((1.0, left.exponent),)
+
+
+def test_lower_bounds_on_the_costs_of_topologies_neither_tie_nor_place_a_switch(monkeypatch):
+    solve = Solver.solve
+    monkeypatch.setattr(Solver, "solve", lambda *a, **k: replace(solve(*a, **k), rate_function="bracketed"))
+    monkeypatch.setattr(PointSolver, "cost_of", lambda self, values, topology: TopologyCost(0.1, topology))
+    found = sweep(THEOREM_4, {"event.time": [1, 1.2]})
+    assert [row.topology for row in found.rows] == [DIRECT, DETOUR]
+    (switch,) = found.switches
+    assert abs(switch.at - SWITCHES[0]) <= switch.error < 2e-3
+    assert "upper bound" in str(found)
