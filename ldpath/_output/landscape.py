@@ -26,7 +26,8 @@ _ARROW_SPACING = 2 / 15
 _ARROW_CLEARANCE = 0.045
 """An arrow keeps this share of the window from the edges of its region."""
 _MOST_REGIONS_WITH_DRIFTS = 12
-_FLUID_SECONDS = 2.0
+_SECONDS = 2.0
+"""A picture does without regions, or a fluid path, that take longer to find."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,11 @@ def window(path: PathRecord) -> Vector:
 
 
 def _regions(problem: Problem) -> list[Region]:
-    regions = kind_of(problem.model).regions(problem.event)
-    return [] if isinstance(regions, Phases) else [one for one in regions if one.shape.dimension == 2]
+    with suppress(ComputationError, ProblemError), clock.limited(_SECONDS):
+        regions = kind_of(problem.model).regions(problem.event)
+        if not isinstance(regions, Phases):
+            return [one for one in regions if one.shape.dimension == 2]
+    return []
 
 
 def _lines(regions: list[Region], top: Vector) -> dict[Region, Vector]:
@@ -148,8 +152,8 @@ def _drift(problem: Problem, region: Region, place: Vector) -> Vector | None:
 
 
 def _fluid(problem: Problem, start: Vector) -> list[PathSegment]:
-    """The most likely behaviour. A picture does without it where it cannot be found soon."""
-    with suppress(ComputationError, ProblemError), clock.limited(_FLUID_SECONDS):
+    """The most likely behaviour."""
+    with suppress(ComputationError, ProblemError), clock.limited(_SECONDS):
         space = search_space(problem.model, problem.event)
         goal = kind_of(problem.model).goal(problem.event)
         space.aim(replace(goal, start=np.maximum(start, 0.0), time=None, deadline=None))

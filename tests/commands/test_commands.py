@@ -136,4 +136,6 @@ def test_a_title_says_what_was_changed(ldpath_command):
     assert ldpath_command("solve jsq-theorem-4 --set event.time=0.5").out.startswith(
         "Theorem 4: the detour (changed: event.time=0.5)\n"
     )
-    assert ldpath_command("solve jsq-theorem-4 --set event.time=0.5 --set title=Mine").out.startswith("Mine\n")
+    assert ldpath_command("solve jsq-theorem-4 --set event.time=0.5 --set title=Mine").out.startswith(
+        "Mine\n"
+    )

@@ -23,7 +23,11 @@ def test_a_sweep_as_a_flat_table_from_a_series():
     pandas = pytest.importorskip("pandas")
     found = sweep(THEOREM_4, {"event.time": pandas.Series([1.6, 1.4], index=[7, 3])})
     table = found.to_pandas()
-    assert table.loc[0, ["event.time", "status", "topology"]].tolist() == [1.4, "optimal", " -> ".join(DETOUR)]
+    assert table.loc[0, ["event.time", "status", "topology"]].tolist() == [
+        1.4,
+        "optimal",
+        " -> ".join(DETOUR),
+    ]
     assert table["exponent"].tolist() == table["upper_bound"].tolist() == found.exponents.tolist()
     assert repr(found) == "<Sweep of event.time: 2 rows>"
 

@@ -7,16 +7,16 @@ import pytest
 from scipy.optimize import brentq
 
 import ldpath as ld
+from ldpath._base import clock
 from ldpath._explore.grid import ParameterGrid
 from ldpath._explore.parametric import ParametricProblem
 from ldpath._explore.point_solver import PointSolver, TopologyCost
-from ldpath._base import clock
 from ldpath._explore.rivals import follow_rival
-from ldpath._explore.switches import switches_between
-from ldpath._solving.solve import Solver
 from ldpath._explore.rows import Row
+from ldpath._explore.switches import switches_between
 from ldpath._explore.ties import without_flicker
 from ldpath._problem.keys import with_values
+from ldpath._solving.solve import Solver
 from ldpath.theory import ridder_shwartz as paper
 from ldpath.theory import xia_tse
 from tests.explore.shared import DETOUR, DIRECT, SWITCHES, THEOREM_4, sweep, time_sweep
