@@ -1,120 +1,73 @@
-"""Validated, immutable input: the base of models, sources and events, and the types of their fields.
+"""Validated, immutable input: the base of models, sources and events.
 
-pydantic does the checking. This module makes it accept what people write (NumPy values, `"1/3"`) and
-turns its reports into one `ProblemError`, with list positions counted from 1.
+pydantic does the checking. This module turns its reports into one `ProblemError`, with list positions counted
+from 1, and keeps pydantic itself out of the user's sight. It also hands on the types in `fields`.
 """
 
 import difflib
-import math
-import numbers
-import re
+import inspect
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.fields import FieldInfo
 
 from .errors import NO_VALUE, ProblemError, under
+from .fields import (
+    LARGEST,
+    Count,
+    Level,
+    Levels,
+    Listed,
+    NameOrWhole,
+    NonNegative,
+    NonNegatives,
+    Number,
+    Numbers,
+    Positive,
+    Positives,
+    Probabilities,
+    Probability,
+    Whole,
+    Wholly,
+    is_listed,
+    one_or_each,
+    table_such_as,
+    to_list,
+    to_number,
+)
 
-LARGEST = 1e30
-"""No number in a problem is larger than this or, unless it is 0, smaller than its inverse."""
+__all__ = [
+    "LARGEST",
+    "Count",
+    "Level",
+    "Levels",
+    "Listed",
+    "NameOrWhole",
+    "NonNegative",
+    "NonNegatives",
+    "Number",
+    "Numbers",
+    "Positive",
+    "Positives",
+    "Probabilities",
+    "Probability",
+    "Spec",
+    "Whole",
+    "Wholly",
+    "given_keys",
+    "is_listed",
+    "one_or_each",
+    "require_length",
+    "suggest",
+    "table_such_as",
+    "to_list",
+    "to_number",
+]
 
-
-def to_number(value: object) -> float:
-    """A number from a number, a quoted number or a fraction such as `"1/3"`."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, str):
-        number = _parse_number(value)
-    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        try:
-            number = float(value)
-        except OverflowError:
-            number = LARGEST * 10
-    else:
-        raise ProblemError("must be a number", value=value)
-    if math.isnan(number):
-        raise ProblemError("must be a number", value=value)
-    if math.isfinite(number) and number and not 1 / LARGEST <= abs(number) <= LARGEST:
-        raise ProblemError(f"must lie between {1 / LARGEST:g} and {LARGEST:g}; change the units", value=value)
-    return number
-
-
-def _parse_number(text: str) -> float:
-    plain = text.strip().replace("−", "-")
-    if re.fullmatch(r"[-+]?\d*,\d+", plain):
-        raise ProblemError(f"has a decimal comma; write {plain.replace(',', '.')}", value=text)
-    top, slash, bottom = plain.partition("/")
-    try:
-        return float(top) / float(bottom) if slash else float(top)
-    except (ValueError, ZeroDivisionError):
-        raise ProblemError('must be a number, such as 1.5 or "1/3"', value=text) from None
-
-
-def _to_whole(value: object) -> int:
-    number = to_number(value)
-    if not number.is_integer():
-        raise ProblemError("must be a whole number", value=value)
-    return int(number)
-
-
-def _to_name_or_whole(value: object) -> str | int:
-    if isinstance(value, str) and not re.fullmatch(r"\s*[-+]?\d+\s*", value):
-        return value.strip()
-    if isinstance(value, bool | np.bool_) or not isinstance(value, str | numbers.Real):
-        raise ProblemError("must be a name in quotes, or a whole number", value=value)
-    return _to_whole(value)
-
-
-def _to_sequence(value: object) -> object:
-    if isinstance(value, np.ndarray) and value.ndim:
-        return value.tolist()
-    if not isinstance(value, list | tuple | range):
-        raise ProblemError("must be a list in square brackets, such as [1, 2]", value=value)
-    return value
-
-
-def _finite(value: float) -> float:
-    if math.isinf(value):
-        raise ProblemError("must be finite", value=value)
-    return value
-
-
-def table_such_as(example: str) -> BeforeValidator:
-    """Annotates a field that must be a table."""
-
-    def check(value: object) -> object:
-        if not isinstance(value, Mapping | Spec):
-            raise ProblemError(f"must be a table, such as {example}", value=value)
-        if isinstance(value, Mapping) and not all(isinstance(key, str) for key in value):
-            raise ProblemError(f"must have names as its keys, as in {example}", value=value)
-        return value
-
-    return BeforeValidator(check)
-
-
-_NUMBER = BeforeValidator(to_number)
-Wholly = BeforeValidator(_to_whole)
-"""Annotates an int field, so that it takes 2.0 and "2" but not 2.5."""
-Listed = BeforeValidator(_to_sequence)
-"""Annotates a tuple field, so that it takes lists, tuples and arrays and nothing else."""
-
-Number = Annotated[float, _NUMBER, AfterValidator(_finite)]
-Positive = Annotated[float, Field(gt=0), _NUMBER, AfterValidator(_finite)]
-NonNegative = Annotated[float, Field(ge=0), _NUMBER, AfterValidator(_finite)]
-Probability = Annotated[float, Field(ge=0, le=1), _NUMBER]
-Level = Annotated[float, Field(ge=0), _NUMBER]
-"""Not negative, and possibly infinite."""
-Whole = Annotated[int, Wholly]
-Count = Annotated[int, Field(ge=1), Wholly]
-NameOrWhole = Annotated[str | int, BeforeValidator(_to_name_or_whole)]
-Numbers = Annotated[tuple[Number, ...], Field(fail_fast=True), Listed]
-Positives = Annotated[tuple[Positive, ...], Field(fail_fast=True), Listed]
-NonNegatives = Annotated[tuple[NonNegative, ...], Field(fail_fast=True), Listed]
-Probabilities = Annotated[tuple[Probability, ...], Field(fail_fast=True), Listed]
-
+_LONGEST_SHOWN = 80
+"""Characters of one list or table in a `repr`: about a line."""
 
 if TYPE_CHECKING:
 
@@ -124,16 +77,42 @@ if TYPE_CHECKING:
 
         model_fields: ClassVar[dict[str, FieldInfo]]
         model_fields_set: set[str]
-        model_copy: Callable[..., Any]
         model_dump: Callable[..., dict[str, Any]]
-        model_rebuild: ClassVar[Callable[[], object]]
+        model_rebuild: ClassVar[Callable[..., object]]
         model_json_schema: ClassVar[Callable[..., dict[str, Any]]]
 
         def __init__(self, /, **keys: Any) -> None: ...
         def __iter__(self) -> Iterator[tuple[str, Any]]: ...
+        def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self: ...
 
 else:
-    _Validated = BaseModel
+
+    class _Plain(type(BaseModel)):
+        """Shows `help` and a prompt's completion our own members and arguments, and none of pydantic's."""
+
+        def __dir__(cls):
+            return _own(super().__dir__())
+
+        @property
+        def __signature__(cls):
+            keyword, required = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
+            return inspect.Signature(
+                inspect.Parameter(key, keyword, default=required if field.is_required() else field.default)
+                for key, (_, field) in _fields(cls).items()
+            )
+
+        @__signature__.setter
+        def __signature__(cls, _):
+            """pydantic's own spells out every validator."""
+
+    class _Validated(BaseModel, metaclass=_Plain):
+        model_config = ConfigDict(defer_build=True)
+
+        def __dir__(self):
+            return _own(super().__dir__())
+
+    def _own(names):
+        return [name for name in names if not name.startswith("_") and name not in vars(BaseModel)]
 
 
 _BUILDING = threading.RLock()
@@ -158,6 +137,25 @@ class Spec(_Validated):
             raise _explain(report, type(self)) from None
         self._check()
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with other values for some keys, checked like a new one. See also `Problem.replace`."""
+        copy = super().model_copy(deep=deep)
+        if not update:
+            return copy
+        keys = {name: key for key, (name, _) in _fields(type(self)).items()}
+        return type(self)(
+            **given_keys(copy) | {keys.get(name, name): value for name, value in update.items()}
+        )
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return iter(given_keys(self).items())
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{key}={_briefly(value)}" for key, value in self.__repr_args__())
+        return f"{type(self).__name__}({arguments})"
+
+    __str__ = __repr__
+
     def __hash__(self) -> int:
         return hash(
             tuple(frozenset(value.items()) if isinstance(value, dict) else value for _, value in self)
@@ -165,6 +163,29 @@ class Spec(_Validated):
 
     def _check(self) -> None:
         """Raise `ProblemError` if the keys, each sound alone, do not fit together."""
+
+
+def given_keys(spec: Spec) -> dict[str, Any]:
+    """The arguments that would build `spec` again, the required ones first."""
+    return {
+        key: value
+        for key, (name, field) in _fields(type(spec)).items()
+        if (value := getattr(spec, name)) is not None
+        and (name in spec.model_fields_set or value != field.default)
+    }
+
+
+def _fields(spec: type[Spec]) -> dict[str, tuple[str, FieldInfo]]:
+    """For each key, the required ones first, the attribute that holds it and its declaration."""
+    ordered = sorted(spec.model_fields.items(), key=lambda item: not item[1].is_required())
+    return {field.alias or name: (name, field) for name, field in ordered}
+
+
+def _briefly(value: object) -> str:
+    text = repr(value)
+    if isinstance(value, tuple | dict) and len(text) > _LONGEST_SHOWN and len(value) > 2:
+        return f"<{len(value)} entries>"
+    return text
 
 
 def require_length(key: str, values: tuple[Any, ...] | None, count: int, each: str = "queue") -> None:

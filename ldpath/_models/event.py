@@ -1,15 +1,14 @@
 """The rare event: a start, one target, and a kind of time."""
 
-from collections.abc import Iterable
-from typing import Annotated, cast
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from .._base.errors import ProblemError, under
+from .._base.errors import ProblemError
 from .._base.spec import (
     Count,
-    Level,
+    Levels,
     NameOrWhole,
     NonNegative,
     NonNegatives,
@@ -17,7 +16,6 @@ from .._base.spec import (
     Spec,
     Wholly,
     table_such_as,
-    to_number,
 )
 
 STARTS = ("start", "start_counts", "start_modes")
@@ -62,7 +60,7 @@ class Event(Spec):
 
     start: NonNegatives | None = Field(None, description="the scaled state at time 0; default empty")
     point: NonNegatives | None = Field(None, description="target: this state")
-    buffer: Level | tuple[Level, ...] | None = Field(
+    buffer: Levels | None = Field(
         None, description="target: some queue at or above its level; inf for a queue not watched"
     )
     total: NonNegative | None = Field(None, description="target: the sum of the queues at or above this")
@@ -71,7 +69,7 @@ class Event(Spec):
     stationary: bool | None = Field(None, description="the long-run share of time in the target")
     traffic_class: Count | None = Field(None, description="priority: the class of the job, from 1")
     wait: Positive | None = Field(None, description="target: an arrival stays longer than this")
-    loss: Level | tuple[Level, ...] | None = Field(
+    loss: Levels | None = Field(
         None, description="target: an arrival is turned away, when each queue holds at most this"
     )
     reach: str | None = Field(None, description="target: the states where this condition holds")
@@ -82,17 +80,6 @@ class Event(Spec):
     start_modes: Annotated[dict[str, NameOrWhole], table_such_as('{ server = "down" }')] | None = Field(
         None, description="the modes at time 0; default the first value of each"
     )
-
-    @field_validator("buffer", "loss", mode="before")
-    @classmethod
-    def _levels(cls, value: object) -> object:
-        """Check the levels here: a failure inside the union would be reported once for each of its arms."""
-        if value is None:
-            return None
-        if not isinstance(value, list | tuple) and not np.ndim(value):  # type: ignore[arg-type]
-            return _level(value, "")
-        levels = cast(Iterable[object], value)
-        return tuple(_level(item, str(i)) for i, item in enumerate(levels, 1))
 
     def _check(self) -> None:
         given = {key: value for key, value in self if value is not None}
@@ -109,13 +96,3 @@ class Event(Spec):
             if key in given and self.stationary:
                 reason = f"has no meaning in a stationary event; remove {key} or stationary"
                 raise ProblemError(reason, key, given[key])
-
-
-def _level(value: object, key: str) -> float:
-    try:
-        number = to_number(value)
-    except ProblemError as error:
-        raise under(key, error) from None
-    if number < 0:
-        raise ProblemError("must be at least 0", key, value)
-    return number

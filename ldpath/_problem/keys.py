@@ -1,77 +1,81 @@
 """Dotted keys such as `event.time` and `model.service_rates.2`. Positions in a list count from 1."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from .._base.errors import ProblemError, under
-from .._base.spec import Spec, suggest
-from .._models.event import STARTS, TARGETS, Event
+from .._base.errors import ProblemError, within
+from .._base.spec import Spec, given_keys, is_listed, suggest, to_list
+from .._models.event import STARTS, STEADY_TARGETS, TARGETS, Event
 from .._models.kind import kind_of
 from .._models.kinds import KINDS
-from .problem import Problem
-from .tables import (
-    MAX_NESTING,
-    OWN_WORDS,
-    TOP_KEYS,
-    Table,
-    build_model,
-    folded,
-    from_table,
-    given_keys,
-    plain,
-)
+from .parts import MAX_NESTING, OWN_WORDS, TOP_KEYS, Table, build_model, folded, plain
 
 Key = tuple[str, ...]
 
 _DEFAULT_ENTRIES = {
     ("model", "weights"): 1.0,
     ("model", "dedicated_rates"): 0.0,
+    ("model", "servers"): 1,
     ("event", "start"): 0.0,
     ("event", "buffer"): math.inf,
+    ("event", "loss"): math.inf,
 }
 """Lists with an entry for each queue that may be left out, and what their entries then are."""
+_ONE_FOR_ALL = ("servers", "buffer", "loss")
+"""Those of them that may be a single number."""
+_DEFINITIONS = (("model", "constants"), ("model", "modes"))
+"""Tables in which a misspelt key would define a new name, and change nothing."""
 
+_TRANSIENT = (*STARTS, "avoid", "time", "deadline")
 _RIVALS = {
-    **{target: tuple(other for other in TARGETS if other != target) for target in TARGETS},
-    "time": ("deadline", "stationary"),
-    "deadline": ("time", "stationary"),
+    **dict.fromkeys(TARGETS, TARGETS),
+    **dict.fromkeys(STEADY_TARGETS, (*TARGETS, *_TRANSIENT, "stationary")),
     **dict.fromkeys((*STARTS, "avoid"), ("stationary",)),
-    "stationary": (*STARTS, "avoid", "time", "deadline"),
+    **dict.fromkeys(("time", "deadline"), ("time", "deadline", "stationary")),
+    "stationary": _TRANSIENT,
 }
 """The keys of the event that each one replaces."""
 
 
-def with_values(problem: Problem, values: Mapping[str, Any]) -> Problem:
-    """A copy of `problem` with other values at some dotted keys. The value `None` removes a key.
+def changed(table: Mapping[str, Any], values: Mapping[str, Any]) -> Table:
+    """A problem's tables with other values at some dotted keys. The value `None` removes a key.
 
-    A target replaces the problem's target, and a kind of time its kind of time.
+    A target replaces the problem's target, and a kind of time its kind of time. The tables may hold models,
+    sources and events that are already built. Only the outcome has to be sound.
     """
-    return from_changed_table(_top(problem), values)
-
-
-def from_changed_table(table: Mapping[str, Any], values: Mapping[str, Any]) -> Problem:
-    """The problem of a file's tables after changes. Only the outcome has to be sound."""
     top: Table = folded(table)
     changes = [(split_key(key), value) for key, value in values.items()]
     chosen = {key[1] for key, _ in changes if key[0] == "event" and len(key) > 1}
     for key, value in changes:
+        if len(key) == 3 and key[:2] in _DEFINITIONS:
+            _check_defined(top, key, mentions=str(list(values.values())))
         _assign(top, key, folded(value, key))
         if key[0] == "event" and len(key) > 1 and value is not None and value is not False:
             for rival in set(_RIVALS.get(key[1], ())) - chosen:
                 top["event"].pop(rival, None)
-    return from_table({name: _closed(part, name) for name, part in top.items()})
+    return {name: _closed(part, name) for name, part in top.items()}
 
 
-def value_at(problem: Problem, key: str) -> Any:
+def entry_at(table: Mapping[str, Any], key: str) -> Any:
     """The value at a dotted key, defaults included; `None` for a key that is valid but has no value."""
     parts = split_key(key)
-    holder = _holder(_top(problem), parts)
-    if isinstance(holder, list):
-        return plain(holder[_position(holder, parts)])
-    if isinstance(holder, _Opened) and parts[-1] not in holder:
+    holder = _holder(dict(table), parts)
+    place = _place(holder, parts)
+    if isinstance(holder, list) or place in holder:
+        return plain(holder[place])
+    if isinstance(holder, _Opened):
         return plain(holder.default(parts))
-    return plain(holder.get(parts[-1]))
+    return 0 if parts[-2:-1] in (("start_counts",), ("jump",)) else None
+
+
+def with_values(problem: Any, values: Mapping[str, Any]) -> Any:
+    return problem.replace(values)
+
+
+def value_at(problem: Any, key: str) -> Any:
+    return entry_at(vars(problem), key)
 
 
 def split_key(key: str) -> Key:
@@ -109,10 +113,6 @@ class _Opened(dict[str, Any]):
         return None if field.is_required() else field.get_default(call_default_factory=True)
 
 
-def _top(problem: Problem) -> Table:
-    return {"title": problem.title, "model": problem.model, "event": problem.event}
-
-
 def _closed(value: Any, key: str) -> Any:
     """Build again whatever was opened."""
     if isinstance(value, list):
@@ -123,21 +123,28 @@ def _closed(value: Any, key: str) -> Any:
     if not isinstance(value, _Opened) or keys.get("kind") != value.kind:
         return keys
     keys.pop("kind", None)
-    try:
+    with within(key):
         return value.spec(**keys)
-    except ProblemError as error:
-        raise under(key, error) from None
 
 
 def _assign(top: Table, key: Key, value: Any) -> None:
     holder = _holder(top, key)
+    place = _place(holder, key)
     if isinstance(holder, list):
-        position = _position(holder, key)
-        holder[position : position + 1] = [] if value is None else [value]
+        holder[place : place + 1] = [] if value is None else [value]
     elif value is not None:
-        holder[key[-1]] = value
-    elif holder.pop(key[-1], None) is None:
+        holder[place] = value
+    elif holder.pop(place, None) is None:
         _check_known(top, holder, key)
+
+
+def _check_defined(top: Table, key: Key, mentions: str) -> None:
+    """A change may define a new name only if the text `mentions`, that of all the new values, uses it."""
+    holder = _holder(top, key)
+    is_used = key[-1].lower() in re.findall(r"[^\W\d]\w*", mentions.lower())
+    if isinstance(holder, dict) and _place(holder, key) not in holder and not is_used:
+        remedy = suggest(key[-1], holder) if holder else "define it in the problem first"
+        raise ProblemError(f"is not one of the {key[1]}; {remedy}", ".".join(key))
 
 
 def _check_known(top: Table, holder: Table, key: Key) -> None:
@@ -155,9 +162,9 @@ def _holder(top: Table, key: Key) -> Any:
     holder: Any = top
     for depth in range(1, len(key)):
         here = key[:depth]
-        place: Any = _position(holder, here) if isinstance(holder, list) else here[-1]
+        place = _place(holder, here)
         inner = holder[place] if isinstance(holder, list) else holder.get(place)
-        if here in _DEFAULT_ENTRIES and (inner is None or (place == "buffer" and _is_single(inner))):
+        if here in _DEFAULT_ENTRIES and (inner is None or (place in _ONE_FOR_ALL and not is_listed(inner))):
             inner = [_DEFAULT_ENTRIES[here] if inner is None else inner] * _queue_count(top)
         elif inner is None:
             inner = _absent(holder, here, key)
@@ -171,6 +178,8 @@ def _absent(holder: Table, here: Key, key: Key) -> Any:
         return {}
     if isinstance(holder, _Opened) and (default := holder.default(here)) is not None:
         return default
+    if here[-1] in OWN_WORDS or here in _DEFINITIONS:
+        return {}
     fix = f"give all of {'.'.join(here)} first"
     if not isinstance(holder, _Opened) and here[-1] not in Event.model_fields and holder:
         fix = suggest(here[-1], holder)
@@ -178,25 +187,22 @@ def _absent(holder: Table, here: Key, key: Key) -> Any:
 
 
 def _opened(value: Any, here: Key, key: Key) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
     if isinstance(value, Spec):
         return _Opened(value)
     if isinstance(value, Mapping):
         return value if isinstance(value, _Opened) else dict(value)
-    if _is_single(value) or len(here) == 1:
+    if not is_listed(value) or len(here) == 1:
         raise ProblemError(f"{'.'.join(here)} has no parts; set it whole", ".".join(key))
-    return list(value)
+    return to_list(value)
 
 
-def _is_single(value: Any) -> bool:
-    return not isinstance(value, list | tuple) and not getattr(value, "ndim", 0)
-
-
-def _position(entries: list[Any], key: Key) -> int:
+def _place(holder: Any, key: Key) -> Any:
+    """The index or the key under which `holder` keeps the last part of `key`, whatever its letter case."""
     part = key[-1]
-    if not (part.isdecimal() and len(part) < 10 and 1 <= int(part) <= len(entries)):
-        reason = f"{'.'.join(key[:-1])} has {len(entries)} entries, counted from 1; give one of those numbers"
+    if not isinstance(holder, list):
+        return next((name for name in holder if name.lower() == part.lower()), part)
+    if not (part.isdecimal() and len(part) < 10 and 1 <= int(part) <= len(holder)):
+        reason = f"{'.'.join(key[:-1])} has {len(holder)} entries, counted from 1; give one of those numbers"
         raise ProblemError(reason, ".".join(key))
     return int(part) - 1
 

@@ -9,9 +9,10 @@ from .._base.errors import ProblemError
 from .._base.files import PathLike, as_path
 from .bundled import bundled_name, bundled_problems
 from .decoding import MEGABYTE, name_of, read_text
-from .keys import from_changed_table
+from .keys import changed
 from .problem import Problem
-from .syntax import Source
+from .syntax import TomlText
+from .tables import from_table
 
 MAX_FILE_BYTES = 2 * MEGABYTE
 
@@ -19,19 +20,30 @@ MAX_FILE_BYTES = 2 * MEGABYTE
 def load(path: PathLike) -> Problem:
     """Read a problem file.
 
-    `path` may also be the name of a bundled problem, such as `"jsq-theorem-4"`, if no file has that name.
+    Args:
+        path: A TOML file, `"-"` for standard input, or the name of a bundled problem that no file hides.
+
+    Returns:
+        The checked problem.
+
+    Raises:
+        ProblemError: The file cannot be read, or has a fault. The message gives the line and the remedy.
+
+    Example:
+        >>> ld.load("jsq-theorem-4").model
+        JSQ(arrival_rate=1.0, service_rates=(1.2, 6.0))
     """
     return load_changed(path, {})
 
 
 def load_changed(path: PathLike, values: Mapping[str, Any]) -> Problem:
     """Read a problem file with other values at some dotted keys."""
-    source = Source(read_text(_located(path), MAX_FILE_BYTES), name_of(path))
+    source = TomlText(read_text(_located(path), MAX_FILE_BYTES), name_of(path))
     tables = source.tables()
     if not tables and not values:
         raise ProblemError("is empty; `ldpath examples` shows whole files", source.name)
     try:
-        return from_changed_table(tables, values)
+        return from_table(changed(tables, values))
     except ProblemError as error:
         if any(f"{error.key}.".startswith(f"{key}.") or key.startswith(error.key) for key in values):
             raise

@@ -70,6 +70,8 @@ def _table(spec: type[Spec]) -> Table:
 def _for_toml(node: Table, named: Table) -> Table:
     """pydantic's schema without null, which TOML lacks, and with the quoted numbers that the reader takes."""
     node = {key: value for key, value in node.items() if key != "title" and value is not None}
+    if "description" in node:  # That of a class is its whole docstring.
+        node["description"] = node["description"].partition("\n\n")[0]
     if "$ref" in node:
         return _for_toml(named[node.pop("$ref").rpartition("/")[2]] | node, named)
     for key in ("anyOf", "oneOf"):

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._base.errors import ProblemError
 from .keys import split_key
-from .syntax import ValueSource
+from .syntax import TypedValue
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def parse_value(typed: str, key: str) -> Any:
     if is_bare and (key == "title" or "#" in text):
         return text
     try:
-        return ValueSource(text, key).value()
+        return TypedValue(text, key).value()
     except ProblemError:
         if is_bare:
             return text

@@ -7,7 +7,7 @@ from typing import Any
 from .._base.errors import ProblemError
 from .decoding import UNDECODED
 from .hints import decimal_comma_in_list, hint_for
-from .tables import MAX_NESTING, Table
+from .parts import MAX_NESTING, Table
 
 MAX_WORD = 400
 """The most characters in a number or an unquoted key."""
@@ -30,7 +30,7 @@ _LOOK_ALIKES = str.maketrans(
 )
 
 
-class Source:
+class TomlText:
     """TOML text without its comments. `code` is the same text with the insides of strings blanked."""
 
     def __init__(self, text: str, name: str) -> None:
@@ -82,6 +82,21 @@ class Source:
                 named = table + setting[1].split(".")
                 if parts[: len(named)] == named and (named == parts or setting[2].strip() != "["):
                     return number
+                if parts[: len(named)] == named and parts[len(named)].isdecimal():
+                    return self._line_of_entry(number + 1, int(parts[len(named)]))
+        return None
+
+    def _line_of_entry(self, first_line: int, position: int) -> int | None:
+        """Where an entry begins, in a list whose entries begin on `first_line`."""
+        depth, entry = 0, 1
+        for number, line in enumerate(self.code.split("\n")[first_line - 1 :], first_line):
+            for sign in "".join(line.split()):
+                if entry == position:
+                    return number
+                depth += (sign in "[{") - (sign in "]}")
+                entry += sign == "," and not depth
+                if depth < 0:
+                    return None
         return None
 
     def _line_at(self, position: int) -> int:
@@ -129,12 +144,12 @@ class Source:
         return ProblemError(f"{shown}: {reason}", self.place(line))
 
 
-class ValueSource(Source):
+class TypedValue(TomlText):
     """One value as it is typed on a command line, where fractions need no quotes."""
 
     def __init__(self, value: str, name: str) -> None:
         self.typed = value
-        bare = Source(value, name)
+        bare = TomlText(value, name)
         pieces, position = [], 0
         for fraction in re.finditer(r"(?<![\w.])[-+]?[\d.]++ ?/ ?[\d.]++", bare.code):
             pieces += [bare.text[position : fraction.start()], f'"{fraction[0]}"']

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import ldpath as ld
-from ldpath._problem.keys import value_at, with_values
+from ldpath._problem.problem import value_at
 from ldpath._problem.reader import load_changed
 from ldpath._problem.settings import parse_settings
 
@@ -75,7 +75,7 @@ def test_a_bad_setting_gets_its_fix_and_blames_no_line_of_the_file(settings, fix
 def test_keys_reach_into_sources():
     assert value_at(VOICE, "model.arrivals.1.mean") == 1
     assert value_at(VOICE, "model.arrivals.1.copies") == 1
-    other = with_values(VOICE, {"model.arrivals.1.mean": 1.5, "model.arrivals.1.copies": 2})
+    other = VOICE.replace({"model.arrivals.1.mean": 1.5, "model.arrivals.1.copies": 2})
     assert other.model.arrivals == (ld.Gaussian(mean=1.5, variance=2, copies=2),)
     assert VOICE.model.arrivals[0].mean == 1
     with pytest.raises(ld.ProblemError, match=r"model\.arrivals\.1\.maen.*did you mean mean\?"):
