@@ -4,7 +4,7 @@ from itertools import islice
 
 import pytest
 
-from tests.files.fuzzing import trials
+from tests.problem.fuzzing import trials
 
 
 @pytest.mark.filterwarnings("error", "ignore::ImportWarning")

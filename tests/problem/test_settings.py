@@ -7,8 +7,9 @@ import pytest
 
 import ldpath as ld
 from ldpath._problem.problem import value_at
-from ldpath._problem.reader import load_changed
+from ldpath._problem.reader import load, load_changed
 from ldpath._problem.settings import parse_settings
+from ldpath._problem.writer import to_toml
 
 VOICE = ld.Problem(
     ld.Queue(arrivals=[ld.Gaussian(mean=1, variance=2)], service=ld.Constant(value=5)), ld.Event(buffer=1)
@@ -80,3 +81,64 @@ def test_keys_reach_into_sources():
     assert VOICE.model.arrivals[0].mean == 1
     with pytest.raises(ld.ProblemError, match=r"model\.arrivals\.1\.maen.*did you mean mean\?"):
         value_at(VOICE, "model.arrivals.1.maen")
+
+
+BREAKDOWNS = """[model]
+kind = "network"
+queues = ["Jobs"]
+modes = { Server = ["Up", "Down"], kind = ["A", "B"], python = ["C"] }
+constants = { mu = 3 }
+transitions = [
+    { rate = 1, jump = { Jobs = 1 } }, { rate = 1, set = { Server = "Up", kind = "B", python = "C" } },
+    # The only transition with a formula, [1, 2].
+    { rate = "mu*min(count(jobs), 2)", jump = { jobs = -1 }, when = "server == up" },
+]
+
+[event]
+buffer = 1
+"""
+
+
+@pytest.fixture
+def breakdowns(tmp_path):
+    (file := tmp_path / "mine.toml").write_text(BREAKDOWNS)
+    return file
+
+
+@pytest.mark.parametrize(
+    ("setting", "key", "value"),
+    [
+        ("event.start_modes.server=down", "event.start_modes", {"server": "down"}),
+        ("event.start_counts.jobs=2", "event.start_counts.JOBS", 2),
+        ("event.reach=count(jobs) >= 1/2", "event.reach", "count(jobs) >= 1/2"),
+        ("event.avoid=server == down", "event.avoid", "server == down"),
+        ("model.constants.MU=5", "model.constants", {"mu": 5}),
+        ('model.modes.server=["down", "up"]', "model.modes.server", ["down", "up"]),
+        ("model.transitions.1.rate=2*mu", "model.transitions.1.rate", "2*mu"),
+        ("model.transitions.1.jump.jobs=2", "model.transitions.1.jump", {"Jobs": 2}),
+        ("model.transitions.3.set.server=down", "model.transitions.3.set", {"server": "down"}),
+    ],
+)
+def test_keys_reach_modes_and_conditions_and_are_written_back(breakdowns, setting, key, value):
+    problem = load_changed(breakdowns, parse_settings([setting]))
+    assert value_at(problem, key) == value
+    assert load(breakdowns).replace(parse_settings([setting])) == problem
+    breakdowns.write_text(to_toml(problem))
+    assert load(breakdowns) == problem
+    assert problem.model.transitions[1].set["kind"] == "B"
+
+
+def test_a_new_constant_must_be_used_so_that_a_misspelt_one_is_noticed(breakdowns):
+    with pytest.raises(
+        ld.ProblemError, match=r"model\.constants\.muu: is not one of the constants; did you mean mu"
+    ):
+        load(breakdowns).replace({"model.constants.muu": 5})
+    other = load(breakdowns).replace({"model.constants.k": 5, "model.transitions.1.rate": "2k"})
+    assert other.model.constants == {"mu": 3, "k": 5}
+
+
+@pytest.mark.parametrize(("clean", "typed", "line"), [('"C" }', '"D" }', 7), ("== up", "== upp", 9)])
+def test_a_fault_in_a_transition_gives_its_line(breakdowns, clean, typed, line):
+    breakdowns.write_text(BREAKDOWNS.replace(clean, typed))
+    with pytest.raises(ld.ProblemError, match=rf"mine\.toml, line {line}: model\.transitions"):
+        load(breakdowns)

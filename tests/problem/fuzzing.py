@@ -1,6 +1,6 @@
 """Damaged problem files and options. Each must give a problem or a `ProblemError`, and nothing else.
 
-The tests run a few hundred. `python -m tests.files.fuzzing SECONDS [SEED]` runs for longer, and prints one
+The tests run a few hundred. `python -m tests.problem.fuzzing SECONDS [SEED]` runs for longer, and prints one
 input for each way of failing.
 """
 
@@ -46,6 +46,7 @@ VALUES = [
     *("[]", "[[]]", "[1]", "[0, 0]", "[inf, inf]", "[1, 2, 3]", "[[1, 0], [0, 1]]", "[[1], 2]", '["a", "a"]'),
     *("{}", "[{}]", "{ a = 1 }", "{ kind = 1 }", "{ kind = [] }", '{ kind = "poisson", rate = 1 }', ""),
     *('{ python = "f" }', "{ self = 1 }", '{ "" = 1 }', "[{ rate = 1, jump = {} }]"),
+    *('"2*count(q)"', '"server == up"', '"q1 >= 1"', '["up", "down"]', '{ server = "up" }', "{ q = 1 }"),
 ]
 WORDS = [
     *(
@@ -63,6 +64,7 @@ WORDS = [
         "rate",
     ),
     *("start", "point", "buffer", "total", "time", "deadline", "stationary", "wait", "traffic_class"),
+    *("reach", "avoid", "loss", "start_counts", "start_modes", "modes", "set", "servers", "count", "min"),
     *(
         "weights",
         "constants",
