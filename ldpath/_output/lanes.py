@@ -18,8 +18,8 @@ from .timelines import LETTERS_ABREAST, frame_time, level_colours
 from .words import number, percent
 
 _MOST_STREAMS, _MOST_MODES = 12, 4
-_TALLEST_BAR = 0.44
-"""Lanes are 1 apart."""
+_TALLEST_BAR, _ROOMY_BAR = 0.46, 0.32
+"""Lanes are 1 apart. A roomy bar holds its figure inside."""
 _NO_QUEUE, _MODE = "#555555", "#7B3294"
 
 
@@ -79,7 +79,7 @@ def _draw_lane(
 ) -> None:
     knots, heights = corner_times(path), stretch * _tilts(figure)
     ax.stairs(
-        base + heights, knots, baseline=base, fill=True, color=colour, alpha=0.8, label=literal(figure.name)
+        base + heights, knots, baseline=base, fill=True, color=colour, alpha=0.5, label=literal(figure.name)
     )
     ax.plot(knots[[0, -1]], [base, base], color=MUTED, linewidth=0.9, linestyle=(0, (1, 2)))
     steady = figure.steady_usual
@@ -94,9 +94,13 @@ def _draw_lane(
         positions = list(run)
         start, end = knots[positions[0]], knots[positions[-1] + 1]
         if text and len(text) <= LETTERS_ABREAST * (end - start) / knots[-1]:
-            # The figure goes on the side of the dotted line that the bar leaves free.
-            side = -1 if heights[positions[0]] > 0.01 else 1
-            place = (start + end) / 2, base + 0.04 * side
-            ax.text(*place, text, ha="center", va="bottom" if side > 0 else "top", color=INK, size=8)
+            middle, height = (start + end) / 2, heights[positions[0]]
+            if abs(height) > _ROOMY_BAR:
+                ax.text(middle, base + height / 2, text, ha="center", va="center_baseline", color=INK, size=8)
+            else:  # The figure goes on the side of the dotted line that the bar leaves free.
+                side = "top" if height > 0.01 else "bottom"
+                ax.text(
+                    middle, base + (0.03 if side == "bottom" else -0.05), text, ha="center", va=side, size=8
+                )
     words = "usual in brackets" if steady is None else f"usually {written(steady)}"
     ax.text(1.01, base, words, transform=ax.get_yaxis_transform(), va="center", color=MUTED, size=8.5)

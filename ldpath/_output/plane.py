@@ -28,7 +28,7 @@ def draw_plane(ax: Axes, path: PathRecord, *, legend_below: bool) -> None:
     `legend_below` puts the legend at the foot of the figure, for which the figure must be ours.
     """
     land = survey(path)
-    _draw_path(ax, path, land.top)
+    draw_path(ax, path, path.corners, land.top)
     _draw_targets(ax, land)
     _draw_avoided(ax, land)
     if land.fluid is not None:
@@ -43,7 +43,11 @@ def draw_plane(ax: Axes, path: PathRecord, *, legend_below: bool) -> None:
     ax.set_box_aspect(1)
     ax.set_xlabel(f"{literal(path.coordinates[0], 40)} (scaled)")
     ax.set_ylabel(f"{literal(path.coordinates[1], 40)} (scaled)")
-    if legend_below:
+    place_legend(ax, below=legend_below)
+
+
+def place_legend(ax: Axes, *, below: bool) -> None:
+    if below:
         handles, labels = ax.get_legend_handles_labels()
         columns = len(handles) if len(ax.figure.axes) > 1 else 3
         ax.figure.legend(handles, labels, loc="outside lower left", ncols=columns, frameon=False, fontsize=9)
@@ -51,8 +55,8 @@ def draw_plane(ax: Axes, path: PathRecord, *, legend_below: bool) -> None:
         add_legend(ax)
 
 
-def _draw_path(ax: Axes, path: PathRecord, top: Vector) -> None:
-    corners = path.corners
+def draw_path(ax: Axes, path: PathRecord, corners: Vector, top: Vector) -> None:
+    """The path through `corners`, with arrows and numbers that suit a window of the size `top`."""
     if path.segments:
         label = "path"
         if isinstance(path, ResultRecord):
@@ -77,7 +81,8 @@ def _draw_path(ax: Axes, path: PathRecord, top: Vector) -> None:
             beside = [
                 middle + 0.04 * (side * across + slide * along) for slide in (0, 1, -1, 2) for side in (1, -1)
             ]
-            place = _clearest([at for at in beside if at.min() > -0.01], np.vstack([trace, *marks]), 0.035)
+            inside = [at for at in beside if at.min() > -0.01 or corners.min() < -0.01 * top.max()]
+            place = _clearest(inside, np.vstack([trace, *marks]), 0.035)
             halo = [withStroke(linewidth=3, foreground="white")]
             x, y = place * top
             ax.text(x, y, str(number), color=_PATH, ha="center", va="center", path_effects=halo, zorder=7)

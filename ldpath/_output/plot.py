@@ -1,5 +1,6 @@
 """Pictures of a path: which views there are, and how they are put together."""
 
+from collections import Counter
 from typing import TYPE_CHECKING
 
 from .._base.errors import ProblemError
@@ -25,8 +26,8 @@ _LETTERS_PER_INCH = 10.2
 def plot(trajectory: PathRecord, ax: "Axes | None" = None, *, view: str | None = None) -> "Axes":
     """Draw a path, and return the axes of its main view.
 
-    `view` is "plane" (two coordinates only), "time" (levels against time) or "rates". Without it, `ax` gets
-    the plane if there is one and the levels if not. Without `ax` too, a new pyplot figure gets every view.
+    `view` is "plane", "time" (levels against time) or "rates". Without it, `ax` gets the plane of two
+    queues, or else the levels. Without `ax` too, a new pyplot figure gets every view.
     """
     chosen = choose_view(trajectory.problem, view)
     if ax is None:
@@ -53,8 +54,8 @@ def choose_view(problem: Problem, view: str | None) -> str:
     name = view.strip().lower() if isinstance(view, str) else ""
     if name not in VIEWS:
         raise ProblemError(f"is not a view; {suggest(name, VIEWS)}", "view", view)
-    if name == "plane" and count != 2:
-        raise ProblemError(f"needs two coordinates, and this model has {count}; use time", "view", view)
+    if name == "plane" and count < 2:
+        raise ProblemError("needs two coordinates or more, and this model has one; use time", "view", view)
     return name
 
 
@@ -63,6 +64,8 @@ def _compose(made: "Figure", path: PathRecord, view: str | None) -> "Axes":
 
     main = choose_view(path.problem, view)
     is_whole = view is None and bool(path.segments)
+    if is_whole and len(path.coordinates) > 1 and _is_spiral(path):
+        main = "plane"
     lanes = _LANE_HEIGHT * max(lane_count(path), 4)
     if not is_whole:
         layout, heights = [[main]], [{"plane": 4.6, "time": 2.8, "rates": lanes}[main]]
@@ -87,6 +90,11 @@ def _compose(made: "Figure", path: PathRecord, view: str | None) -> "Axes":
     return axes[main]
 
 
+def _is_spiral(path: PathRecord) -> bool:
+    """Whether the path comes back to some region more often than a detour does."""
+    return max(Counter(path.topology).values()) > 2
+
+
 def _heading(path: PathRecord, width: int) -> str:
     """The title, the event and the verdict. A path alone need not lead to the event, and names none."""
     event = question(path.problem, most_entries=4) if isinstance(path, ResultRecord) else ""
@@ -99,10 +107,12 @@ def _heading(path: PathRecord, width: int) -> str:
 def _draw(ax: "Axes", path: PathRecord, view: str, *, in_own_figure: bool = False) -> None:
     from .lanes import draw_lanes
     from .plane import draw_plane
+    from .star import draw_star
     from .timelines import draw_levels
 
     if view == "plane":
-        draw_plane(ax, path, legend_below=in_own_figure)
+        draw = draw_plane if len(path.coordinates) == 2 else draw_star
+        draw(ax, path, legend_below=in_own_figure)
     elif view == "time":
         draw_levels(ax, path)
     else:

@@ -19,6 +19,7 @@ _LEAST_TURNS = 3
 """A cycle of regions that comes so many times in a row is written once."""
 
 _WHO_WAITS = {"priority": "a job of class {} stays", "queue": "serving the backlog takes"}
+_WHAT_IS_LOST = {"queue": "work is lost from a buffer"}
 _SCALED_KEYS = {"point": "target", "buffer": "buffer level", "total": "total level", "loss": "buffer size"}
 _SCALED_KEYS |= {key: key for key in ("start", "time", "deadline", "wait")}
 _ENTRIES = {"arrivals": "source", "probabilities": "probability"}
@@ -117,7 +118,7 @@ def question(problem: Problem, most_entries: int = _MOST_ENTRIES) -> str:
         return f"{who} longer than {number(event.wait, 7)}"
     if event.loss is not None:
         room = state(np.atleast_1d(event.loss).tolist(), 7, most_entries)
-        return f"arrivals are turned away from a full queue, with room for {room}"
+        return f"{_WHAT_IS_LOST.get(problem.model.kind, 'a customer is turned away by a queue')} that holds {room}"
     target = event.reach or _target(problem, most_entries)
     if kind.timing(event) == Timing.STATIONARY:
         return f"{target}, in the steady state"

@@ -39,7 +39,7 @@ class Trajectory(PathRecord):
 
         Args:
             ax: Matplotlib axes, for one view. By default a new figure gets every view.
-            view: "plane" (two queues only), "time" (the levels) or "rates" (the streams and the modes).
+            view: "plane" (two queues or more), "time" (the levels) or "rates" (the streams and the modes).
 
         Returns:
             The axes of the main view.

@@ -167,3 +167,14 @@ def test_bad_arguments():
     with pytest.raises(ld.ProblemError, match="must be Matplotlib axes"):
         DETOUR.plot("path.png")
     assert not pyplot.get_fignums()
+
+
+def test_a_spiral_through_four_queues_goes_round():
+    model = ld.JSQ(arrival_rate=1, service_rates=[1, 1, 1, 1])
+    corners = [tuple(1.2**k * np.eye(4)[[0, 2, 1, 3][k % 4]]) for k in range(13)]
+    segments = [
+        dataclasses.replace(DETOUR.segments[k % 4], start=corners[k], end=corners[k + 1]) for k in range(12)
+    ]
+    ax = ld.Trajectory(ld.Problem(model, ld.Event(total=9)), tuple(segments)).plot()
+    places = lines(ax)["path"] @ [1, 1j]
+    assert places[1:] / places[:-1] == pytest.approx(np.full(12, 1.2j))
