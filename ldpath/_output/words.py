@@ -118,7 +118,8 @@ def question(problem: Problem, most_entries: int = _MOST_ENTRIES) -> str:
         return f"{who} longer than {number(event.wait, 7)}"
     if event.loss is not None:
         room = state(np.atleast_1d(event.loss).tolist(), 7, most_entries)
-        return f"{_WHAT_IS_LOST.get(problem.model.kind, 'a customer is turned away by a queue')} that holds {room}"
+        lost = _WHAT_IS_LOST.get(problem.model.kind, "a customer is turned away by a queue")
+        return f"{lost} that holds {room}"
     target = event.reach or _target(problem, most_entries)
     if kind.timing(event) == Timing.STATIONARY:
         return f"{target}, in the steady state"

@@ -100,6 +100,7 @@ function drawCurve(curve, frame) {
     lastLabel = plot.x(at);
     plot.words(label, { x: lastLabel, y: BOX.top - 6, "font-size": 11 });
   }
+  if (hasMap) plot.line(curve.frames.map(({ x, exponent }) => [x, exponent]), { stroke: "#bbb" });
   for (const piece of curve.pieces) plot.line(piece.points, stroke(piece, 3));
   upright(frame.x, { stroke: INK, opacity: 0.3 });
   if (frame.exponent !== null) plot.dot([frame.x, frame.exponent], { id: "mark", r: 6, fill: frame.colour, stroke: INK });
