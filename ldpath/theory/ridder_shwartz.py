@@ -185,7 +185,7 @@ def _state(model: JSQ, key: str, value: ArrayLike) -> _Vector:
     try:
         state = Event(point=value).point
     except ProblemError as error:
-        raise ProblemError(error._reason, error._key.replace("point", key), error._value) from None
+        raise ProblemError(error.reason, error.key.replace("point", key), error.value) from None
     require_length(key, state, len(model.service_rates))
     return np.array(state)
 

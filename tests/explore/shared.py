@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import ldpath as ld
-from ldpath._models.jsq.model import JSQKind
+from ldpath._models.jsq import JSQKind
 from ldpath._models.kind import kind_of
 
 THEOREM_4 = ld.Problem(

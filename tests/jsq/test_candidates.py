@@ -5,7 +5,7 @@ import pytest
 
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
-from tests.jsq.shared import PROBLEMS, exponent, solved
+from tests.models.jsq.shared import PROBLEMS, exponent, solved
 from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_primal import problem_walks, walk_paths
 

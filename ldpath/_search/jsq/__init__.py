@@ -1,1 +1,5 @@
-"""The splitting rules of join the shortest queue, which need no list of its regions."""
+"""Branch and bound for join the shortest queue, with no list of its 2(2^K − 1) regions.
+
+`nodes`, `splits` and `links` carry the proof, and docs/method.md gives the reason for each of their rules.
+`relaxed`, `replay` and `branching` only choose which split to make. `space` puts them together.
+"""

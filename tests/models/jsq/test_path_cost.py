@@ -7,8 +7,8 @@ import pytest
 
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
-from tests.jsq.shared import FAST_SECOND_SERVER as MODEL
-from tests.jsq.shared import exponent, solved
+from tests.models.jsq.shared import FAST_SECOND_SERVER as MODEL
+from tests.models.jsq.shared import exponent, solved
 
 
 def straight(model, start, end, time):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
-from tests.jsq.shared import FAST_SECOND_SERVER, exponent, proved
+from tests.models.jsq.shared import FAST_SECOND_SERVER, exponent, proved
 
 
 def stable_model(seed, queues=2):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
-from tests.jsq.shared import keys
+from tests.models.jsq.shared import keys
 from tests.reference.jsq_data import unpack
 from tests.reference.jsq_random import random_problem
 

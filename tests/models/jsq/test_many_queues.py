@@ -7,7 +7,7 @@ import pytest
 
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
-from tests.jsq.shared import FAST_SECOND_SERVER, exponent, proved
+from tests.models.jsq.shared import FAST_SECOND_SERVER, exponent, proved
 from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_random import random_problem
 from tests.reference.jsq_values import enumerated_costs

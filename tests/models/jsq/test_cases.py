@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ldpath as ld
-from tests.jsq.shared import CASES, PROBLEMS, case_problem, exponent
+from tests.models.jsq.shared import CASES, PROBLEMS, case_problem, exponent
 from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_primal import distinct_corners
 from tests.reference.jsq_rivals import nearby_cost

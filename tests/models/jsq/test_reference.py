@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import ldpath as ld
-from tests.jsq.shared import CASES, PROBLEMS, case_problem, exponent
+from tests.models.jsq.shared import CASES, PROBLEMS, case_problem, exponent
 from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_grid import grid_cost
 from tests.reference.jsq_primal import best_path, problem_walks

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.jsq.shared import solved
+from tests.models.jsq.shared import solved
 from tests.reference.jsq_certificate import hamiltonian, segment_region, stream_rates
 from tests.reference.jsq_data import unpack
 

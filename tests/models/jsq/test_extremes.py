@@ -6,8 +6,8 @@ import pytest
 
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
-from tests.jsq.shared import FAST_SECOND_SERVER as MODEL
-from tests.jsq.shared import exponent, proved
+from tests.models.jsq.shared import FAST_SECOND_SERVER as MODEL
+from tests.models.jsq.shared import exponent, proved
 from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_primal import best_path
 

@@ -10,7 +10,7 @@ import ldpath as ld
 from tests.reference.jsq_random import random_problem
 
 CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text())["case"]
-PROBLEMS = Path(__file__).parents[2] / "problems"
+PROBLEMS = Path(__file__).parents[3] / "problems"
 FAST_SECOND_SERVER = ld.JSQ(arrival_rate=1, service_rates=[1.2, 6])
 """The model of Theorem 4."""
 

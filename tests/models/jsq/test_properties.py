@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import ldpath as ld
 from ldpath.theory import ridder_shwartz as paper
-from tests.jsq.shared import FAST_SECOND_SERVER, exponent, keys, proved, solved
+from tests.models.jsq.shared import FAST_SECOND_SERVER, exponent, keys, proved, solved
 from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_primal import best_path
 from tests.reference.jsq_random import random_problem

@@ -3,7 +3,7 @@
 import pytest
 
 import ldpath as ld
-from tests.jsq.shared import exponent, solved
+from tests.models.jsq.shared import exponent, solved
 from tests.reference.jsq_certificate import assert_real_path
 from tests.reference.jsq_primal import best_path
 from tests.reference.jsq_random import random_problem
