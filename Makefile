@@ -16,7 +16,7 @@ install = $(BIN)/python -m uv pip install --quiet --python $(or $(2),$(VENV))/bi
 # uv leaves compiling to the first import. Without the cache every process would compile SciPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-oldest lint benchmarks schema develop clean
+.PHONY: demo test test-oldest lint benchmarks images schema develop clean
 
 demo: $(VENV)/.installed
 	@mkdir -p out
@@ -39,6 +39,9 @@ lint: develop
 # `make benchmarks BENCHMARKS=startup BENCHMARK_FLAGS=--quick` runs one, briefly.
 benchmarks: develop
 	@set -e; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name $(BENCHMARK_FLAGS); echo; done
+
+images: $(VENV)/.installed
+	PATH="$(abspath $(BIN)):$$PATH" docs/images/draw.sh
 
 schema: $(VENV)/.installed
 	$(BIN)/python -m ldpath._problem.schema

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import ProblemError
+from .._base.spec import is_listed, to_list
 from . import tolerances
 from .parametric import Values, finite_number
 
@@ -88,9 +89,9 @@ def is_logarithmic(axis: Sequence[float]) -> bool:
 
 
 def _length(values: Any, key: str) -> int:
-    if not (isinstance(values, list | tuple | range) or getattr(values, "ndim", 0) == 1):
+    if not is_listed(values):
         raise ProblemError("must be a list of values, such as numpy.linspace(0.2, 3, 29)", key, values)
-    length = len(values[: MAX_POINTS + 1])
+    length = len(values[: MAX_POINTS + 1] if isinstance(values, range) else to_list(values))
     if not length:
         raise ProblemError("has no values; give at least one", key, values)
     return length
@@ -99,11 +100,8 @@ def _length(values: Any, key: str) -> int:
 def checked_axis(values: Any, key: str) -> Values:
     """The values of one key, in rising order."""
     check_size(_length(values, key))
-    axis = sorted(finite_number(value, key) for value in values)
+    axis = sorted(finite_number(value, key) for value in to_list(values))
     for value, following in pairwise(axis):
         if value == following:
             raise ProblemError("is in the grid twice; give each value once", key, value)
     return tuple(axis)
-
-
-Grid = ParameterGrid

@@ -8,8 +8,8 @@ from typing import Any
 
 from .._base.errors import ProblemError
 from .._base.spec import to_number
-from .._problem.keys import split_key, value_at, with_values
-from .._problem.problem import Problem
+from .._problem.keys import split_key
+from .._problem.problem import Problem, value_at
 
 MAX_KEYS = 32
 
@@ -47,7 +47,7 @@ class ParametricProblem:
     def at(self, values: Sequence[float]) -> Problem:
         """The problem at one point. Raises `ProblemError` if the values make no sound problem."""
         settings = zip(self.keys, self.lists, values, strict=True)
-        return with_values(self.problem, {key: _scaled(entries, value) for key, entries, value in settings})
+        return self.problem.replace({key: _scaled(entries, value) for key, entries, value in settings})
 
     def named(self, values: Sequence[float]) -> dict[str, float]:
         return dict(zip(self.keys, values, strict=True))

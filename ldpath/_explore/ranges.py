@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.errors import ProblemError
+from .._base.spec import is_listed, to_list
 from .grid import checked_axis
 from .parametric import Values, finite_number
 
@@ -76,11 +77,11 @@ def checked_range(given: Any, key: str) -> Range:
     """Two numbers are the ends of a range, and any other number of them are the only choices."""
     if isinstance(given, Range):
         return given
-    if not (isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) == 1):
+    if not is_listed(given):
         raise ProblemError("must be the two ends of a range, such as (0.5, 10)", key, given)
-    if len(given[:3]) != 2:
+    if len(given[:3] if isinstance(given, range) else to_list(given)) != 2:
         return Choices(checked_axis(given, key))
-    low, high = (finite_number(end, key) for end in given)
+    low, high = (finite_number(end, key) for end in to_list(given))
     if low >= high:
         raise ProblemError("must be the two ends of a range, the lower first", key, given)
     return NumberRange(low, high)

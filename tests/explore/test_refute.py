@@ -9,11 +9,10 @@ import pytest
 
 import ldpath as ld
 from ldpath._explore.ranges import NumberRange, digits
-from ldpath._problem.keys import with_values
 from ldpath.theory import ridder_shwartz as paper
 from tests.explore.shared import DETOUR, THEOREM_4
 
-PLAIN = with_values(THEOREM_4, {"model.service_rates": [1, 1], "event.point": [2, 2], "event.time": 1})
+PLAIN = THEOREM_4.replace({"model.service_rates": [1, 1], "event.point": [2, 2], "event.time": 1})
 """Nothing in it hints at the detour."""
 WIDE = {
     "model.service_rates.1": (0.2, 10),
@@ -75,7 +74,7 @@ def test_a_true_claim_stands_and_the_cases_are_counted(tmp_path):
 def test_a_tie_refutes_nothing():
     """Just after the first switch and just before the second, the detour wins by under 1e-5."""
     for time in (1.145745, 2.22932):
-        assert ld.solve(with_values(THEOREM_4, {"event.time": time})).topology == DETOUR
+        assert ld.solve(THEOREM_4.replace({"event.time": time})).topology == DETOUR
         assert not refute(THEOREM_4, "direct-or-origin", {"event.time": [time]})
 
 
@@ -92,7 +91,7 @@ def test_only_an_optimal_result_can_refute(monkeypatch):
 def test_a_counterexample_must_win_by_more_than_its_bracket(monkeypatch):
     from ldpath._solving.solve import Solver
 
-    solved = ld.solve(with_values(THEOREM_4, {"event.time": 1.146}))
+    solved = ld.solve(THEOREM_4.replace({"event.time": 1.146}))
     direct = paper.direct_cost(THEOREM_4.model, [1, 1], [1.2, 1.2], 1.146)
     assert 1e-5 < 1 - solved.exponent / direct < 5e-4
     assert refute(THEOREM_4, "direct", {"event.time": [1.146]})

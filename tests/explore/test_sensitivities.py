@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._problem.keys import value_at, with_values
+from ldpath._problem.problem import value_at
 from tests.explore.shared import THEOREM_4
 
 RATES = {"model.arrival_rate", "model.service_rates.1", "model.service_rates.2"}
@@ -13,9 +13,9 @@ POISSON = [ld.Poisson(rate=0.3), ld.Poisson(rate=0.5, copies=2)]
 
 CASES = {
     "the detour": (THEOREM_4, RATES | {"event.time"}),
-    "through the origin": (with_values(THEOREM_4, {"event.time": 4}), RATES | {"event.time"}),
-    "a deadline that binds": (with_values(THEOREM_4, {"event.deadline": 0.03}), RATES | {"event.deadline"}),
-    "a deadline that does not": (with_values(THEOREM_4, {"event.deadline": 2}), RATES | {"event.deadline"}),
+    "through the origin": (THEOREM_4.replace({"event.time": 4}), RATES | {"event.time"}),
+    "a deadline that binds": (THEOREM_4.replace({"event.deadline": 0.03}), RATES | {"event.deadline"}),
+    "a deadline that does not": (THEOREM_4.replace({"event.deadline": 2}), RATES | {"event.deadline"}),
     "dedicated streams": (
         ld.Problem(
             ld.JSQ(arrival_rate=0.1, service_rates=[1, 1], dedicated_rates=[0.8, 0.1]), ld.Event(total=1)
@@ -64,7 +64,7 @@ def check(problem):
     result = ld.solve(problem)
     for key, slope in result.sensitivities.items():
         value, step = value_at(problem, key), 4e-3
-        low, high = (ld.solve(with_values(problem, {key: value * (1 + s)})).exponent for s in (-step, step))
+        low, high = (ld.solve(problem.replace({key: value * (1 + s)})).exponent for s in (-step, step))
         expected = (high - low) / (2 * step)
         assert slope * value == pytest.approx(expected, rel=1e-4, abs=1e-5 * result.exponent + 1e-12), key
     return set(result.sensitivities)

@@ -7,13 +7,12 @@ import ldpath as ld
 from ldpath._cli.vary import parse_grids
 from ldpath._explore.grid import ParameterGrid
 from ldpath._explore.report import sweep_notes
-from ldpath._problem.keys import with_values
 from tests.explore.shared import DETOUR, DIRECT, FRAGILE, THEOREM_4, phase_diagram, sweep, time_sweep
 
 
 def test_rows_equal_separate_solves():
     for row in (*time_sweep().rows[::2], *(row for row in phase_diagram().rows if row.status != "invalid")):
-        alone = ld.solve(with_values(THEOREM_4, row.values))
+        alone = ld.solve(THEOREM_4.replace(row.values))
         assert (row.status, row.topology) == ("optimal", alone.topology)
         assert row.exponent == pytest.approx(alone.exponent, rel=1e-6)
         assert row.exponent * (1 - 1e-6) <= row.lower_bound <= row.exponent
@@ -48,7 +47,7 @@ def test_two_keys_make_a_table_with_an_axis_for_each():
 )
 def test_networks_sweep_too(name, key, values):
     problem = ld.load(name)
-    alone = [ld.solve(with_values(problem, {key: value})).exponent for value in values]
+    alone = [ld.solve(problem.replace({key: value})).exponent for value in values]
     assert sweep(problem, {key: values}).exponents == pytest.approx(alone, rel=1e-6)
 
 

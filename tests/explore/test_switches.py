@@ -15,7 +15,6 @@ from ldpath._explore.rivals import follow_rival
 from ldpath._explore.rows import Row
 from ldpath._explore.switches import switches_between
 from ldpath._explore.ties import without_flicker
-from ldpath._problem.keys import with_values
 from ldpath._solving.solve import Solver
 from ldpath.theory import ridder_shwartz as paper
 from ldpath.theory import xia_tse
@@ -49,12 +48,12 @@ def test_a_window_between_two_other_topologies_is_found():
 
 
 def test_a_window_between_rows_of_one_topology_is_found():
-    problem, key = with_values(THEOREM_4, {"event.time": 2.215}), "model.service_rates.2"
+    problem, key = THEOREM_4.replace({"event.time": 2.215}), "model.service_rates.2"
     found = sweep(problem, {key: [4.3, 6.5]}, runners_up=1)
     assert [row.topology for row in found.rows] == [DETOUR, DETOUR]
     assert len(found.switches) == 2 and "empty" in found.windows[0].topology
     for switch in found.switches:
-        sides = [ld.solve(with_values(problem, {key: switch.at + step})).topology for step in (-2e-3, 2e-3)]
+        sides = [ld.solve(problem.replace({key: switch.at + step})).topology for step in (-2e-3, 2e-3)]
         assert sides == [switch.before, switch.after]
 
 

@@ -13,7 +13,6 @@ import pytest
 import ldpath as ld
 from ldpath._explore.rows import Row
 from ldpath._explore.table_file import TableFile
-from ldpath._problem.keys import with_values
 from tests.explore.shared import FRAGILE, THEOREM_4, sweep
 
 VARY = {"event.time": [0.1, 0.3, 0.5], "event.point": [1.2, 1.5]}
@@ -92,7 +91,7 @@ def test_a_failed_row_is_tried_again(out):
 @pytest.mark.parametrize(
     ("problem", "vary"),
     [
-        (with_values(THEOREM_4, {"model.arrival_rate": 1.0001}), VARY),
+        (THEOREM_4.replace({"model.arrival_rate": 1.0001}), VARY),
         (THEOREM_4, VARY | {"event.point": [1.2, 1.6]}),
         (THEOREM_4, {"event.time": [0.1]}),
     ],

@@ -1,5 +1,0 @@
-"""The former name."""
-
-from .parametric import ParametricProblem as Family
-
-__all__ = ["Family"]
