@@ -82,7 +82,8 @@ def move_of(table: TransitionTable, vocabulary: Vocabulary, key: str) -> Move:
             jump[position] = step
     name = table.name or _default_name(jump, assigns, vocabulary)
     when = condition_of(table, vocabulary).states
-    return Move(name, rate, tuple(jump), when, tuple(sorted(assigns.items())), f"{key}.rate")
+    parameter = None if isinstance(table.rate, str) else table.rate
+    return Move(name, rate, tuple(jump), when, tuple(sorted(assigns.items())), f"{key}.rate", parameter)
 
 
 def _default_name(jump: list[int], assigns: dict[int, int], vocabulary: Vocabulary) -> str:
