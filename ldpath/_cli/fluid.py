@@ -18,6 +18,14 @@ Examples:
 @json_option
 @plot_option
 @view_option
+@click.option(
+    "--time-limit",
+    type=POSITIVE,
+    default=60.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="Give up after this long.",
+)
 def command(
     file: str,
     settings: tuple[str, ...],
@@ -25,6 +33,7 @@ def command(
     as_json: bool,
     figure: str | None,
     view: str | None,
+    time_limit: float,
 ) -> None:
     """Show the most likely behaviour from the event's start: the path that costs nothing.
 
@@ -33,10 +42,12 @@ def command(
     problem = read_problem(file, settings)
     check_drawing(problem, figure, view)
 
+    from .._base import clock
     from .._output.saved import to_json
     from .._output.text import describe
     from .._solving.solve import fluid
 
-    path = fluid(problem, time=time)
+    with clock.limited(time_limit):
+        path = fluid(problem, time=time)
     emit(to_json(path) if as_json else describe(path))
     draw(path, figure, view)

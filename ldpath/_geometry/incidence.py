@@ -1,11 +1,18 @@
-"""Which regions lie in which: the region graph. Sets of regions are the bits of an integer."""
+"""Which regions lie in which, and which lead to which: the region graph. Sets of regions are bit masks.
 
-from collections.abc import Iterator
+A path passes both ways between a region and its faces. Where modes cannot all reach each other, a shape has
+one region for each class of modes, and a path may also pass one way from one of them to another.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 import networkx as nx
 
 Mask = int
+
+_REMEMBERED = 4096
+"""Answers kept for each kind of question. A search asks about a few hundred sets of regions, many times."""
 
 
 def members(mask: Mask) -> Iterator[int]:
@@ -15,28 +22,48 @@ def members(mask: Mask) -> Iterator[int]:
         mask ^= lowest
 
 
-class Incidence:
-    """The graph of some regions, joined where one lies in the other."""
+def mask_of(regions: Iterable[int]) -> Mask:
+    return sum(1 << i for i in set(regions))
 
-    def __init__(self, faces: tuple[Mask, ...], dimensions: tuple[int, ...]) -> None:
+
+def union(table: Sequence[Mask], mask: Mask) -> Mask:
+    """All that the `table` lists for any region of the `mask`."""
+    found = 0
+    for i in members(mask):
+        found |= table[i]
+    return found
+
+
+class Incidence:
+    """The directed graph of some regions."""
+
+    def __init__(
+        self, faces: tuple[Mask, ...], dimensions: tuple[int, ...], successors: tuple[Mask, ...] = ()
+    ) -> None:
         self.all: Mask = (1 << len(faces)) - 1
         self.dimensions = dimensions
         self.faces = faces
         """The regions that lie in each, itself included."""
-        self.cofaces: list[Mask] = [0] * len(faces)
+        self.cofaces = _transposed(faces)
         """The regions that each lies in, itself included."""
-        self.graph = nx.Graph()
-        self.graph.add_nodes_from(range(len(faces)))
-        for j, within in enumerate(faces):
-            for i in members(within):
-                self.cofaces[i] |= 1 << j
-                if i != j:
-                    # Short ways prefer large regions, which constrain a path least.
-                    self.graph.add_edge(i, j, weight=4.0 ** -min(dimensions[i], 20))
-        self.closure = lru_cache(maxsize=4096)(self._closure)
-        self.components = lru_cache(maxsize=4096)(self._components)
-        self.envelope = lru_cache(maxsize=4096)(self._envelope)
-        self.way = lru_cache(maxsize=4096)(self._way)
+        self.successors = successors or (0,) * len(faces)
+        """The other regions of its shape to which each leads, with no way back inside that shape."""
+        self.predecessors = _transposed(self.successors)
+        self.is_directed = any(self.successors)
+        self.onward = tuple([faces[i] | self.cofaces[i] | self.successors[i] for i in range(len(faces))])
+        """The regions to which a path may pass from each, itself included."""
+        self.backward = _transposed(self.onward)
+        self._graph = nx.DiGraph()
+        self._graph.add_nodes_from(range(len(faces)))
+        for i, onward in enumerate(self.onward):
+            for j in members(onward & ~(1 << i)):
+                # Short ways prefer large regions, which constrain a path least.
+                self._graph.add_edge(i, j, weight=4.0 ** -min(dimensions[i], dimensions[j], 20))
+        self.entrances = lru_cache(_REMEMBERED)(self._entrances)
+        self.exits = lru_cache(_REMEMBERED)(self._exits)
+        self.components = lru_cache(_REMEMBERED)(self._components)
+        self.envelope = lru_cache(_REMEMBERED)(self._envelope)
+        self.way = lru_cache(_REMEMBERED)(self._way)
 
     def minimal(self, mask: Mask) -> list[int]:
         return [i for i in members(mask) if self.faces[i] & mask == 1 << i]
@@ -44,16 +71,29 @@ class Incidence:
     def maximal(self, mask: Mask) -> list[int]:
         return [i for i in members(mask) if self.cofaces[i] & mask == 1 << i]
 
-    def _closure(self, mask: Mask) -> Mask:
-        """The regions that lie in one of these."""
-        found = 0
-        for i in members(mask):
-            found |= self.faces[i]
-        return found
+    def leads_to(self, region: int, other: int) -> bool:
+        """Whether a path may pass straight from one to the other."""
+        return bool(self.onward[region] >> other & 1)
+
+    def downstream(self, seeds: Mask, within: Mask) -> Mask:
+        """The regions `within` that a path from the `seeds` can reach without leaving them."""
+        return _spread(self.onward, seeds, within)
+
+    def upstream(self, seeds: Mask, within: Mask) -> Mask:
+        """The regions `within` from which a path can reach the `seeds` without leaving them."""
+        return _spread(self.backward, seeds, within)
+
+    def _entrances(self, mask: Mask) -> Mask:
+        """Where a path may be just before it is in these regions: their faces and their predecessors."""
+        return union(self.faces, mask) | union(self.predecessors, mask)
+
+    def _exits(self, mask: Mask) -> Mask:
+        """Where it may be just after: their faces and their successors."""
+        return union(self.faces, mask) | union(self.successors, mask)
 
     def _components(self, mask: Mask) -> list[Mask]:
-        parts = nx.connected_components(self.graph.subgraph(members(mask)))
-        return sorted(sum(1 << i for i in part) for part in parts)
+        """The parts that no edge joins, in either direction."""
+        return sorted(map(mask_of, nx.weakly_connected_components(self._graph.subgraph(members(mask)))))
 
     def _envelope(self, mask: Mask) -> int | None:
         """The smallest region that holds all of these."""
@@ -62,12 +102,27 @@ class Incidence:
             common &= self.cofaces[i]
         return min(members(common), key=self.dimensions.__getitem__, default=None)
 
-    def _way(self, mask: Mask, first: int, last: int) -> list[int]:
-        """The regions of `mask` to pass between two others."""
-        if self.graph.has_edge(first, last) or first == last:
-            return []
+    def _way(self, mask: Mask, first: int, last: int) -> tuple[int, ...] | None:
+        """The regions of `mask` to pass between two others; None if there is no way."""
+        if self.leads_to(first, last):
+            return ()
         try:
-            within = self.graph.subgraph([first, last, *members(mask)])
-            return list(nx.shortest_path(within, first, last, weight="weight")[1:-1])
+            within = self._graph.subgraph([first, last, *members(mask)])
+            return tuple(nx.shortest_path(within, first, last, weight="weight")[1:-1])
         except nx.NetworkXNoPath:
-            return []
+            return None
+
+
+def _transposed(table: Sequence[Mask]) -> tuple[Mask, ...]:
+    found = [0] * len(table)
+    for j, mask in enumerate(table):
+        for i in members(mask):
+            found[i] |= 1 << j
+    return tuple(found)
+
+
+def _spread(steps: Sequence[Mask], seeds: Mask, within: Mask) -> Mask:
+    found, new = 0, seeds
+    while new := union(steps, new) & within & ~found:
+        found |= new
+    return found

@@ -2,30 +2,51 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .incidence import Incidence
+from .._base import clock
+from .incidence import Incidence, Mask, mask_of, members
 from .polyhedra import Polyhedron, Vector
+from .regions import Region
 
 _incidence = lru_cache(maxsize=16)(Incidence)
 
 
-class Tiling:
-    """`insides` has a point of each shape's relative interior, or None to have one found."""
+class Tile(NamedTuple):
+    """A region without its name and its rates, so that problems which differ in rates share a tiling."""
 
-    def __init__(self, shapes: Sequence[Polyhedron], insides: Sequence[tuple[float, ...] | None]) -> None:
-        self._starts, self._normals, self._bounds = _stacked(shapes)
-        dimensions = tuple([shape.freedom for shape in shapes])
-        self._by_size = sorted(range(len(shapes)), key=dimensions.__getitem__)
-        faces = [1 << i for i in range(len(shapes))]
-        for i, (shape, inside) in enumerate(zip(shapes, insides, strict=True)):
-            x = _inside(shape) if inside is None else np.array(inside)
+    shape: Polyhedron
+    inside: tuple[float, ...] | None
+    modes: frozenset[int]
+    exits: frozenset[int]
+
+
+class Tiling:
+    """Shapes that meet only in whole faces. Some may be missing, and some may occur once for each class."""
+
+    def __init__(self, tiles: Sequence[Tile]) -> None:
+        self.shapes = [tile.shape for tile in tiles]
+        self._starts, self._normals, self._bounds = _stacked(self.shapes)
+        dimensions = tuple([shape.freedom for shape in self.shapes])
+        self._by_size = sorted(range(len(tiles)), key=dimensions.__getitem__)
+        self.within: list[Mask] = [1 << i for i in range(len(tiles))]
+        """The regions whose shapes lie in each one's, whatever their modes."""
+        for i, tile in enumerate(tiles):
+            clock.check("joining the regions")
+            x = _inside(tile.shape) if tile.inside is None else np.array(tile.inside)
             for j in self.around(x, 1e-12 * float(np.abs(x).max())):
-                if dimensions[j] > dimensions[i]:
-                    faces[j] |= 1 << i
-        self.graph = _incidence(tuple(faces), dimensions)
+                if dimensions[j] >= dimensions[i]:
+                    self.within[j] |= 1 << i
+        faces, successors = [], []
+        for j, tile in enumerate(tiles):
+            smaller = [i for i in members(self.within[j]) if dimensions[i] < dimensions[j]]
+            twins = [i for i in members(self.within[j]) if dimensions[i] == dimensions[j] and i != j]
+            faces.append(1 << j | mask_of(i for i in smaller if tiles[i].modes >= tile.modes))
+            successors.append(mask_of(i for i in twins if not tile.exits.isdisjoint(tiles[i].modes)))
+        self.graph = _incidence(tuple(faces), dimensions, tuple(successors))
 
     def violations(self, x: Vector) -> list[float]:
         """How far `x` lies outside each shape."""
@@ -37,7 +58,13 @@ class Tiling:
         return [i for i in self._by_size if violations[i] <= slack]
 
 
-tiling = lru_cache(maxsize=16)(Tiling)
+_tiling = lru_cache(maxsize=16)(Tiling)
+
+
+def tiling_of(regions: Sequence[Region]) -> Tiling:
+    """The tiling of some regions, kept for others of the same shapes and modes."""
+    insides = (None if r.inside is None else tuple(r.inside.tolist()) for r in regions)
+    return _tiling(tuple([Tile(r.shape, x, r.modes, r.exits) for r, x in zip(regions, insides, strict=True)]))
 
 
 def _stacked(shapes: Sequence[Polyhedron]) -> tuple[NDArray[np.intp], Vector, Vector]:

@@ -48,5 +48,5 @@ class PhaseGraph(SearchSpace[Topology]):
     def locate(self, x: Vector, slack: float) -> None:
         """A state does not show its phase."""
 
-    def drift(self, x: Vector, slack: float) -> None:
+    def drift(self, x: Vector, slack: float, after: Region | None = None) -> None:
         """Nor is there a usual motion from a state alone."""

@@ -33,9 +33,7 @@ def rank(search: Search, count: int, stop_at: float = math.inf) -> list[Path]:
 
     if search.best:
         keep(polish(search.best, space, search.follow))
-    for topology in dict.fromkeys(
-        chain(islice(search.tried, MOST_MET), islice(space.topologies(), MOST_MET))
-    ):
+    for topology in dict.fromkeys(chain(islice(search.tried, MOST_MET), space.topologies())):
         if clock.expired() or time.monotonic() > stop_at:
             break
         costs = sorted(path.cost for path in found.values())

@@ -93,6 +93,10 @@ class SearchSpace(ABC, Generic[NodeT]):
     def named(self, name: str) -> Region | None:
         """The region of that name."""
 
+    def may_end_in(self, region: Region, target: int) -> bool:
+        """Whether the region has a mode that the target allows."""
+        return True
+
     @abstractmethod
     def locate(self, x: Vector, slack: float) -> Region | None:
         """The smallest region within `slack` of `x`."""
@@ -105,5 +109,8 @@ class SearchSpace(ABC, Generic[NodeT]):
         return segment.region
 
     @abstractmethod
-    def drift(self, x: Vector, slack: float) -> Drift | None:
-        """How the system moves from `x` when every stream runs as usual; None if it has no such motion."""
+    def drift(self, x: Vector, slack: float, after: Region | None = None) -> Drift | None:
+        """How the system moves from `x` when every stream runs as usual; None if it has no such motion.
+
+        It has come to `x` through the region `after`, or else starts there.
+        """

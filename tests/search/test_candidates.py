@@ -20,13 +20,17 @@ def ranked():
 def test_the_detour_beats_the_direct_path(ranked):
     detour, direct, *_ = ranked
     assert detour.cost == exponent(3.9084633)
+    assert ranked[2].cost == exponent(4.482697)
     assert direct.topology == ("diagonal",)
     assert direct.cost == exponent(paper.pooled_cost(direct.problem.model, 0.4, 1.4))
 
 
 def test_the_ranking_skips_nothing_that_enumeration_finds(ranked):
-    problem = ranked[0].problem
-    costs = [path.cost for path in walk_paths(problem, problem_walks(problem))]
+    """A walk may also leave out the diagonal at either end, where it starts and ends."""
+    problem, whole = ranked[0].problem, problem_walks(ranked[0].problem)
+    trimmed = {tuple(part) for walk in whole for part in (walk, walk[1:], walk[:-1], walk[1:-1])}
+    walks = [walk for walk in trimmed if walk and not (walk[0].empty or walk[-1].empty)]
+    costs = [path.cost for path in walk_paths(problem, walks)]
     within = [cost for cost in costs if cost <= ranked[-1].cost * (1 + 1e-6)]
     assert len(np.unique(np.round(within, 5))) == 4
     for cost in within:

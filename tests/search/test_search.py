@@ -1,18 +1,19 @@
 """The searches against each other, and against solving every short walk on the region graph."""
 
-import math
-from itertools import islice
+from itertools import count, islice
+from types import SimpleNamespace
 
 import pytest
 
 import ldpath as ld
+from ldpath._base import clock
 from ldpath._dual.recovery import solve_topology
 from ldpath._models.kind import kind_of
 from ldpath._search.graph import RegionGraph
 from ldpath._search.lookahead import best_split
 from ldpath._search.search import Search
 from ldpath._search.spaces import search_space
-from tests.engine.shared import aimed
+from tests.search.shared import aimed
 
 
 @pytest.mark.parametrize("name", ["tandem-feedback", "tandem-slow-down", "serve-the-longest"])
@@ -29,9 +30,35 @@ def test_no_walk_on_the_graph_beats_the_bound(name):
 def test_regions_may_leave_out_their_inner_points():
     problem = ld.load("jsq-theorem-4")
     regions = [type(r)(r.name, r.shape, r.hamiltonian) for r in kind_of(problem.model).regions(problem.event)]
-    search = Search(aimed(RegionGraph(regions), problem), math.inf)
+    search = Search(aimed(RegionGraph(regions), problem))
     search.run()
     assert search.best.cost == pytest.approx(3.9084633, rel=1e-6)
+
+
+def theorem_4():
+    problem = ld.load("jsq-theorem-4")
+    return aimed(RegionGraph(kind_of(problem.model).regions(problem.event)), problem)
+
+
+@pytest.mark.parametrize("ticks", [1, 10, 30, 100, 300])
+def test_a_search_stopped_at_any_moment_has_a_true_bound_and_covers_all_paths(ticks, monkeypatch):
+    """The clock advances by a second whenever it is read."""
+    stopped, resumed = Search(theorem_4()), Search(theorem_4())
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=count().__next__))
+    with clock.limited(ticks):
+        stopped.run()
+        assert clock.remaining() > -30
+    assert stopped.bound <= 3.9084633
+    resumed.run(stopped.leaves)
+    assert resumed.best.cost == pytest.approx(3.9084633, rel=1e-6) == resumed.bound
+
+
+def test_a_looser_gap_takes_fewer_programs():
+    loose, tight = Search(theorem_4(), gap=0.9), Search(theorem_4())
+    loose.run()
+    tight.run()
+    assert 0.1 * loose.best.cost <= loose.bound <= tight.bound
+    assert loose.programs < tight.programs
 
 
 def test_looking_ahead_keeps_the_first_split_unless_another_is_clearly_better():
