@@ -142,3 +142,21 @@ def test_a_fault_in_a_transition_gives_its_line(breakdowns, clean, typed, line):
     breakdowns.write_text(BREAKDOWNS.replace(clean, typed))
     with pytest.raises(ld.ProblemError, match=rf"mine\.toml, line {line}: model\.transitions"):
         load(breakdowns)
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed", "fix"),
+    [
+        ('"mu*min(count(jobs), 2)"', "mu*min(count(jobs), 2)", 'write "mu*min(count(jobs), 2)", in quotes'),
+        ('"mu*min(count(jobs), 2)"', "5 - mu", 'write "5 - mu", in quotes'),
+        ('"mu*min(count(jobs), 2)"', "1/3", 'put it in quotes, as "1/3"'),
+        ('"server == up"', "server == up", 'write "server == up", in quotes'),
+        ('Server = "Up"', "Server = Up", 'write "Up", in quotes'),
+        ('["Up", "Down"]', "[Up, Down]", 'put each in quotes, as "Up"'),
+        ('["Up", "Down"]', "[0..5]", "list every value from 0 to 5"),
+    ],
+)
+def test_missing_quotes_in_a_network_get_their_fix(breakdowns, clean, typed, fix):
+    breakdowns.write_text(BREAKDOWNS.replace(clean, typed))
+    with pytest.raises(ld.ProblemError, match=re.escape(fix)):
+        load(breakdowns)
