@@ -13,11 +13,10 @@ def search_space(model: Model, event: Event) -> SearchSpace:
     """The space is yet to be aimed at a goal."""
     kind = kind_of(model)
     if model.kind == "jsq":
-        from .._models.jsq import JSQ
-        from .._models.jsq.regions import regions_of
-        from .jsq.space import JSQSpace
+        from .._models.jsq import JSQKind
+        from .jsq.choice import own_space
 
-        if isinstance(model, JSQ) and not (event.wait or event.loss or event.reach or event.avoid):
-            return JSQSpace(regions_of(model))
+        if isinstance(kind, JSQKind) and (own := own_space(kind, event)):
+            return own
     regions = kind.regions(event)
     return PhaseGraph(*regions) if isinstance(regions, Phases) else RegionGraph(regions)

@@ -23,27 +23,99 @@ class _Wait(Spec):
 
 
 def decay_rate(model: Priority) -> float:
-    """γ, the positive root of λ(M(γ) − 1) = γ (equation 3.2)."""
+    """γ, the positive root of λ(M(γ) − 1) = γ (equation 3.2).
+
+    Args:
+        model: A stable `Priority` model.
+
+    Returns:
+        The rate at which every class's tail falls with the wait.
+
+    Example:
+        >>> model = ld.Priority(
+        ...     arrival_rate=0.5, shares=[0.5, 0.5], head_starts=[2, 0], service=ld.Exponential(mean=1)
+        ... )
+        >>> round(decay_rate(model), 6)
+        0.5
+    """
     return PriorityKind(_checked(model)).tail().decay_rate
 
 
 def constant(model: Priority) -> float:
-    """C = (1 − ρ)M(γ) / (λM′(γ) − 1), the constant of Theorems 1 and 2."""
+    """C = (1 − ρ)M(γ) / (λM′(γ) − 1), the constant of Theorems 1 and 2.
+
+    Args:
+        model: A stable `Priority` model.
+
+    Returns:
+        The factor before the exponential.
+
+    Example:
+        >>> model = ld.Priority(
+        ...     arrival_rate=0.5, shares=[0.5, 0.5], head_starts=[2, 0], service=ld.Exponential(mean=1)
+        ... )
+        >>> round(constant(model), 6)
+        1.0
+    """
     return PriorityKind(_checked(model)).tail().constant
 
 
 def exponents(model: Priority, wait: float) -> NDArray[np.float64]:
-    """γ(wait + r_k − r̄) for each class: Theorem 1 for class 1, and Theorem 2 for class 2."""
+    """γ(wait + r_k − r̄) for each class: Theorem 1 for class 1, and Theorem 2 for class 2.
+
+    Args:
+        model: A stable `Priority` model.
+        wait: The time that the job is to exceed, its service included.
+
+    Returns:
+        One exponent for each class.
+
+    Example:
+        >>> model = ld.Priority(
+        ...     arrival_rate=0.5, shares=[0.5, 0.5], head_starts=[2, 0], service=ld.Exponential(mean=1)
+        ... )
+        >>> exponents(model, 10).round(6).tolist()
+        [5.5, 4.5]
+    """
     return _formulas(model, wait).exponents
 
 
 def unfill_rates(model: Priority, wait: float) -> NDArray[np.float64]:
-    """C exp(−γ(wait + r_k − r̄)) for each class (equations 3.4 and 3.6), or 1 where that is more."""
+    """C exp(−γ(wait + r_k − r̄)) for each class (equations 3.4 and 3.6), or 1 where that is more.
+
+    Args:
+        model: A stable `Priority` model.
+        wait: The time that the job is to exceed, its service included.
+
+    Returns:
+        One probability for each class.
+
+    Example:
+        >>> model = ld.Priority(
+        ...     arrival_rate=0.5, shares=[0.5, 0.5], head_starts=[2, 0], service=ld.Exponential(mean=1)
+        ... )
+        >>> unfill_rates(model, 10).round(5).tolist()
+        [0.00409, 0.01111]
+    """
     return _formulas(model, wait).unfill_rates
 
 
 def ratios(model: Priority) -> NDArray[np.float64]:
-    """Each class's unfill rate over that of the least favoured, exp(−γΔ), at a long wait (Corollary 1)."""
+    """Each class's unfill rate over that of the least favoured, exp(−γΔ), at a long wait (Corollary 1).
+
+    Args:
+        model: A stable `Priority` model.
+
+    Returns:
+        One ratio for each class.
+
+    Example:
+        >>> model = ld.Priority(
+        ...     arrival_rate=0.5, shares=[0.5, 0.5], head_starts=[2, 0], service=ld.Exponential(mean=1)
+        ... )
+        >>> ratios(model).round(6).tolist()
+        [0.367879, 1.0]
+    """
     return _formulas(model, 1.0).ratios
 
 

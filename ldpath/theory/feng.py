@@ -40,6 +40,18 @@ def service_chain(model: Polling, queue: int = 1) -> NDArray[np.float64]:
     """The transition matrix of the number of servers at `queue`, from 0 to m (Proposition 2.3).
 
     The servers must share one schedule; otherwise their number is no Markov chain.
+
+    Args:
+        model: A `Polling` model.
+        queue: Which queue, 1 or 2.
+
+    Returns:
+        A square array, whose row k is for k servers at the queue now.
+
+    Example:
+        >>> model = ld.Polling(servers=1, capacity=1, stay=[0.9, 0.6], arrivals=[ld.Poisson(rate=0.2)] * 2)
+        >>> service_chain(model).round(6).tolist()
+        [[0.6, 0.4], [0.1, 0.9]]
     """
     index = _index(model, queue)
     pair, count = _one_schedule(model), model.servers
@@ -54,13 +66,39 @@ def service_cumulant(model: Polling, tilt: ArrayLike, queue: int = 1) -> Any:
     """Λ_B of the service offered to `queue`: the log spectral radius of Theorem 2.4, at each `tilt`.
 
     The servers are independent, so it is a sum over their two-state chains, whose schedules may differ.
+
+    Args:
+        model: A `Polling` model.
+        tilt: A number or an array.
+        queue: Which queue, 1 or 2.
+
+    Returns:
+        The cumulant per slot, in the shape of `tilt`.
+
+    Example:
+        >>> model = ld.Polling(servers=1, capacity=1, stay=[0.9, 0.6], arrivals=[ld.Poisson(rate=0.2)] * 2)
+        >>> round(service_cumulant(model, -1), 6)
+        -0.435974
     """
     index = _index(model, queue)
     return sum(group.cumulant(tilt) for group in PollingKind(model).visits(index, model.capacity))
 
 
 def isolated_queue(model: Polling, queue: int = 1) -> Queue:
-    """The G/MSP/m system of Section 4.1: `queue` alone, with none of the other queue's spare service."""
+    """The G/MSP/m system of Section 4.1: `queue` alone, with none of the other queue's spare service.
+
+    Args:
+        model: A `Polling` model whose servers share one schedule.
+        queue: Which queue, 1 or 2.
+
+    Returns:
+        A `Queue` with the same arrivals, and the visits of the servers as its service.
+
+    Example:
+        >>> model = ld.Polling(servers=1, capacity=1, stay=[0.9, 0.6], arrivals=[ld.Poisson(rate=0.2)] * 2)
+        >>> round(decay_rate(isolated_queue(model)), 4)
+        1.1876
+    """
     index = _index(model, queue)
     _one_schedule(model)
     return Queue(
@@ -72,6 +110,18 @@ def bounds(model: Polling, queue: int = 1) -> tuple[float, float]:
     """The roots of (14) and (16), between which the decay rate of `queue` lies (Theorem 3.1).
 
     The smaller comes first. An equation that has no root gives `inf`.
+
+    Args:
+        model: A stable `Polling` model.
+        queue: Which queue, 1 or 2.
+
+    Returns:
+        The lower bound and the upper.
+
+    Example:
+        >>> model = ld.Polling(servers=1, capacity=1, stay=[0.9, 0.6], arrivals=[ld.Poisson(rate=0.2)] * 2)
+        >>> [round(bound, 4) for bound in bounds(model)]
+        [1.1876, 2.3367]
     """
     index = _index(model, queue)
     if not PollingKind(model).has_slack():
@@ -82,7 +132,19 @@ def bounds(model: Polling, queue: int = 1) -> tuple[float, float]:
 
 
 def decay_rate(model: Queue) -> float:
-    """δ* of Theorem 4.1, the positive root of Λ_A(θ) + Λ_B(−θ); `inf` if the queue cannot fill."""
+    """δ* of Theorem 4.1, the positive root of Λ_A(θ) + Λ_B(−θ); `inf` if the queue cannot fill.
+
+    Args:
+        model: A stable `Queue`, such as `isolated_queue` gives.
+
+    Returns:
+        The exponent of a backlog of 1 in the steady state.
+
+    Example:
+        >>> model = ld.Queue(arrivals=[ld.Gaussian(mean=1, variance=1)], service=ld.Constant(value=2))
+        >>> round(decay_rate(model), 6)
+        2.0
+    """
     return queue_formulas.decay_rate(*_stable(model))
 
 
@@ -90,6 +152,19 @@ def departure_cumulant(model: Queue, tilt: ArrayLike, *, stationary: bool = True
     """Λ_D of the departures in the steady state, or else Λ_E from an empty start (Theorems 4.2 and 4.3).
 
     For a tilt θ ≥ 0, Λ_E is the least Λ_A(u) + Λ_B(θ − u) over 0 ≤ u ≤ θ, and Λ_D also has u ≤ δ*.
+
+    Args:
+        model: A stable `Queue`, such as `isolated_queue` gives.
+        tilt: A number or an array, at least 0.
+        stationary: Whether the queue is in its steady state, or starts empty.
+
+    Returns:
+        The cumulant per slot, in the shape of `tilt`.
+
+    Example:
+        >>> model = ld.Queue(arrivals=[ld.Gaussian(mean=1, variance=1)], service=ld.Constant(value=2))
+        >>> round(departure_cumulant(model, 0.5), 6)
+        0.625
     """
     arrivals, service = _stable(model)
     tilts = as_numbers(tilt, "tilt")
@@ -104,6 +179,19 @@ def departure_rate_function(model: Queue, rate: ArrayLike, *, stationary: bool =
 
     In the steady state a stored backlog can leave faster than work ever arrives. The paper's table makes
     that impossible; this function follows the formula above the table.
+
+    Args:
+        model: A stable `Queue`, such as `isolated_queue` gives.
+        rate: The departures per slot: a number or an array.
+        stationary: Whether the queue is in its steady state, or starts empty.
+
+    Returns:
+        The cost per slot, in the shape of `rate`.
+
+    Example:
+        >>> model = ld.Queue(arrivals=[ld.Gaussian(mean=1, variance=1)], service=ld.Constant(value=2))
+        >>> round(departure_rate_function(model, 1.5), 6)
+        0.125
     """
     arrivals, service = _stable(model)
     cap = decay_rate(model) if stationary else math.inf

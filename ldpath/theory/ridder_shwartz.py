@@ -3,6 +3,7 @@
 Arrivals at rate λ join the queue with the least level x_i / r_i, and server i works at rate μ_i. The
 diagonal is where all levels are equal. Along it the total |x| behaves as the pooled M/M/1 queue, which has
 arrival rate λ and service rate μ = Σ μ_i. The paper has no dedicated streams, so these functions refuse them.
+A queue with several servers counts as one server with all their rates.
 """
 
 import math
@@ -14,6 +15,7 @@ from .._base.errors import ProblemError, under
 from .._base.spec import require_length, to_number
 from .._models.event import Event
 from .._models.jsq import JSQ
+from .._models.jsq.system import stations
 from .._models.kind import kind_of
 
 __all__ = [
@@ -31,7 +33,20 @@ _TIE = 1e-9
 
 
 def drift(model: JSQ, state: ArrayLike) -> _Vector:
-    """The velocity of the most likely behaviour at `state` (Lemmas 1 to 5, and Section 5.1)."""
+    """The velocity of the most likely behaviour at `state` (Lemmas 1 to 5, and Section 5.1).
+
+    Args:
+        model: A `JSQ` without dedicated streams.
+        state: The length of each queue.
+
+    Returns:
+        The speed of each queue.
+
+    Example:
+        >>> model = ld.JSQ(arrival_rate=1, service_rates=[1, 2])
+        >>> drift(model, [1, 1]).tolist()
+        [-1.0, -1.0]
+    """
     arrival, service, weights = _rates(model)
     levels = _state(model, "state", state) / weights
     group = sorted(np.flatnonzero(_shortest(levels)), key=lambda i: service[i] / weights[i])
@@ -46,7 +61,19 @@ def drift(model: JSQ, state: ArrayLike) -> _Vector:
 
 
 def drifts_off_diagonal(model: JSQ) -> bool:
-    """Whether the most likely behaviour moves down and away from the diagonal: Theorem 4's hypothesis."""
+    """Whether the most likely behaviour moves down and away from the diagonal: Theorem 4's hypothesis.
+
+    Args:
+        model: A `JSQ` without dedicated streams.
+
+    Returns:
+        True if the queues do not stay level as they drain.
+
+    Example:
+        >>> model = ld.JSQ(arrival_rate=1, service_rates=[1.2, 6])
+        >>> drifts_off_diagonal(model)
+        True
+    """
     weights = _rates(model)[2]
     speeds = drift(model, weights) / weights
     return bool(np.ptp(speeds) > _TIE * np.abs(speeds).max())
@@ -57,6 +84,19 @@ def pooled_cost(model: JSQ, change: float, time: float) -> float:
 
     That is the cost of a direct path up the diagonal (Corollary 1). The paper says the same of paths down
     it, but there it can be too low: see `direct_cost`.
+
+    Args:
+        model: A `JSQ` without dedicated streams.
+        change: By how much the sum of the queues rises; negative if it falls.
+        time: How long that takes.
+
+    Returns:
+        The cost.
+
+    Example:
+        >>> model = ld.JSQ(arrival_rate=1, service_rates=[1, 2])
+        >>> round(pooled_cost(model, 2, 1), 6)
+        2.197225
     """
     arrival, service, _ = _rates(model)
     try:
@@ -74,6 +114,20 @@ def direct_cost(model: JSQ, start: ArrayLike, end: ArrayLike, time: float) -> fl
 
     The queues that receive arrivals pay as one pooled M/M/1 queue, and each other one as a Poisson process.
     A shortest queue receives none if, at the pooled queue's rates, it would need a negative number.
+
+    Args:
+        model: A `JSQ` without dedicated streams.
+        start: The lengths at the beginning.
+        end: The lengths at the end.
+        time: How long the path takes.
+
+    Returns:
+        The cost; infinite if a queue that is not shortest would have to rise.
+
+    Example:
+        >>> model = ld.JSQ(arrival_rate=1, service_rates=[1, 2])
+        >>> round(direct_cost(model, [1, 1], [2, 2], 1), 6)
+        2.197225
     """
     arrival, service, weights = _rates(model)
     first, last = _state(model, "start", start), _state(model, "end", end)
@@ -96,6 +150,19 @@ def most_likely_duration(model: JSQ, point: ArrayLike, *, start: ArrayLike | Non
     """The best time for a climb of the diagonal to `point`: T₀* of Theorem 1, or from `start`, T_d.
 
     Up to this time the direct path is optimal (Theorem 1 (i) and Theorem 3 (i)).
+
+    Args:
+        model: A stable `JSQ` without dedicated streams.
+        point: Lengths on the diagonal.
+        start: Lower lengths on the diagonal; empty by default.
+
+    Returns:
+        The duration of the cheapest climb.
+
+    Example:
+        >>> model = ld.JSQ(arrival_rate=1, service_rates=[1, 2])
+        >>> most_likely_duration(model, [1, 1])
+        1.0
     """
     arrival, service = _stable_rates(model)
     rise = _diagonal_total(model, "point", point)
@@ -111,6 +178,19 @@ def overflow_exponent(model: JSQ, point: ArrayLike, *, time: float | None = None
 
     With no time it is |x| log(μ / λ) (Corollary 2), which is also the exponent from any start if the time is
     long enough (Theorem 3 (ii)).
+
+    Args:
+        model: A stable `JSQ` without dedicated streams.
+        point: Lengths on the diagonal.
+        time: When the system is to be there; free by default.
+
+    Returns:
+        The exponent.
+
+    Example:
+        >>> model = ld.JSQ(arrival_rate=1, service_rates=[1, 2])
+        >>> round(overflow_exponent(model, [1, 1]), 6)
+        2.197225
     """
     arrival, service = _stable_rates(model)
     total = _diagonal_total(model, "point", point)
@@ -168,7 +248,7 @@ def _rates(model: JSQ) -> tuple[float, _Vector, _Vector]:
     if any(model.dedicated_rates or ()):
         reason = "are beyond the paper's formulas; use ldpath.solve"
         raise ProblemError(reason, "model.dedicated_rates", model.dedicated_rates)
-    service = np.array(model.service_rates)
+    service = np.array([station.pooled_rate for station in stations(model)])
     return model.arrival_rate, service, np.array(model.weights or np.ones(len(service)))
 
 

@@ -24,6 +24,17 @@ def decay_ratios(model: Resequencing) -> tuple[float, float]:
     """The two terms of Theorem 1, for two paths. The probability falls as the n-th power of the larger.
 
     In the first, the path with less spare capacity μ − λ holds the oldest packet; in the second, the other.
+
+    Args:
+        model: A stable `Resequencing` model of two paths.
+
+    Returns:
+        The two ratios.
+
+    Example:
+        >>> model = ld.Resequencing(arrival_rates=[1, 1], service_rates=[2, 3])
+        >>> [round(ratio, 6) for ratio in decay_ratios(model)]
+        [0.5, 0.32]
     """
     paths = _paths(model)
     if len(paths) != 2 or not all(model.arrival_rates):
@@ -41,18 +52,55 @@ def holding_exponents(model: Resequencing) -> tuple[float, ...]:
 
     It is the root of Σ_{j≠i} Λ_j(θ) = μ_i − λ_i, where Λ_j is the cumulant of the packets that both enter and
     leave path j. For two paths this is Theorem 2; the paper leaves more paths open.
+
+    Args:
+        model: A stable `Resequencing` model.
+
+    Returns:
+        One exponent for each path; infinite if it, or every other path, carries nothing.
+
+    Example:
+        >>> model = ld.Resequencing(arrival_rates=[1, 1], service_rates=[2, 3])
+        >>> [round(exponent, 6) for exponent in holding_exponents(model)]
+        [0.693147, 1.139434]
     """
     paths = _paths(model)
     return tuple(_holding_exponent(paths[i], paths[:i] + paths[i + 1 :]) for i in range(len(paths)))
 
 
 def overflow_exponent(model: Resequencing) -> float:
-    """The exponent of a buffer of 1, for any number of paths: Theorem 1 where there are two."""
+    """The exponent of a buffer of 1, for any number of paths: Theorem 1 where there are two.
+
+    Args:
+        model: A stable `Resequencing` model.
+
+    Returns:
+        The least of `holding_exponents`.
+
+    Example:
+        >>> model = ld.Resequencing(arrival_rates=[1, 1], service_rates=[2, 3])
+        >>> round(overflow_exponent(model), 6)
+        0.693147
+    """
     return min(holding_exponents(model))
 
 
 def oldest_packet_tail(model: Resequencing, path: int, age: float) -> float:
-    """The probability that `path` has a packet older than `age`: ρ exp(−(μ − λ)·age), from equation (4)."""
+    """The probability that `path` has a packet older than `age`: ρ exp(−(μ − λ)·age), from equation (4).
+
+    Args:
+        model: A stable `Resequencing` model.
+        path: Which path, from 1.
+        age: The time since the packet was sent.
+
+    Returns:
+        The probability, in the steady state.
+
+    Example:
+        >>> model = ld.Resequencing(arrival_rates=[1, 1], service_rates=[2, 3])
+        >>> round(oldest_packet_tail(model, 1, age=1), 6)
+        0.18394
+    """
     paths, given = _paths(model), _Packet(path=path, age=age)
     if given.path > len(paths):
         raise ProblemError(f"is not a path of this model; choose from 1 to {len(paths)}", "path", path)

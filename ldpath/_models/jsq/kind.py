@@ -3,18 +3,25 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from ..._base.errors import ProblemError
+from ..._geometry.goal import Goal, goal_of
 from ..._geometry.path import PathSegment
+from ..._geometry.polyhedra import Polyhedron, at_least
 from ..._geometry.regions import Region
 from ..._system.event import RareEvent, Reward
 from ..._system.states import EVERYWHERE, StateSet
 from ..event import Event
 from ..kind import LATTICE_KEYS, Kind, kind_of
 from ..network_limits import lingering_note
+from .loss import buffers_bind
 from .model import JSQ
 from .regions import regions_of
 from .sojourn import LongStay
+from .stay import StayRegion, slow_service, stay_of
 from .system import Capacities, JSQSystem, Shortest, is_full, jsq_system, queue_names, stations
 
 
@@ -88,12 +95,61 @@ class JSQKind(Kind[JSQ]):
     def _total_arrival_rate(self) -> float:
         return self.model.arrival_rate + sum(self.model.dedicated_rates or ())
 
-    def regions(self, event: Event) -> list[Region]:
-        if event.wait or event.loss or event.reach or event.avoid:
+    def has_own_rules(self, event: Event) -> bool:
+        """Whether JSQ's compact regions and splitting rules serve the event. Else the general ones do."""
+        if event.reach is not None or event.avoid is not None:
+            return False
+        capacities = self.capacities(event)
+        return capacities is None or not buffers_bind(self.model, capacities)
+
+    def regions(self, event: Event) -> Sequence[Region]:
+        if not self.has_own_rules(event):
             raise ProblemError("has no exponent yet; use the exact method", "event")
         return regions_of(self.model).listed()
 
+    def goal(self, event: Event) -> Goal:
+        if event.wait is not None:
+            return stay_of(self.model).goal(event.wait)
+        if capacities := self.capacities(event):
+            watched = [i for i, station in enumerate(stations(self.model)) if station.dedicated_rate]
+            full = [Polyhedron(len(capacities), [at_least({i: 1.0}, capacities[i])]) for i in watched]
+            return Goal(np.zeros(len(capacities)), tuple(full) or (Polyhedron.point(capacities),))
+        return goal_of(self.resolve(event))
+
+    def observed(self, segments: Sequence[PathSegment]) -> Sequence[PathSegment]:
+        return stay_of(self.model).observed(segments) if _stay_in(segments) else segments
+
+    def details(self, event: Event, segments: Sequence[PathSegment]) -> dict[str, Any]:
+        if not (stay := _stay_in(segments)):
+            return {}
+        queue, first = stay
+        return {
+            "queue": queue + 1,
+            "found": first.start[:-1].tolist(),
+            "arrival_time": float(sum(segment.duration for segment in segments[: segments.index(first)])),
+        }
+
+    def story(self, event: Event, segments: Sequence[PathSegment]) -> str:
+        if not (stay := _stay_in(segments)):
+            return ""
+        queue, first = stay
+        if first.region is not stay_of(self.model).at(queue)[0]:
+            return f"A customer joins queue {queue + 1} on an ordinary day, and its own service takes long."
+        service = slow_service(first)
+        return (
+            f"A customer joins queue {queue + 1} behind a backlog of {first.start[queue]:.4g}. That queue is "
+            f"then served at rate {service.rate:.4g} instead of {service.usual_rate:.4g}, until the "
+            "customer leaves."
+        )
+
     def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
-        if event.loss is None and self.instability():
-            return lingering_note("is unstable", event, segments)
-        return []
+        if not (cause := self.instability()):
+            return []
+        if event.loss is not None:
+            return [f"Losses are not rare, however large the buffers, since {cause}."]
+        return lingering_note("is unstable", event, segments)
+
+
+def _stay_in(segments: Sequence[PathSegment]) -> tuple[int, PathSegment] | None:
+    """The queue at which a customer stays, and the first segment of that stay."""
+    return next(((s.region.queue, s) for s in segments if isinstance(s.region, StayRegion)), None)

@@ -22,7 +22,7 @@ RegionKey = tuple[Queues, bool]
 
 
 class JSQRegions:
-    """The regions of one system with unbounded buffers. After the queues come `hidden` more coordinates."""
+    """The regions of one system with unbounded buffers. After the queues come `hidden` coordinates, all 0."""
 
     def __init__(self, system: JSQSystem, hidden: int = 0) -> None:
         self.count = len(system.coordinates)
@@ -36,6 +36,8 @@ class JSQRegions:
     def shape(self, shortest: Queues, empty: bool) -> Polyhedron:
         """Where the queues `shortest` are among the shortest, and `empty` if so marked."""
         rows: list[Constraint]
+        if empty and shortest == self.queues:
+            return Polyhedron.point([0.0] * self.dimension)
         if empty or not shortest:
             rows = [(equal_to if i in shortest else at_least)({i: 1.0}) for i in range(self.count)]
         else:

@@ -38,7 +38,7 @@ class Shortest(StateSet):
         self._queue, self._weights, self._capacities = queue, weights, capacities
 
     @cached_property
-    def clauses(self) -> tuple[Clause, ...]:  # type: ignore[override]
+    def clauses(self) -> tuple[Clause, ...]:
         others = [j for j in range(len(self._weights)) if j != self._queue]
         reasons = [tuple(self._reasons_to_pass_over(j)) for j in others]
         if sum(len(one) > 1 for one in reasons) > _MOST_PASSED_OVER:
