@@ -1,1 +1,1 @@
-"""The dual program of a family of paths: its formulation, its solver, and the bound that it proves."""
+"""The dual program of a family of paths: `formulation` states it, and `solve` is the way in."""

@@ -32,6 +32,19 @@ def function_of(law: Law) -> ca.Function:
     return _functions[law]
 
 
+@lru_cache(maxsize=64)
+def cumulant_of(law: Law) -> ca.Function:
+    """Λ alone, with the law's own first two derivatives; NaN from a pole on, which turns IPOPT back.
+
+    CasADi cannot differentiate a callback. So this is the Taylor polynomial about the tilt itself.
+    """
+    tilt = ca.MX.sym("tilt")
+    centre = ca.stop_diff(tilt, 1)
+    value, slope, curvature = function_of(law)(centre)
+    taylor = value + (tilt - centre) * (slope + (tilt - centre) * curvature / 2)
+    return ca.Function("cumulant", [tilt], [ca.if_else(centre < law.tilt_limit, taylor, math.nan)])
+
+
 def raise_kept() -> None:
     """Raise what a law has raised since the last call, if anything."""
     if _kept:

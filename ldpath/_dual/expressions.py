@@ -3,9 +3,10 @@
 import casadi as ca
 import numpy as np
 
-from .._geometry.law import POISSON, STEADY, Law
+from .._geometry.law import POISSON, STEADY, STOPPED, Law
 from .callbacks import function_of
-from .structure import Pattern, Shape
+from .sparse import Pattern
+from .structure import Shape
 from .symbols import Matrix, constants, symbol
 
 
@@ -15,9 +16,12 @@ class Expressions:
     def __init__(self, shape: Shape) -> None:
         flows, rows = len(shape.laws), shape.linear.rows
         patterns = [_transposed(p, shape.variables) for p in (shape.jumps, shape.linear, shape.balance)]
-        self.numbers = [symbol("numbers", size) for size in (shape.variables, rows, *patterns, flows)]
+        self.numbers = [
+            symbol("numbers", size) for size in (shape.variables, rows, *patterns, flows, shape.variables)
+        ]
         """The parts of a program's numbers, in their order."""
-        self.gains, limits, self._jumps_t, self._linear_t, self._balance_t, self._weights = self.numbers
+        self.gains, limits, self._jumps_t, self._linear_t, self._balance_t = self.numbers[:5]
+        self._weights, self.importance = self.numbers[5:]
         self.jumps = self._jumps_t.transposed()
         self._rows = ca.Sparsity(rows, flows, range(flows + 1), shape.flow_rows)
         self._gather = Matrix(ca.MX(self._rows, ca.MX(1.0)))
@@ -25,7 +29,8 @@ class Expressions:
         self.z = symbol("z", shape.variables)
         self.tilts = (self.jumps @ self.z).dense()
         self.cumulants, self.slopes, self.curvatures = _cumulants(shape.laws, self.tilts)
-        self.inequalities = self._linear_t.transposed() @ self.z + self.by_row(self.cumulants) - limits
+        self.options = self.by_row(self.cumulants)
+        self.inequalities = self._linear_t.transposed() @ self.z + self.options - limits
         self.equalities = (self._balance_t.transposed() @ self.z).dense()
 
     def by_row(self, per_flow: Matrix) -> Matrix:
@@ -53,11 +58,15 @@ def _cumulants(laws: tuple[Law, ...], tilts: Matrix) -> list[Matrix]:
     if kinds <= {POISSON}:
         rates = tilts.exp()
         return [tilts.expm1(), rates, rates]
-    if kinds <= {POISSON, STEADY}:
+    if kinds <= {POISSON, STEADY, STOPPED}:
         random = constants([1.0 if law is POISSON else 0.0 for law in laws])
         exponents = (random * tilts).dense()
         rates = exponents.exp()
-        return [exponents.expm1() + (tilts - exponents), rates, (random * rates).dense()]
+        values, curvatures = exponents.expm1() + (tilts - exponents), (random * rates).dense()
+        if STOPPED not in kinds:
+            return [values, rates, curvatures]
+        stopped = constants([1.0 if law is STOPPED else 0.0 for law in laws])
+        return [values - stopped, rates - stopped, curvatures]
     groups: dict[Law, list[int]] = {}
     for i, law in enumerate(laws):
         groups.setdefault(law, []).append(i)

@@ -4,12 +4,15 @@ In a stage the path uses its pieces in any order, and only the sum of their disp
 topology is a family with one piece in each stage; a wider one is a relaxation, whose cost is a lower bound.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from .._geometry.goal import Goal
-from .._geometry.polyhedra import Polyhedron
+from .._geometry.polyhedra import Form, Polyhedron, Vector
 from .._geometry.regions import Piece, Region
 
 Stage = tuple[Piece, ...]
@@ -39,10 +42,31 @@ class Family:
     target: int
     links: tuple[Link, ...] = ()
 
+    def rows(self) -> list[tuple[LinkTerms, float, bool]]:
+        """The corners' constraints and then the links: the terms, the bound, and whether equal."""
+        forms = rows_of([corner.form for corner in self.corners], [link.terms for link in self.links])
+        return [
+            (terms, bound, equal) for (terms, equal), bound in zip(forms, self.bounds().tolist(), strict=True)
+        ]
+
+    def bounds(self) -> Vector:
+        of_corners = [constraint.bound for corner in self.corners for constraint in corner.constraints]
+        return np.array(of_corners + [link.bound for link in self.links], dtype=float)
+
+
+def rows_of(corners: Iterable[Form], links: Iterable[LinkTerms]) -> tuple[tuple[LinkTerms, bool], ...]:
+    """A family's rows without their bounds."""
+    of_corners = [
+        (tuple([(k, i, c) for i, c in terms]), equal)
+        for k, form in enumerate(corners)
+        for terms, equal in form
+    ]
+    return (*of_corners, *[(terms, False) for terms in links])
+
 
 @dataclass(frozen=True)
 class Topology:
-    """A topology: the regions that a path runs through, and the number of the target in which it ends."""
+    """The regions that a path runs through, and the number of the target in which it ends."""
 
     regions: tuple[Region, ...]
     target: int

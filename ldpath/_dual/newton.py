@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 import casadi as ca
 import numpy as np
+from cachetools import LRUCache, cached
 
 from .._geometry.polyhedra import Vector
-from .cache import SizedCache
 from .callbacks import raise_kept
 from .expressions import Expressions
-from .step import State, step
+from .step import Point, step
 from .structure import Shape
 from .symbols import function, offsets, symbol
-
-_HALVINGS = 6
+from .tolerances import CACHED_METHODS, MOST_HALVINGS, OVERSHOOT
 
 
 class Iterate(NamedTuple):
@@ -45,7 +44,7 @@ class Errors(NamedTuple):
     stationarity: float
 
 
-class _Bound:
+class _Buffered:
     """A function tied to arrays for its inputs and outputs, so that a call converts nothing."""
 
     def __init__(self, made: ca.Function, inputs: list[Vector], outputs: list[Vector]) -> None:
@@ -67,7 +66,7 @@ def _array(sizes: list[int]) -> tuple[Vector, list[Vector]]:
     return whole, [whole[a:b] for a, b in pairwise(offsets(sizes))]
 
 
-class Kernel:
+class Newton:
     """The iteration for one shape of program. Its buffers make it unfit for two threads at once.
 
     A `careful` one pivots, damps the system less, and shortens steps that lead far outside the constraints.
@@ -77,33 +76,37 @@ class Kernel:
         variables, rows, balances = shape.variables, shape.linear.rows, shape.balance.rows
         flows = len(shape.laws)
         form = Expressions(shape)
-        state = State(form.z, symbol("times", rows), symbol("points", balances), symbol("slacks", rows))
+        state = Point(form.z, symbol("times", rows), symbol("points", balances), symbol("slacks", rows))
         following, errors = step(shape, form, state, careful)
         values = [form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes]
-        self._careful, self._laws = careful, shape.laws
+        self._careful = careful
+        self._laws = shape.laws  # their callbacks must outlive the functions that call them
         self._state, self._parts = _array([variables, rows, balances, rows])
         self._next, next_parts = _array([variables, rows, balances, rows])
         self._numbers, numbers = _array([part.mx.nnz() for part in form.numbers])
         self._errors, error_parts = _array([1] * len(errors))
         _, self._values = _array([rows, balances, flows, flows, flows])
-        _, (self._z, *self._evaluated) = _array([variables, rows, flows])
+        _, (self._z, *self._evaluated) = _array([variables, rows, rows, flows])
+        self.tilts = self._values[2]
+        """Those of the current iterate."""
         self.size = 200 + len(self._state)
-        self._step = _Bound(
+        self._step = _Buffered(
             function("step", [*state, *form.numbers], [*following, *errors, *values]),
             self._parts + numbers,
             next_parts + error_parts + self._values,
         )
-        evaluate = function("evaluate", [form.z, *form.numbers], [form.inequalities, form.tilts])
-        self._evaluate = _Bound(evaluate, [self._z, *numbers], self._evaluated)
+        sums = [form.options, form.by_row(abs(form.cumulants)), form.tilts]
+        evaluate = function("evaluate", [form.z, *form.numbers], sums)
+        self._evaluate = _Buffered(evaluate, [self._z, *numbers], self._evaluated)
 
     def load(self, numbers: Vector) -> None:
         self._numbers[:] = numbers
 
-    def values_at(self, z: Vector) -> tuple[Vector, Vector]:
-        """The inequalities and the flows' tilts at `z`."""
+    def values_at(self, z: Vector) -> list[Vector]:
+        """W Λ(A z), W |Λ(A z)| and A z. The next call overwrites them."""
         self._z[:] = z
         self._evaluate.run()
-        return self._evaluated[0].copy(), self._evaluated[1].copy()
+        return self._evaluated
 
     def iterate(self, state: Vector) -> Iterator[Errors]:
         """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
@@ -114,9 +117,9 @@ class Kernel:
             before = self._state.copy() if self._careful else self._state
             self._state[:] = self._next
             self._step.run()
-            for _ in range(_HALVINGS if self._careful else 0):
+            for _ in range(MOST_HALVINGS if self._careful else 0):
                 # A cumulant with a sharp bend sends full steps back and forth across it, ever further out.
-                if self._errors[2] <= max(errors.infeasibility, 0.02 * (1 + abs(errors.objective))):
+                if self._errors[2] <= max(errors.infeasibility, OVERSHOOT * (1 + abs(errors.objective))):
                     break
                 self._state[:] = (before + self._state) / 2
                 self._step.run()
@@ -126,4 +129,6 @@ class Kernel:
         return Iterate(*[part.copy() for part in self._parts[:3] + self._values])
 
 
-kernel = SizedCache(Kernel, lambda made: made.size, limit=150_000)
+@cached(LRUCache(CACHED_METHODS, lambda made: made.size))
+def newton_for(shape: Shape, careful: bool) -> Newton:
+    return Newton(shape, careful)

@@ -1,85 +1,91 @@
 """The dual program of a family for one goal: its structure, and its numbers in units near 1."""
 
-import copy
 import math
+import threading
+from functools import cached_property
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from .._geometry.goal import Goal
 from .._geometry.polyhedra import Vector
-from .cache import SizedCache
-from .family import Family
-from .structure import ENERGY, Structure
+from .._geometry.regions import Pace
+from .blocks import ENERGY
+from .family import Family, rows_of
+from .structure import Structure
+from .tolerances import CACHED_STRUCTURES, HORIZON, LONGEST_REST, POLE_GAP
+from .units import Units, natural_units
 
-HORIZON = 1e3
-"""The scaled deadline that stands for free time."""
-_structures = SizedCache(Structure, lambda structure: 50 + structure.shape.variables, limit=60_000)
+
+@cached(LRUCache(CACHED_STRUCTURES, lambda made: 50 + made.shape.variables), lock=threading.Lock())
+def _structure(dimension: int, stages: tuple, corners: tuple, links: tuple, may_stop: bool) -> Structure:
+    return Structure(dimension, stages, rows_of(corners, links), may_stop)
 
 
 class Program:
-    """For Poisson streams with unit jumps, the unit of tilt is 1 and that of rate is the fastest stream's."""
+    """A family's dual in given `units`, or else in those that its streams suggest."""
 
-    def __init__(self, family: Family, goal: Goal) -> None:
+    def __init__(self, family: Family, goal: Goal, units: Units | None = None) -> None:
         self.family, self.goal = family, goal
-        bounds = [c.bound for corner in family.corners for c in corner.constraints]
-        bounds += [link.bound for link in family.links]
-        priced = tuple([i for i, bound in enumerate(bounds) if bound])
-        self.structure = structure = _structures(
+        self.structure = structure = _structure(
             len(goal.start),
             tuple([tuple([piece.form for piece in stage]) for stage in family.stages]),
             tuple([corner.form for corner in family.corners]),
             tuple([link.terms for link in family.links]),
-            priced,
             goal.may_stop,
         )
         pieces = [piece for stage in family.stages for piece in stage]
-        levels = [bounds[i] / length for i, length in zip(priced, structure.lengths, strict=True)]
+        self.pace = Pace.together([piece.pace for piece in pieces])
+        self.units = units = units or natural_units(self.pace, goal, family.target)
+        self.level_unit, self.time_unit, self.cost_unit = units.level, units.time, units.cost
 
-        fastest = max([piece.pace.fastest for piece in pieces], default=0.0) or 1.0
-        spread = sum([piece.pace.spread for piece in pieces])
-        self.level_unit = goal.sizes[family.target] or fastest * (goal.time or goal.deadline or 1.0)
-        self.tilt_unit = sum([p.pace.speed for p in pieces]) / spread if spread else 1 / self.level_unit
-        limit = goal.time or goal.deadline or math.inf
-        self.time_unit = min(self.level_unit / fastest, 10 * limit)
-        self.cost_unit = self.level_unit * self.tilt_unit
-        self.allowed = limit / self.time_unit
-        self.slowness = fastest / min([piece.pace.slowest for piece in pieces], default=math.inf)
-        """How long the slowest flow takes to move by one unit of level."""
+        self.allowed = (goal.time or goal.deadline or math.inf) / units.time
+        """The goal's time."""
+        self.horizon = HORIZON if self.allowed > 10 * HORIZON else self.allowed
+        """The time to solve for."""
+        self.longest_rest = max(LONGEST_REST, 10 * units.level / self.pace.slowest / units.time)
+        """The longest free rest that a bound covers. It outlasts the slowest flow's way across the levels."""
+        self.stiffness = self.pace.fastest * units.time / units.level
+        """How many levels the fastest flow moves in the unit of time."""
 
-        self.gains: Vector = np.array([0.0, *goal.start.tolist(), *levels]) / -self.level_unit
-        """c on the capped variables, without the time in the place of the energy."""
+        self.gains: Vector = np.zeros(structure.shape.variables)
+        """c, without the time in the place of the energy."""
+        self.gains[1 : 1 + len(goal.start)] = goal.start
+        self.gains[structure.multipliers] = family.bounds() / structure.lengths[structure.multipliers]
+        self.gains /= -units.level
         self.weights: Vector = np.array([rate for piece in pieces for rate in piece.rates], dtype=float)
-        self.weights *= self.time_unit / self.cost_unit
+        self.weights *= units.time / units.cost
 
-    @property
-    def horizon(self) -> float:
-        """The scaled time to solve for."""
-        return HORIZON if self.goal.may_stop and self.allowed > 10 * HORIZON else self.allowed
+    def revised(self, tilt: float = 1.0, time: float = 1.0) -> "Program":
+        """The same program, in the units in which this one's `tilt` and `time` are 1."""
+        return Program(self.family, self.goal, self.units.revised(tilt, time))
 
-    @property
-    def longest(self) -> float:
-        """The longest scaled time for which a bound must hold."""
-        return self.allowed if self.allowed < math.inf else max(100 * HORIZON, 10 * self.slowness)
+    @cached_property
+    def variable_units(self) -> Vector:
+        """What turns z into the variables of `formulation`, which are in the problem's own units."""
+        lengths = self.structure.lengths
+        energy = np.full(len(lengths), self.units.cost / self.units.time)
+        return np.divide(self.units.tilt, lengths, out=energy, where=lengths > 0)
 
-    def slower(self, factor: float, tilt: float) -> "Program":
-        """The same program with its unit of time multiplied by `factor`, and its unit of tilt by `tilt`."""
-        other = copy.copy(self)
-        other.time_unit, other.allowed, other.slowness = (
-            self.time_unit * factor,
-            self.allowed / factor,
-            self.slowness / factor,
-        )
-        other.tilt_unit, other.cost_unit = self.tilt_unit * tilt, self.cost_unit * tilt
-        other.weights = self.weights * factor / tilt
-        return other
+    @cached_property
+    def limits(self) -> Vector:
+        """d."""
+        limits = np.zeros(self.structure.shape.linear.rows)
+        limits[0] = 1.0
+        if len(self.structure.poles):
+            limits[self.structure.pole_rows] = self.structure.poles * (1 - POLE_GAP) / self.units.tilt
+        return limits
 
-    def numbers(self, horizon: float, cap: float) -> Vector:
-        """c, d, and the entries of A, B, E and W, for a scaled time `horizon` and a scaled `cap`."""
+    def numbers(self, cap: float) -> Vector:
+        """c, d, the entries of A, B, E and W, and what turns each residual into an error in a level."""
         structure, gains = self.structure, self.gains.copy()
-        gains[ENERGY] = -horizon
-        variables = structure.shape.variables
-        vectors = np.zeros(variables + structure.shape.linear.rows)
-        vectors[structure.capped] = gains
-        vectors[variables] = 1.0
-        jumps, linear = structure.jumps * self.tilt_unit, structure.linear[len(gains) :]
-        return np.concatenate([vectors, jumps, gains / cap, linear, structure.balance, self.weights])
+        gains[ENERGY] = -self.horizon
+        priced = structure.multipliers.stop
+        importance = 1 / (1 + np.abs(gains))
+        if self.stiffness > 10:
+            importance[structure.lengths == 0] *= self.stiffness / 10
+        jumps = structure.jumps.values * self.units.tilt
+        linear = [gains[:priced] / cap, structure.linear.values[priced:]]
+        return np.concatenate(
+            [gains, self.limits, jumps, *linear, structure.balance.values, self.weights, importance]
+        )

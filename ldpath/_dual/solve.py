@@ -1,167 +1,140 @@
-"""Solves a family's dual program: by a quick method, then by a careful one, then by IPOPT.
+"""Solves a family's dual program, in units that are revised until they fit.
 
-Free time is posed as a distant deadline, which is moved further off while it binds. The bound is then the
-one for a far longer time still; unless a rest is free, h* ≤ 0 and it holds for all times.
+The streams' own scales are right for most problems. They are wrong by many decades where the load is light,
+a server is stiff or the time is short, and then the iterate says by how much. Only a program whose units fit
+goes on from the quick method to the careful one, and from that to IPOPT.
 """
 
 import math
 import threading
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from .._base import clock
+from .._geometry.law import POISSON, STEADY, STOPPED
 from .._geometry.polyhedra import Vector
-from .bound import certified, estimated
-from .newton import Errors, Iterate, Kernel, kernel
-from .program import HORIZON, Program
+from . import tolerances as tol
+from .attempt import Attempt, Ending
+from .blocks import ENERGY
+from .bound import certified
+from .newton import newton_for
+from .program import Program
+from .recession import witness
 from .solution import Solution
-from .structure import ENERGY
-
-NOTHING = 1e-12
-"""Costs below this, in a program's unit, cannot be told from 0."""
-
-_FINE = 1e-10
-"""The relative duality gap of a path."""
-_COARSE = 1e-6
-"""That of a relaxation which will be branched on in any case."""
-_SLOWINGS = 3
-_ITERATIONS = 60
-_CAREFUL_STEP = 1e-7
-"""Seconds for a step of the careful method, over the square of the state's size. A step cannot be stopped,
-and half a run gives nothing, so the method is tried only if there is time for a whole run."""
 
 _solving = threading.Lock()
-"""Kernels have buffers, and CasADi's expressions may not be built from two threads."""
+"""Methods have buffers, and CasADi's expressions may not be built from two threads."""
 
 
 def solve_dual(
-    program: Program, cutoff: float = math.inf, *, precise: bool = True, stop_at: float = math.inf
+    program: Program,
+    cutoff: float = math.inf,
+    *,
+    precise: bool = True,
+    prove: bool = False,
 ) -> Solution:
-    """Stop early if the bound reaches `cutoff`, or the monotonic clock `stop_at`.
+    """The solution, or what is known when the bound reaches `cutoff` or the time limit passes.
 
-    Unless it is to be `precise`, a program that clearly stays under the cutoff is solved coarsely.
+    Unless it is to be `precise`, a program that clearly stays under the cutoff is solved coarsely. A program
+    of Poisson streams that reaches the cap almost surely has no path; it comes back as `capped`, unless the
+    caller wants to `prove` that.
     """
-    earlier = None
+    tried: list[Solution] = []
+    slowings = stalls = 0
     with _solving:
-        for _ in range(_SLOWINGS + 1):
-            attempt = _Attempt(program, cutoff / program.cost_unit, precise, stop_at)
-            solution = attempt.solve()
-            if earlier and not solution.solved and solution.bound < cutoff:
-                return replace(earlier, bound=max(earlier.bound, solution.bound))
-            if not attempt.binds:
+        for _ in range(tol.MOST_REVISIONS):
+            solution, ending = _solve_in_its_units(Attempt(program, cutoff, precise))
+            tried.append(solution)
+            if ending == Ending.DONE or clock.expired():
                 break
-            earlier = solution = replace(solution, hurried=True)
-            # Near a load of 1, tilts shrink as times grow.
-            tilt = float(np.abs(solution.iterate.z[program.structure.capped[1:]]).max(initial=0.0))
-            program = program.slower(HORIZON, min(max(tilt, 1 / HORIZON), 1.0))
-    return solution
+            if ending == Ending.CAPPED:
+                if not prove and program.structure.laws <= {POISSON, STEADY, STOPPED}:
+                    break
+                if (direction := witness(program)) is not None:
+                    return replace(solution, bound=math.inf, variables=direction, capped=False)
+            tilt, time = _misfit(solution, ending)
+            slowings, stalls = slowings + (time > 1), stalls + (ending == Ending.STALLED and tilt <= 1)
+            if (tilt, time) == (1, 1) or slowings > tol.MOST_SLOWINGS or stalls > tol.MOST_STALLS:
+                break
+            program = program.revised(tilt, time)
+    return _best_of(tried)
 
 
-def bound_from(program: Program, z: Vector) -> float:
-    """The bound that the variables of an earlier program of the same shape give for this one."""
+def bound_from(program: Program, variables: Vector) -> float:
+    """The bound that the `variables` of an earlier solution give for this program; 0 if they do not fit."""
+    if len(variables) != program.structure.shape.variables:
+        return 0.0
     with _solving:
-        method = kernel(program.structure.shape, False)
-        method.load(program.numbers(1.0, 1.0))
-        return certified(program, method, z, program.longest) * program.cost_unit
+        method = newton_for(program.structure.shape, False)
+        method.load(program.numbers(1.0))
+        return certified(program, method, variables / program.variable_units).value
 
 
-class _Attempt:
-    """A program with one horizon, in scaled units."""
+def _solve_in_its_units(attempt: Attempt) -> tuple[Solution, Ending]:
+    tried = []
+    for careful, state in _starts(attempt):
+        solution, ending = attempt.run(newton_for(attempt.program.structure.shape, careful), state)
+        if ending in (Ending.CAPPED, Ending.HURRIED):
+            solution = replace(solution, capped=ending == Ending.CAPPED, hurried=ending == Ending.HURRIED)
+        tried.append(solution)
+        if ending != Ending.STALLED or _misfit(solution, ending)[0] > 1:
+            return _with_best_bound(solution, tried), ending
+    return _best_of(tried[::-1]), Ending.STALLED
 
-    def __init__(self, program: Program, cutoff: float, precise: bool, stop_at: float) -> None:
-        horizon = program.horizon
-        self._program, self._horizon, self._longest = program, horizon, program.longest
-        self._cutoff, self._precise, self._stop_at = cutoff, precise, stop_at
-        generous = 1e6 * (
-            np.abs(program.gains).max(initial=1.0) + (0.0 if program.goal.may_stop else horizon)
-        )
-        self._cap = 1 + 4 * cutoff if cutoff < math.inf else float(generous)
-        self._numbers = program.numbers(horizon, self._cap)
-        self.binds = False
-        """Whether the horizon is shorter than the goal allows, and turned out to be too short."""
 
-    def solve(self) -> Solution:
-        found: list[Solution] = []
-        for careful, state in self._starts():
-            solution, final = self._iterate(kernel(self._program.structure.shape, careful), state)
-            if final:
-                return solution
-            found.append(solution)
-        return replace(max(found, key=lambda one: one.solved), bound=max(one.bound for one in found))
-
-    def _starts(self) -> Iterator[tuple[bool, Vector]]:
-        shape = self._program.structure.shape
-        rows = shape.linear.rows
-        state = np.zeros(shape.variables + shape.balance.rows + 2 * rows)
-        times, slacks = state[shape.variables : shape.variables + rows], state[-rows:]
-        times[:] = slacks[:] = 1.0
-        # The multiplier of u ≥ 0 is the distance to that wall, which may be far.
-        walls = np.flatnonzero(far := np.abs(self._numbers[self._program.structure.signed]) > 10)
-        if len(walls):
-            places = rows - self._program.goal.may_stop - len(far) + walls
-            times[places] = np.abs(self._numbers[self._program.structure.signed[walls]])
-            slacks[places] = 1 / times[places]
-        if self._program.goal.may_stop:
-            times[-1], slacks[-1] = self._horizon, 1 / self._horizon
-        yield False, state
-        if self._stop_at - time.monotonic() > _ITERATIONS * _CAREFUL_STEP * len(state) ** 2:
+def _starts(attempt: Attempt) -> Iterator[tuple[bool, Vector]]:
+    """Whether to use the careful method, and from which state. Half a run gives nothing, so none is begun."""
+    state = attempt.start()
+    yield False, state
+    if clock.remaining() > tol.MOST_ITERATIONS * tol.CAREFUL_STEP * len(state) ** 2:
+        yield True, state
+        if clock.remaining() > tol.IPOPT_BUILD * len(attempt.program.weights):
             from .ipopt import solve_with_ipopt
 
-            yield True, state
-            if (solved := solve_with_ipopt(shape, self._numbers, self._stop_at)) is not None:
+            if (solved := solve_with_ipopt(attempt.program, attempt.cap)) is not None:
                 yield True, solved
 
-    def _iterate(self, method: Kernel, state: Vector) -> tuple[Solution, bool]:
-        """The best iterate, and whether there is no point in trying again."""
-        program, enough = self._program, min(self._cutoff, self._cap / 2)
-        best, least, improved = None, math.inf, 0
-        speed = max(float(program.weights.max(initial=0.0)) * program.tilt_unit / 10, 1.0)
-        method.load(self._numbers)
-        for count, errors in enumerate(method.iterate(state)):
-            objective, gap, infeasibility, stationarity = errors
-            if best and (count == _ITERATIONS or not math.isfinite(gap + infeasibility + stationarity)):
-                break
-            if objective >= enough:
-                now = method.current()
-                promising = estimated(program, now.z, now.inequalities, self._longest) >= enough
-                if (
-                    promising
-                    and (solution := self._solution(method, now, False)).bound >= enough * program.cost_unit
-                ):
-                    return replace(solution, capped=enough < self._cutoff), True
-            error = _error(errors, speed)
-            if not best or error < min(least, 10 * _COARSE):
-                best, least, improved = method.current(), error, count
-            if least < 30 * _FINE and count > improved + 3:
-                break
-            coarse = not self._precise and objective + gap < self._cutoff * (1 - 1e-4)
-            if error <= (_COARSE if coarse else _FINE):
-                solution = self._solution(method, now := method.current(), True)
-                self._judge_horizon(now, 100 * gap + NOTHING)
-                loss = objective - solution.bound / program.cost_unit
-                if self.binds or loss <= (1e-3 if coarse else 100 * _FINE) * abs(objective) + NOTHING:
-                    return solution, True
-            if time.monotonic() > self._stop_at:
-                return self._solution(method, method.current(), False), True
-        assert best is not None
-        if solved := least < _COARSE:
-            self._judge_horizon(best, 1e-6)
-        solution = self._solution(method, best, solved)
-        value = float(self._numbers[: len(best.z)] @ best.z) * program.cost_unit
-        return solution, self.binds or (least < 30 * _FINE and solution.bound >= value * (1 - 100 * _FINE))
 
-    def _judge_horizon(self, iterate: Iterate, noise: float) -> None:
-        self.binds = self._horizon < self._program.allowed and iterate.z[ENERGY] * self._horizon > noise
-
-    def _solution(self, method: Kernel, iterate: Iterate, solved: bool) -> Solution:
-        program = self._program
-        bound = certified(program, method, iterate.z, self._longest) * program.cost_unit
-        return Solution(program, iterate, bound, solved and program.structure.allows(iterate.tilts))
+def _misfit(solution: Solution, ending: Ending) -> tuple[float, float]:
+    """The tilt and the time, in the program's units, that would make better units; (1, 1) if none would."""
+    program, z = solution.program, solution.iterate.z
+    if not np.isfinite(z).all():
+        return 1.0, 1.0
+    # Tilts may run off in directions that gain nothing, so only the objective shows that they must be large.
+    value, largest = abs(float(program.gains @ z)), float(np.abs(z[program.structure.covectors]).max())
+    may_be_longer = program.horizon < program.allowed
+    if ending == Ending.CAPPED:
+        is_too_soon = may_be_longer and witness(program, program.horizon) is not None
+        return (1.0, tol.HORIZON) if is_too_soon else (min(value, tol.CAP), 1.0)
+    if ending == Ending.HURRIED:
+        # Near a load of 1, tilts shrink as times grow.
+        return min(max(largest, 1 / tol.HORIZON), 1.0), tol.HORIZON
+    if solution.solved:
+        return 1.0, 1.0
+    duration = float(solution.iterate.times[program.structure.piece_rows].sum())
+    tilt = min(value, largest, tol.CAP) if largest > 1 else max(largest, 1 / tol.CAP)
+    if 1 / tol.MISFIT < tilt < tol.MISFIT or tilt < 1 < largest:
+        tilt = 1.0
+    if (
+        may_be_longer
+        and abs(z[ENERGY]) * program.horizon > value / tol.MISFIT
+        and duration > program.horizon / 2
+    ):
+        return tilt, tol.HORIZON
+    return tilt, max(duration, 1 / tol.CAP) if duration < 1 / tol.MISFIT else 1.0
 
 
-def _error(errors: Errors, speed: float) -> float:
-    """`speed` turns an error in a time into one in a level."""
-    size = abs(errors.objective) + 0.1 * NOTHING / _FINE
-    return max(errors.gap / size, errors.infeasibility / size, speed * errors.stationarity / min(size, 1.0))
+def _best_of(tried: list[Solution]) -> Solution:
+    """The last that is solved, or else the last, with the highest bound of them all."""
+    return _with_best_bound(max(reversed(tried), key=lambda one: one.solved), tried)
+
+
+def _with_best_bound(solution: Solution, tried: list[Solution]) -> Solution:
+    highest = max(tried, key=lambda one: one.bound)
+    return (
+        solution
+        if highest is solution
+        else replace(solution, bound=highest.bound, variables=highest.variables)
+    )

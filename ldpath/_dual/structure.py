@@ -1,46 +1,27 @@
-"""The dual program of a family, as sparse matrices.
-
-With a covector θ_k for each stage, an energy h, and multipliers u_k on the rows N_k x ≤ b_k of corner k:
-
-    maximise    − θ_1·start − Σ b_k·u_k − hT
-    subject to  H(θ_k + normals·ν) ≤ h        for each piece of stage k
-                θ_k − θ_k+1 + N_kᵀ u_k = 0     (θ is 0 after the last stage), u_k ≥ 0 on inequalities
-
-and h ≥ 0 if the path may stop early. A link has one multiplier, which enters the balance of each corner
-that it reads and the tilt of each flow that it tallies. Each maximum in H becomes an epigraph variable. With
-all the variables in z, every program has the same form:
+"""The program of `formulation` as sparse matrices. With all the variables in z, it has the form
 
     maximise c·z   subject to   B z + W Λ(A z) ≤ d,   E z = 0
 
-The rows of A are the flows. Row 0 of B caps the objective, since an impossible family has an unbounded dual.
-Rates, levels and times enter only c, W and that row, so problems that differ in them share a structure.
+The rows of A are the flows, and W adds each into its option's row. The rows of B are a cap on the objective,
+the Hamiltonians, the poles and the signs. Rates, levels and times enter only c, d, W and the cap, so
+problems that differ in them share a structure.
 """
 
-from functools import cached_property
-from itertools import accumulate
+import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._geometry.polyhedra import Form, Vector
-from .._geometry.regions import Law, PieceForm
-from .blocks import Block, Rows, Shifts, block_of, shifted
+from .._geometry.law import Law
+from .._geometry.polyhedra import Vector
+from .._geometry.regions import PieceForm
+from .blocks import ENERGY, Block, block_of
 from .family import LinkTerms
+from .sparse import Entries, Entry, Pattern
 
-ENERGY = 0
-"""The position of h in z."""
-
-
-class Pattern(NamedTuple):
-    """Where a matrix has entries, row by row. Row i has the columns `columns[starts[i]:starts[i + 1]]`."""
-
-    starts: tuple[int, ...]
-    columns: tuple[int, ...]
-
-    @property
-    def rows(self) -> int:
-        return len(self.starts) - 1
+Tallies = dict[tuple[int, int], list[tuple[int, float]]]
+"""The tilt along each (stage, tally), as (variable, coefficient) pairs."""
 
 
 class Shape(NamedTuple):
@@ -54,138 +35,142 @@ class Shape(NamedTuple):
     laws: tuple[Law, ...]
 
 
-class PieceRows(NamedTuple):
+class PlacedPiece(NamedTuple):
     """Where to find a piece in the program. The multiplier of a row is the time spent on it."""
 
-    row: int
     block: Block
+    row: int
     flows: slice
-
-    @property
-    def options(self) -> list[range]:
-        """The rows of each choice's options. A choice of one option has the piece's own row."""
-        return [range(self.row + rows.start, self.row + rows.stop) for rows in self.block.options]
+    variables: slice
 
 
 class Structure:
-    """A, B and E. The variables are h, the covectors, the corners' multipliers, then the pieces' own."""
+    """A, B and E. The variables are h, the covectors, the multipliers u, and then the pieces' own."""
 
     def __init__(
         self,
         dimension: int,
         stages: tuple[tuple[PieceForm, ...], ...],
-        corners: tuple[Form, ...],
-        links: tuple[LinkTerms, ...],
-        priced: tuple[int, ...],
+        rows: tuple[tuple[LinkTerms, bool], ...],
         may_stop: bool,
     ) -> None:
-        """`priced` are the rows, counted through the corners and then the links, whose bound is not 0."""
+        """`rows` are those of `Family.rows`, without their bounds."""
         self.dimension = dimension
-        self._jumps, self._linear, self._balance = Rows(), Rows(), Rows()
-        self._laws: list[Law] = []
-        self._flow_rows: list[int] = []
-        self._variables = first_multiplier = self.tilt_of(len(stages))
+        self.covectors = slice(1, 1 + len(stages) * dimension)
+        self.multipliers = slice(self.covectors.stop, self.covectors.stop + len(rows))
+        self._lengths = [0.0] + [1.0] * (len(stages) * dimension)
         self._signed: list[int] = []
-        self._lengths: list[float] = []
-        tallies = self._add_balances(corners, links)
+        tallies = self._add_balances(rows)
+        hamiltonians, laws = self._add_pieces(stages, tallies)
 
-        capped = [ENERGY, *range(1, 1 + dimension), *(first_multiplier + i for i in priced)]
-        self._linear.add_row([(i, 0.0) for i in capped])
-        self.pieces = [
-            [self._add_piece(k, piece, tallies[k]) for piece in stage] for k, stage in enumerate(stages)
-        ]
-        self._first_sign = len(self._linear)
-        self.signed = np.array(self._signed, dtype=np.intp)
-        """The variables that may not be negative. The row h ≥ 0, if there is one, is the last."""
-        self._linear.add_singles(self._signed + [ENERGY] * may_stop, -1.0)
+        self.lengths = np.array(self._lengths)
+        """For each variable, the length that its column was divided by; 0 for h and the maxima."""
+        self.signed = np.array(self._signed + [ENERGY] * may_stop, np.intp)
+        """The variables that may not be negative."""
+        self.laws = frozenset(laws)
+        has_poles = any(law.tilt_limit < math.inf for law in self.laws)
+        poles = [f for f, law in enumerate(laws) if law.tilt_limit < math.inf] if has_poles else []
+        self.pole_flows = np.array(poles, np.intp)
+        self.poles = np.array([laws[f].tilt_limit for f in poles])
+        self.pole_rows = slice(self.hamiltonian_rows.stop, self.hamiltonian_rows.stop + len(poles))
+        self.sign_rows = slice(self.pole_rows.stop, self.pole_rows.stop + len(self.signed))
 
-        self.capped = np.array(capped)
-        """The variables in the objective."""
-        self.lengths = [self._lengths[i] for i in priced]
-        """What each priced row was divided by."""
-        self.jumps, self.linear, self.balance = (
-            np.array(matrix.values) for matrix in (self._jumps, self._linear, self._balance)
+        priced = np.arange(self.multipliers.stop)
+        cap = Entries(np.zeros_like(priced), priced, np.zeros(len(priced)))
+        signs = Entries(
+            np.arange(self.sign_rows.start, self.sign_rows.stop), self.signed, np.full(len(self.signed), -1.0)
         )
-        patterns = _pattern(self._jumps), _pattern(self._linear), _pattern(self._balance)
-        self.shape = Shape(self._variables, *patterns, tuple(self._flow_rows), tuple(self._laws))
-        self.flow_rows: NDArray[np.intp] = np.array(self._flow_rows, dtype=np.intp)
-        columns = np.array(self._balance.columns, dtype=np.intp)
-        own = columns >= first_multiplier
-        rows = np.repeat(np.arange(len(self._balance)), self._balance.lengths)
-        self.normals = rows[own], columns[own], self.balance[own]
-        """The entries of all the N_kᵀ: their rows in E, their multipliers, and their values."""
-        has_poles = any(law.tilt_limit < np.inf for law in set(self._laws))
-        self._limits = np.array([law.tilt_limit for law in self._laws]) if has_poles else None
-        del self._jumps, self._linear, self._balance, self._laws, self._flow_rows
+        self.linear = Entries.sum([cap, *hamiltonians, signs, *([self._pole_entries()] if poles else [])])
+        self.shape = Shape(
+            len(self.lengths),
+            self.jumps.pattern(len(laws)),
+            self.linear.pattern(self.sign_rows.stop),
+            self.balance.pattern(len(stages) * dimension),
+            tuple(self.flow_rows.tolist()),
+            tuple(laws),
+        )
 
-    def tilt_of(self, stage: int) -> int:
-        """The position in z at which a stage's covector starts."""
-        return 1 + stage * self.dimension
+    def balanced(self, z: Vector) -> Vector:
+        """`z` with its signs put right, and its covectors recomputed from u so that E z = 0."""
+        z = z.copy()
+        z[self.signed] = np.maximum(z[self.signed], 0.0)
+        z[self.covectors] = -self.from_the_end(self.reactions.times(z, self.shape.balance.rows))
+        return z
 
-    def allows(self, tilts: Vector) -> bool:
-        """Whether each flow's cumulant is finite at its tilt."""
-        return self._limits is None or bool((tilts < self._limits).all())
+    def from_the_end(self, by_stage: Vector) -> Vector:
+        """For each stage and coordinate, the sum over that stage and the later ones."""
+        return by_stage.reshape(-1, self.dimension)[::-1].cumsum(axis=0)[::-1].ravel()
 
-    def excess(self, inequalities: Vector) -> float:
-        """By how much the largest Hamiltonian exceeds h, with each maximum taken exactly."""
-        choices, pieces = self._groups
-        if not len(pieces):
-            return -np.inf
-        maxima = np.maximum.reduceat(inequalities[: self._first_sign], choices)
-        return float(np.add.reduceat(maxima, pieces).max())
+    def hamiltonians(self, options: Vector) -> Vector:
+        """Each piece's H, with its maxima taken exactly, from the value of the flows in each row."""
+        if not len(self.piece_rows):
+            return np.zeros(0)
+        maxima = np.maximum.reduceat(options[: self.hamiltonian_rows.stop], self._groups)
+        return np.add.reduceat(maxima, self._first_groups)
 
-    @cached_property
-    def _groups(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The first row of each piece and of each of its true choices, and the pieces' places in those."""
-        choices: list[int] = []
-        pieces = []
-        for piece in (piece for stage in self.pieces for piece in stage):
-            pieces.append(len(choices))
-            choices += [piece.row + j for j in piece.block.groups]
-        return np.array(choices, dtype=np.intp), np.array(pieces, dtype=np.intp)
-
-    def _multiplier(self, length: float, signed: bool) -> int:
-        self._lengths.append(length)
-        if signed:
-            self._signed.append(self._variables)
-        self._variables += 1
-        return self._variables - 1
-
-    def _add_balances(self, corners: tuple[Form, ...], links: tuple[LinkTerms, ...]) -> list[Shifts]:
-        """Returns the tilts of each stage's tallies."""
-        size, count = self.dimension, len(corners) * self.dimension
-        rows = [[(1 + j, 1.0), (1 + j + size, -1.0)][: 1 + (j + size < count)] for j in range(count)]
-        for k, corner in enumerate(corners):
-            for terms, equal in corner:
-                multiplier = self._multiplier(length := max([abs(c) for _, c in terms]), not equal)
-                for i, coefficient in terms:
-                    rows[k * size + i].append((multiplier, coefficient / length))
-        tallies: list[Shifts] = [{} for _ in corners]
-        for link in links:
-            multiplier = self._multiplier(length := max([abs(c) for _, _, c in link]), True)
-            for k, i, coefficient in link:
-                if i < size:
-                    rows[k * size + i].append((multiplier, coefficient / length))
+    def _add_balances(self, rows: tuple[tuple[LinkTerms, bool], ...]) -> Tallies:
+        """E: θ_k − θ_k+1 + N_kᵀ u_k, with a row for each stage and coordinate."""
+        reactions: list[Entry] = []
+        tallies: Tallies = defaultdict(list)
+        for multiplier, (terms, equal) in enumerate(rows, self.multipliers.start):
+            self._lengths.append(length := max([abs(c) for _, _, c in terms]))
+            if not equal:
+                self._signed.append(multiplier)
+            for k, i, coefficient in terms:
+                if i < self.dimension:
+                    reactions.append((k * self.dimension + i, multiplier, coefficient / length))
                 else:
-                    tallies[k].setdefault(i, []).append((multiplier, -coefficient / length))
-        for row in rows:
-            self._balance.add_row(row)
+                    tallies[k, i].append((multiplier, -coefficient / length))
+        self.reactions = Entries.of(reactions)
+        own = np.arange(self.covectors.start, self.covectors.stop)
+        later, ones = own[self.dimension :], np.ones(len(own))
+        following = Entries(later - 1 - self.dimension, later, -ones[self.dimension :])
+        self.balance = Entries.sum([Entries(own - 1, own, ones), following, self.reactions])
         return tallies
 
-    def _add_piece(self, k: int, form: PieceForm, tallies: Shifts) -> PieceRows:
-        block, first = block_of(form, self.dimension), self._variables
-        self._variables += block.variables
-        places = [ENERGY, *range(self.tilt_of(k), self.tilt_of(k + 1)), *range(first, self._variables)]
-        row, flow, entry = len(self._linear), len(self._laws), len(self._jumps.columns)
-        self._linear.add_rows(block.linear, places)
-        self._jumps.add_rows(block.jumps, places)
-        for one in reversed(block.tallied):
-            self._jumps.insert(flow + one.flow, entry + one.position, shifted(one.jump, tallies))
-        self._signed += [places[j] for j in block.signed]
-        self._laws += block.laws
-        self._flow_rows += [row + j for j in block.flow_rows]
-        return PieceRows(row, block, slice(flow, len(self._laws)))
+    def _add_pieces(
+        self, stages: tuple[tuple[PieceForm, ...], ...], tallies: Tallies
+    ) -> tuple[list[Entries], list[Law]]:
+        """A, from the pieces' blocks. Returns their rows of B, and the law of each flow."""
+        jumps, linear, flow_rows = [], [], [np.zeros(0, np.intp)]
+        tallied: list[Entry] = []
+        laws: list[Law] = []
+        groups: list[int] = []
+        first_groups, row = [], 1
+        self.pieces: list[list[PlacedPiece]] = [[] for _ in stages]
+        for k, stage in enumerate(stages):
+            shared = [ENERGY, *range(1 + k * self.dimension, 1 + (k + 1) * self.dimension)]
+            for form in stage:
+                block, flow, first = block_of(form, self.dimension), len(laws), len(self._lengths)
+                self._lengths += block.lengths
+                self._signed += [first + j for j in block.stocks]
+                columns = np.array([*shared, *range(first, len(self._lengths))], np.intp)
+                jumps.append(block.jumps.placed(flow, columns))
+                linear.append(block.linear.placed(row, columns))
+                tallied += [
+                    (flow + f, multiplier, amount * coefficient)
+                    for f, tally, amount in block.tallied
+                    for multiplier, coefficient in tallies[k, tally]
+                ]
+                laws += block.laws
+                flow_rows.append(block.flow_rows + row)
+                first_groups.append(len(groups))
+                groups += [row + j for j in block.groups]
+                self.pieces[k].append(
+                    PlacedPiece(block, row, slice(flow, len(laws)), slice(first, len(self._lengths)))
+                )
+                row += block.rows
+        self.jumps = Entries.sum([*jumps, Entries.of(tallied)])
+        self.flow_rows = np.concatenate(flow_rows)
+        self.hamiltonian_rows = slice(1, row)
+        self._groups, self._first_groups = np.array(groups, np.intp), np.array(first_groups, np.intp)
+        self.piece_rows = self._groups[self._first_groups]
+        return linear, laws
 
-
-def _pattern(matrix: Rows) -> Pattern:
-    return Pattern((0, *accumulate(matrix.lengths)), tuple(matrix.columns))
+    def _pole_entries(self) -> Entries:
+        """A copy of the row of A of each flow that has a pole."""
+        rows, columns, values = self.jumps
+        kept = np.isin(rows, self.pole_flows)
+        return Entries(
+            self.pole_rows.start + self.pole_flows.searchsorted(rows[kept]), columns[kept], values[kept]
+        )

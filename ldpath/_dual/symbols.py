@@ -4,7 +4,7 @@ A search builds a function for nearly every program. CasADi's own Python operato
 types in turn, which takes ten times as long as making the node, so these go straight to `MX.binary`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import accumulate
 
@@ -72,8 +72,8 @@ def symbol(name: str, size: int | ca.Sparsity) -> Matrix:
     return Matrix(ca.MX.sym(name, ca.Sparsity.dense(size) if isinstance(size, int) else size))
 
 
-def constants(values: list[float]) -> Matrix:
-    return Matrix(ca.MX(ca.DM(values)))
+def constants(values: Sequence[float]) -> Matrix:
+    return Matrix(ca.MX(ca.DM(list(values))))
 
 
 def stacked(*parts: Matrix) -> Matrix:

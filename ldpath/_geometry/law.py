@@ -15,7 +15,7 @@ _LARGEST_EXPONENT = math.log(sys.float_info.max)
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """A smooth convex cumulant with Λ(0) = 0. Programs are cached by a law's identity, so reuse laws."""
+    """A smooth convex cumulant. Programs are cached by a law's identity, so reuse laws."""
 
     derivatives: Callable[[float], Derivatives]
     """Λ, Λ′ and Λ″ at a tilt below the limit."""
@@ -55,9 +55,15 @@ def _noise(tilt: Any) -> tuple[Any, Any, Any]:
     return tilt * tilt / 2, tilt, 1 + 0 * tilt
 
 
+def _stopped(tilt: Any) -> tuple[Any, Any, Any]:
+    return 0 * tilt - 1, 0 * tilt, 0 * tilt
+
+
 POISSON = Law(_poisson, (0.0, math.inf), closed_form=_poisson_symbols)
 """Single units at the times of a Poisson process."""
 STEADY = Law(_steady, (1.0, 1.0), closed_form=_steady)
 """A flow that never varies."""
 NOISE = Law(_noise, closed_form=_noise)
 """Gaussian, with mean 0 and variance 1."""
+STOPPED = Law(_stopped, (0.0, 0.0), closed_form=_stopped)
+"""A Poisson stream that must bring nothing. It is the limit of `POISSON` at very negative tilts."""

@@ -62,13 +62,14 @@ Shares = Sequence[Sequence[float]]
 def usages(
     hamiltonian: Hamiltonian, shares: Shares, tilted: Iterator[Iterable[float]] | None = None
 ) -> tuple[Usage, ...]:
-    """`tilted` gives the tilt, Λ and Λ′ of each flow that has a jump. Without it all run as usual."""
+    """`tilted` gives the tilt, Λ and Λ′ of each flow that `is_tilted`. Without it all run as usual."""
     found = []
     for choice, own in zip(hamiltonian, shares, strict=True):
         for option, share in zip(choice, own, strict=True):
             for one in option:
                 rate, mean = one.stream.rate, one.stream.law.moments[0]
-                tilt, cumulant, slope = next(tilted) if tilted and one.is_tilted else (0.0, 0.0, mean)
+                as_usual = (0.0, -1.0, 0.0) if one.stopped else (0.0, 0.0, mean)
+                tilt, cumulant, slope = next(tilted) if tilted and one.is_tilted else as_usual
                 found.append(Usage(one, share, tilt, rate * cumulant, rate * slope, rate * mean))
     return tuple(found)
 

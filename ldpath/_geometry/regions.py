@@ -10,14 +10,14 @@ potential of the state that a flow leads to, less that of the state that it leav
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .law import POISSON, Law
+from .law import POISSON, STOPPED, Law
 from .law import STEADY as STEADY
 from .polyhedra import Polyhedron, Terms, Vector
 
@@ -57,11 +57,18 @@ class Flow:
     """If given, results also report this flow's part of the stream under this name."""
     gain: Terms = ()
     """What one unit adds to the potential, as (potential, coefficient) pairs."""
+    stopped: bool = False
+    """Whether the move may not happen, as when it would kill a local chain. It then costs its whole rate."""
+
+    @property
+    def term(self) -> tuple[Terms, Terms, Law]:
+        """The jump, the gain and the law of the flow's term in the Hamiltonian."""
+        return ((), (), STOPPED) if self.stopped else (self.jump, self.gain, self.stream.law)
 
     @property
     def is_tilted(self) -> bool:
         """False for a flow that changes nothing, and so has no term in the Hamiltonian."""
-        return bool(self.jump or self.gain)
+        return bool(self.jump or self.gain or self.stopped)
 
 
 def flow(stream: Stream, jump: Mapping[int, float], label: str = "") -> Flow:
@@ -85,14 +92,32 @@ def either(*flows: Flow) -> Choice:
 
 
 class Pace(NamedTuple):
-    """The sizes of some flows, from which a program takes its units."""
+    """The usual motion of some flows, from which a program takes its units."""
 
     fastest: float
     slowest: float
-    speed: float
+    random_speed: float
     """The summed speeds of the flows that are random."""
-    spread: float
-    """Their summed variances."""
+    variance: float
+
+    @classmethod
+    def of(cls, flows: Iterable[Flow]) -> "Pace":
+        speeds, random_speed, variance = [], 0.0, 0.0
+        for one in flows:
+            if one.jump:
+                own_mean, own_variance = one.stream.law.moments
+                size = max([abs(amount) for _, amount in one.jump])
+                if speed := one.stream.rate * size * abs(own_mean):
+                    speeds.append(speed)
+                if own_variance:
+                    random_speed += speed
+                    variance += one.stream.rate * size * size * own_variance
+        return cls(max(speeds, default=0.0), min(speeds, default=math.inf), random_speed, variance)
+
+    @classmethod
+    def together(cls, paces: Iterable["Pace"]) -> "Pace":
+        fastest, slowest, random_speeds, variances = zip((0.0, math.inf, 0.0, 0.0), *paces, strict=True)
+        return cls(max(fastest), min(slowest), sum(random_speeds), sum(variances))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +125,18 @@ class PieceForm:
     """All of a piece but its rates. Programs are cached by a form's identity, so equal ones are shared."""
 
     choices: tuple[tuple[tuple[tuple[Terms, Terms, Law], ...], ...], ...]
+    """The term of each tilted flow, by choice and option."""
     normals: tuple[Terms, ...]
+
+    @cached_property
+    def stocks(self) -> list[int]:
+        flows = (one for choice in self.choices for option in choice for one in option)
+        return sorted({i for jump, _, _ in flows for i, _ in jump if i < 0})
+
+    @cached_property
+    def potentials(self) -> list[int]:
+        flows = (one for choice in self.choices for option in choice for one in option)
+        return sorted({j for _, gain, _ in flows for j, _ in gain})
 
 
 _form = lru_cache(maxsize=512)(PieceForm)
@@ -116,24 +152,13 @@ class Piece:
     def __init__(self, hamiltonian: Hamiltonian, normals: tuple[Terms, ...] = ()) -> None:
         self.hamiltonian = hamiltonian
         choices = tuple(
-            tuple(
-                [tuple([(f.jump, f.gain, f.stream.law) for f in option if f.is_tilted]) for option in choice]
-            )
+            tuple([tuple([f.term for f in option if f.is_tilted]) for option in choice])
             for choice in hamiltonian
         )
         self.form = _form(choices, normals)
         self.flows = [f for choice in hamiltonian for option in choice for f in option if f.is_tilted]
         self.rates = [f.stream.rate for f in self.flows]
-        speeds, speed, spread = [], 0.0, 0.0
-        for one in (one for one in self.flows if one.jump):
-            mean, variance = one.stream.law.moments
-            size = abs(one.jump[-1][1])
-            if own := one.stream.rate * size * (abs(mean) or math.sqrt(variance)):
-                speeds.append(own)
-            if variance:
-                speed += own
-                spread += one.stream.rate * size * size * variance
-        self.pace = Pace(max(speeds, default=0.0), min(speeds, default=math.inf), speed, spread)
+        self.pace = Pace.of(self.flows)
 
     def moved(self, amounts: list[float], dimension: int) -> Vector:
         """The displacement when each of `flows` brings its amount."""

@@ -4,7 +4,7 @@ Import this module where a law is needed, so that a problem of Poisson streams a
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -126,23 +126,3 @@ def compound_law(size: Law, weight: float) -> Law:
     if size.closed_form:
         return closed_law(compound(size.closed_form(_TILT)), slopes, size.tilt_limit)
     return Law(lambda tilt: compound(size.at(tilt)), slopes, size.tilt_limit)
-
-
-@lru_cache(CACHED_LAWS)
-def walled_law(law: Law) -> Law:
-    """`law` with a steep wall just before its limit, (εθ / (limit − θ))⁴, elsewhere lost in rounding."""
-    limit = law.tilt_limit
-
-    def walled(tilt: Any, form: Callable[[Any], Any]) -> Any:
-        gap = limit - tilt
-        wall, rise = 1e-8 * tilt / gap, 1e-8 * limit / gap**2
-        value, slope, curvature = form(tilt)
-        return (
-            value + wall**4,
-            slope + 4 * wall**3 * rise,
-            curvature + wall**2 * rise * (12 * rise + 8 * wall / gap),
-        )
-
-    if law.closed_form:
-        return closed_law(walled(_TILT, law.closed_form), law.slopes, limit)
-    return Law(lambda tilt: walled(tilt, law.at), law.slopes, limit)

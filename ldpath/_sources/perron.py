@@ -81,7 +81,7 @@ class _Chain:
             cumulant = tilt * slope + math.log(tilted.root)
         mean, spread, memory = tilted.moments(self.values)
         slope = min(max(self.least + mean, self.slopes[0]), self.slopes[1])
-        return cumulant, slope, max(2 * tilted.root * memory - spread, 0.0)
+        return float(cumulant), float(slope), max(2 * tilted.root * memory - spread, 0.0)
 
 
 class _Fluid:
@@ -102,7 +102,7 @@ class _Fluid:
         bandwidth = np.average(self.values, weights=self.stationary * tilted.vector)
         mean, _, memory = tilted.moments(self.values)
         cumulant = tilt * self.least + near * bandwidth + (tilt - near) * extreme
-        return cumulant, self.least + mean, max(2 * memory, 0.0)
+        return float(cumulant), self.least + mean, max(2 * memory, 0.0)
 
 
 class _Tilted:

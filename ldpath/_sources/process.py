@@ -64,12 +64,7 @@ class Process:
     def streams(self, name: str, key: str) -> tuple[Stream, ...]:
         """Streams called `name` whose sum is this source, which stands at the dotted `key` of the problem."""
         return tuple(
-            Stream(
-                name,
-                part.weight,
-                _walled(part.law),
-                part.parameters_at(key),
-            )
+            Stream(name, part.weight, part.law, part.parameters_at(key))
             for part in self.parts or (self,)
             if part.weight
         )
@@ -83,14 +78,6 @@ class Process:
         from .closed_forms import compound_law
 
         return compound_law(self.law, self.weight)
-
-
-def _walled(law: Law) -> Law:
-    if law.tilt_limit == math.inf:
-        return law
-    from .closed_forms import walled_law
-
-    return walled_law(law)
 
 
 @singledispatch

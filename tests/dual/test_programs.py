@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import replace
-from time import monotonic
 
 import numpy as np
 import pytest
 
 import ldpath as ld
+from ldpath._base import clock
 from ldpath._dual import solve as dual
-from ldpath._dual.cache import SizedCache
+from ldpath._dual import tolerances
+from ldpath._dual.attempt import Attempt
 from ldpath._dual.family import Topology
 from ldpath._dual.program import Program
 from ldpath._dual.recovery import checked, solve_topology
@@ -33,7 +34,7 @@ def detour():
 def test_any_values_of_the_variables_give_a_true_bound(detour, noise):
     topology, goal = detour
     program, rng = Program(topology.family(goal), goal), np.random.default_rng(0)
-    z = dual.solve_dual(program).iterate.z
+    z = dual.solve_dual(program).variables
     bounds = [dual.bound_from(program, z + noise * rng.normal(size=len(z))) for _ in range(200)]
     assert COST * (1 - 100 * noise - 1e-7) <= max(bounds) <= COST * (1 + 1e-7)
 
@@ -49,8 +50,8 @@ def test_a_far_wall_does_not_inflate_the_bound():
 
 @pytest.mark.parametrize("skipped", [1, 2], ids=["with pivoting", "IPOPT"])
 def test_the_fallbacks_solve_it_too(detour, skipped, monkeypatch, tmp_path, capfd):
-    starts = dual._Attempt._starts
-    monkeypatch.setattr(dual._Attempt, "_starts", lambda self: iter(list(starts(self))[skipped:]))
+    starts = dual._starts
+    monkeypatch.setattr(dual, "_starts", lambda attempt: iter(list(starts(attempt))[skipped:]))
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ipopt.opt").write_text("max_iter 1\n")
     bound, path = solve_topology(*detour)
@@ -59,7 +60,7 @@ def test_the_fallbacks_solve_it_too(detour, skipped, monkeypatch, tmp_path, capf
 
 
 def test_programs_that_fail_prove_nothing(monkeypatch):
-    monkeypatch.setattr(dual, "_ITERATIONS", 1)
+    monkeypatch.setattr(tolerances, "MOST_ITERATIONS", 1)
     monkeypatch.setattr("ldpath._dual.ipopt.solve_with_ipopt", lambda *_: None)
     with pytest.raises(ld.ComputationError, match="no path to the target was found"):
         ld.solve(ld.load("jsq-theorem-4"), time_limit=1e-3)
@@ -109,19 +110,11 @@ def test_heavy_traffic_keeps_its_digits_and_a_load_of_one_says_why_it_cannot():
     assert "load of exactly 1" in " ".join(critical.notes)
 
 
-def test_a_cache_drops_the_least_recently_used():
-    made = []
-    cache = SizedCache(lambda size: made.append(size) or size, lambda size: size, limit=10)
-    for size in (4, 5, 4, 3, 4, 5, 50, 50):
-        assert cache(size) == size
-    assert made == [4, 5, 3, 5, 50]
-
-
 @pytest.mark.parametrize(("steps", "methods"), [(20, [False]), (100, [False, True, True])])
 def test_the_careful_method_begins_only_with_time_for_a_whole_run(detour, monkeypatch, steps, methods):
     """Half a run of it on one large topology would take all the time of a search, and give nothing."""
     topology, goal = detour
-    attempt = dual._Attempt(Program(topology.family(goal), goal), math.inf, True, monotonic() + 1000 * steps)
-    _, state = next(attempt._starts())
-    monkeypatch.setattr(dual, "_CAREFUL_STEP", 1000 / len(state) ** 2)
-    assert [careful for careful, _ in attempt._starts()] == methods
+    attempt = Attempt(Program(topology.family(goal), goal), math.inf, True)
+    monkeypatch.setattr(tolerances, "CAREFUL_STEP", 1000 / len(attempt.start()) ** 2)
+    with clock.limited(1000 * steps):
+        assert [careful for careful, _ in dual._starts(attempt)] == methods

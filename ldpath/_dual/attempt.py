@@ -1,0 +1,125 @@
+"""One run of the interior-point method on one program, and the judgement of where it ended."""
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from .._base import clock
+from .._geometry.polyhedra import Vector
+from . import tolerances as tol
+from .blocks import ENERGY
+from .bound import certified, estimated
+from .newton import Errors, Iterate, Newton
+from .program import Program
+from .solution import Solution
+
+
+class Ending(Enum):
+    DONE = auto()
+    """Solved, or bounded above the cutoff, or out of time."""
+    CAPPED = auto()
+    """The objective reached the cap: either there is no path, or the units are far too small."""
+    HURRIED = auto()
+    """The horizon is shorter than the goal's time, and the cost depends on that."""
+    STALLED = auto()
+
+
+class Attempt:
+    """A program and what is asked of it, in the program's units."""
+
+    def __init__(self, program: Program, cutoff: float, precise: bool) -> None:
+        self.program, self._precise = program, precise
+        self._cutoff = cutoff / program.units.cost
+        scale = np.abs(program.gains).max(initial=1.0) + (0.0 if program.goal.may_stop else program.horizon)
+        self.cap = min(1 + 4 * self._cutoff, tol.CAP * float(scale))
+        self._numbers = program.numbers(self.cap)
+
+    def start(self) -> Vector:
+        """A state for `Newton`: no tilt, and each product of a slack and its multiplier at most 1."""
+        structure, shape = self.program.structure, self.program.structure.shape
+        times, slacks = np.ones((2, shape.linear.rows))
+        # The multiplier of u ≥ 0 is the distance to that wall, and that of h ≥ 0 the time to spare.
+        distances = np.abs(self._numbers[structure.signed])
+        times[structure.sign_rows] = np.where((distances > 10) | (structure.signed == ENERGY), distances, 1.0)
+        slacks[structure.sign_rows] = 1 / times[structure.sign_rows]
+        if len(structure.poles):
+            slacks[structure.pole_rows] = room = self.program.limits[structure.pole_rows]
+            times[structure.pole_rows] = 1 / np.maximum(room, 1.0)
+        return np.concatenate([np.zeros(shape.variables), times, np.zeros(shape.balance.rows), slacks])
+
+    def run(self, method: Newton, state: Vector) -> tuple[Solution, Ending]:
+        """Iterate from `state` until there is an answer, or no hope of one."""
+        best, least, improved, residual = None, math.inf, 0, math.inf
+        method.load(self._numbers)
+        for count, errors in enumerate(method.iterate(state)):
+            if not math.isfinite(sum(errors)):
+                break
+            if errors.objective >= min(self._cutoff, self.cap / 2) and (ended := self._when_high(method)):
+                return ended
+            earlier, residual = residual, max(errors.infeasibility, errors.stationarity)
+            error = _error(errors, self._noise(method.tilts) if residual > earlier / 2 else 0.0)
+            if error < min(least, tol.COARSE):
+                best, least, improved = method.current(), error, count
+            upper = errors.objective + errors.gap
+            coarse = not self._precise and upper < self._cutoff * (1 - tol.CLEARLY_UNDER)
+            if error <= (tol.COARSE if coarse else tol.FINE):
+                loss = tol.COARSE_LOSS if coarse else tol.FINE_LOSS
+                solution, ending = self._judged(method, method.current(), 100 * errors.gap, loss)
+                if ending != Ending.STALLED:
+                    return solution, ending
+            if clock.expired():
+                return self._solution(method, method.current(), False), Ending.DONE
+            if count >= tol.MOST_ITERATIONS or (least < tol.NEARLY_FINE and count > improved + tol.PATIENCE):
+                break
+        if best is None:
+            # The damping slows an objective that grows for ever. Its gap closes all the same.
+            is_growing = errors.objective > tol.MISFIT and errors.gap < tol.FINE * errors.objective
+            ending = Ending.CAPPED if is_growing else Ending.STALLED
+            return self._solution(method, method.current(), False), ending
+        return self._judged(method, best, tol.COARSE, tol.FINE_LOSS if least < tol.NEARLY_FINE else -math.inf)
+
+    def _noise(self, tilts: Vector) -> float:
+        """What rounding may leave of the residuals: fast flows cancel, and a slope is steep near a pole."""
+        structure, size = self.program.structure, self.program.stiffness
+        if len(structure.poles):
+            nearest = float((1 - tilts[structure.pole_flows] / structure.poles).min())
+            size += 1 / max(nearest, tol.POLE_GAP)
+        return tol.ROUNDING * size
+
+    def _when_high(self, method: Newton) -> tuple[Solution, Ending] | None:
+        """The ending, if the iterate shows that the cost passes the cutoff or nears the cap."""
+        program, now, enough = self.program, method.current(), min(self._cutoff, self.cap / 2)
+        ending = Ending.DONE if enough == self._cutoff else Ending.CAPPED
+        if estimated(program, now, min(program.allowed, program.longest_rest)) >= enough:
+            solution = self._solution(method, now, False)
+            if solution.bound >= enough * program.units.cost:
+                return solution, ending
+        if ending == Ending.CAPPED and estimated(program, now, program.horizon) >= 0.9 * self.cap:
+            return self._solution(method, now, False), ending
+        return None
+
+    def _judged(self, method: Newton, iterate: Iterate, noise: float, loss: float) -> tuple[Solution, Ending]:
+        """A converged iterate. It is done with if its bound loses no more than the share `loss`."""
+        program = self.program
+        price_of_time = float(iterate.z[ENERGY]) * program.horizon
+        objective = float(program.gains @ iterate.z) - price_of_time
+        solution = self._solution(method, iterate, objective < self.cap / 2)
+        if program.horizon < program.allowed and abs(price_of_time) > noise + tol.NOTHING:
+            return solution, Ending.HURRIED
+        allowed = (loss + self._noise(iterate.tilts)) * abs(objective) + tol.NOTHING
+        is_tight = solution.solved and objective - solution.bound / program.units.cost <= allowed
+        return solution, Ending.DONE if is_tight else Ending.STALLED
+
+    def _solution(self, method: Newton, iterate: Iterate, solved: bool) -> Solution:
+        structure = self.program.structure
+        if solved and len(structure.poles):
+            solved = bool((iterate.tilts[structure.pole_flows] < structure.poles).all())
+        return Solution(self.program, iterate, *certified(self.program, method, iterate.z), solved)
+
+
+def _error(errors: Errors, noise: float) -> float:
+    """The relative error, less the `noise` in the residuals. A tiny cost need only be right to `NOTHING`."""
+    size = abs(errors.objective) + 0.1 * tol.NOTHING / tol.FINE
+    infeasibility, stationarity = errors.infeasibility - noise, errors.stationarity - noise
+    return max(errors.gap / size, infeasibility / size, stationarity / min(size, 1.0))

@@ -1,0 +1,69 @@
+"""Sparse matrices put together from blocks.
+
+SciPy's would do, but loading them takes longer than most solves, and building one longer than most programs.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._geometry.polyhedra import Vector
+
+Indices = NDArray[np.intp]
+Entry = tuple[int, int, float]
+"""A row, a column and a value."""
+
+
+class Pattern(NamedTuple):
+    """Where a matrix has entries, row by row. Row i has the columns `columns[starts[i]:starts[i + 1]]`."""
+
+    starts: tuple[int, ...]
+    columns: tuple[int, ...]
+
+    @property
+    def rows(self) -> int:
+        return len(self.starts) - 1
+
+
+class Entries(NamedTuple):
+    """A matrix as a list of its entries. Those in one place add up."""
+
+    rows: Indices
+    columns: Indices
+    values: Vector
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry]) -> "Entries":
+        rows, columns, values = zip(*entries, strict=True) if entries else ((), (), ())
+        return cls(np.array(rows, np.intp), np.array(columns, np.intp), np.array(values, float))
+
+    @classmethod
+    def sum(cls, parts: Sequence["Entries"]) -> "Entries":
+        """The sum of some matrices, with one entry in each place, in the order of the rows."""
+        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+        places = rows << 32 | columns
+        order = places.argsort(kind="stable")
+        places = places[order]
+        is_new = np.ones(len(places), bool)
+        is_new[1:] = places[1:] != places[:-1]
+        (firsts,) = is_new.nonzero()
+        kept = order[firsts]
+        return cls(rows[kept], columns[kept], np.add.reduceat(values[order], firsts))
+
+    def placed(self, first_row: int, columns: Indices) -> "Entries":
+        """The matrix as a block of a larger one, in which its column j is `columns[j]`."""
+        return Entries(self.rows + first_row, columns[self.columns], self.values)
+
+    def pattern(self, rows: int) -> Pattern:
+        """The pattern of a matrix that came from `sum`."""
+        starts = self.rows.searchsorted(np.arange(rows + 1))
+        return Pattern(tuple(starts.tolist()), tuple(self.columns.tolist()))
+
+    def times(self, vector: Vector, rows: int) -> Vector:
+        return np.bincount(self.rows, self.values * vector[self.columns], rows).astype(float, copy=False)
+
+    def sizes(self) -> "Entries":
+        """The matrix of absolute values."""
+        return Entries(self.rows, self.columns, np.abs(self.values))
