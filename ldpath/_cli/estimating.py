@@ -11,6 +11,14 @@ from .._base.errors import ProblemError
 from .shared import POSITIVE, Command
 from .workers import cluster, worker_options
 
+scale_option = click.option(
+    "--scale",
+    type=POSITIVE,
+    default=1.0,
+    metavar="N",
+    help="Multiply levels and times by N.  [default: 1, so that levels are real counts]",
+)
+
 _OPTIONS = (
     click.option(
         "--method",
@@ -33,7 +41,7 @@ _OPTIONS = (
         "--time-limit",
         type=POSITIVE,
         metavar="SECONDS",
-        help="Stop after this long on one scale.  [default: 60 to simulate, none for the chain]",
+        help="Stop after this long.  [default: 60 for each simulation, none for the chain]",
     ),
     click.option(
         "--max-events",
@@ -62,7 +70,7 @@ def keywords(*, scheduler: str | None, **given: Any) -> Iterator[dict[str, Any]]
         with cluster(scheduler, given["workers"]) as executor:
             yield given | {"executor": executor}
     except ProblemError as error:
-        if error._key not in (*given, "scale", "probability"):
+        if error.key not in (*given, "scale", "probability"):
             raise
-        reason = re.sub("the method (simulate|exact)", r"--method \1", error._reason)
-        raise ProblemError(reason, "--" + error._key.replace("_", "-"), error._value) from None
+        reason = re.sub("the method (simulate|exact)", r"--method \1", error.reason)
+        raise ProblemError(reason, "--" + error.key.replace("_", "-"), error.value) from None

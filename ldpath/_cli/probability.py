@@ -6,22 +6,24 @@ from typing import Any
 
 import click
 
+from .._base import clock
 from .._base.errors import ProblemError
 from .._base.files import check_writable
 from .._output.style import FIGURE_SUFFIXES, new_figure, save_figure, styled
-from .estimating import keywords, method_options
-from .shared import POSITIVE, emit, json_option, problem_options, progress_bar, read_problem, warn
+from .estimating import keywords, method_options, scale_option
+from .shared import emit, json_option, problem_options, progress_bar, read_problem, warn
 
 
 @click.command(
     "probability",
     epilog="""\b
 Examples:
+  ldpath probability mine.toml
   ldpath probability jsq-theorem-4 --scale 40
   ldpath probability jsq-theorem-4 --scale 40 --plot decay.png --paths paths.png
   ldpath probability mine.toml --scale 200 --method simulate --relative-error 0.02 --seed 1""",
 )
-@click.option("--scale", type=POSITIVE, required=True, metavar="N", help="Multiply levels and times by N.")
+@scale_option
 @problem_options
 @json_option
 @click.option("--plot", metavar="FIG", help="Draw -log(P)/n closing in on the exponent, for scales up to N.")
@@ -50,17 +52,18 @@ def command(
     if len(set(map(Path.resolve, figures))) < len(figures):
         raise ProblemError("is also the file of --plot; give each picture its own", "--paths", paths)
 
+    from .._probability.curve import ProbabilityCurve
     from .._probability.options import checked_options
-    from .._probability.probability import at_scale
-    from .._probability.report import describe
+    from .._probability.report import describe, to_json
 
-    with keywords(**options) as given:
+    with keywords(**options) as given, clock.limited(given["time_limit"]):
         checked = replace(checked_options(**given), seeds_picture=paths is not None)
         with progress_bar("computing") as progress:
-            result = at_scale(problem, scale, checked, progress)
+            # Under a time limit, a simulation leaves some of it to the pictures.
+            result = ProbabilityCurve(problem, checked).at(scale, progress, share=1 / (1 + len(figures)))
         # A reader that closes the pipe early, or a picture that fails, must not cost the user the other.
         try:
-            emit(result.to_json() if as_json else describe(result, notes=False))
+            emit(to_json(result) if as_json else describe(result, notes=False))
         finally:
             for note in result.notes:
                 warn(note, "note")
@@ -68,7 +71,10 @@ def command(
                 from .._probability.convergence import draw_convergence
 
                 figure = new_figure()
-                with progress_bar("smaller scales") as progress:
+                with (
+                    progress_bar("smaller scales") as progress,
+                    clock.limited(clock.remaining() / len(figures)),
+                ):
                     draw_convergence(result, styled(figure.add_subplot()), None, checked, progress)
                 save_figure(figure, plot)
             if paths is not None:

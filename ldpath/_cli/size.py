@@ -20,7 +20,7 @@ Examples:
 @json_option
 @method_options
 def command(file: str, settings: tuple[str, ...], probability: Any, as_json: bool, **options: Any) -> None:
-    """Find the least whole scale at which the event has probability P at most.
+    """Find the least whole scale from which on the event has probability P at most.
 
     At scale n every level and time in FILE is multiplied by n, so for `buffer = 1` the scale is the buffer's
     size. The scale that the exponent alone would suggest is shown beside it.

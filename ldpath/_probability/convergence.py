@@ -2,21 +2,21 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._base.progress import Progress
 from .._output.style import INK, PALETTE, add_legend, literal, new_axes
 from .._output.words import number, question
-from .._solving.result import Result, Status
-from .._solving.solve import solve
-from .._system.rounding import meant
+from .curve import ProbabilityCurve
+from .exponent import Exponent, exponent_of
+from .levels import Levels
 from .options import Options, positive
-from .probability import at_scale
-from .result import ProbabilityResult
-from .size import SOLVE_SECONDS
+from .records import ProbabilityRecord
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,23 +26,27 @@ _SHARES = (1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4)
 
 
 def draw_convergence(
-    result: ProbabilityResult,
-    ax: "Axes | None" = None,
-    scales: Iterable[float] | None = None,
-    options: Options | None = None,
+    result: ProbabilityRecord,
+    ax: "Axes | None",
+    scales: Iterable[float] | None,
+    options: Options,
     progress: Progress | None = None,
 ) -> "Axes":
-    """Compute the probability at further scales, by the result's method, and draw them with the result."""
-    options = (options or Options()).repeating(result)
-    results = [result]
-    for scale in _scales(result, scales):
-        results.append(at_scale(result.problem, scale, options, progress))
+    """Compute the probability at further scales, by the result's method, and draw them with the result.
+
+    Scales for which the time limit leaves no room are left out.
+    """
+    curve, further = ProbabilityCurve(result.problem, options.repeating(result)), _scales(result, scales)
+    exponent, results = exponent_of(result.problem), [result]
+    with suppress(clock.TimeUp):
+        for done, scale in enumerate(further):
+            results.append(curve.at(scale, progress, share=1 / (len(further) - done)))
     known = [one for one in results if one.log_probability > -math.inf and one.relative_error != math.inf]
     if not known:
         raise ComputationError("no scale has a probability known to be above 0, so there is nothing to draw")
     ax = new_axes(ax)
     _draw_probabilities(ax, sorted(known, key=lambda one: one.scale))
-    _draw_exponent(ax, solve(result.problem, time_limit=SOLVE_SECONDS))
+    _draw_exponent(ax, exponent)
     ax.set_xlim(left=0)
     ax.set_xlabel("scale n")
     ax.set_ylabel("decay rate of the probability P")
@@ -51,7 +55,7 @@ def draw_convergence(
     return ax
 
 
-def _scales(result: ProbabilityResult, given: Iterable[float] | None) -> list[float]:
+def _scales(result: ProbabilityRecord, given: Iterable[float] | None) -> list[float]:
     if given is None:
         step = _step(result)
         scales = {max(round(result.scale * share / step), 1) * step for share in _SHARES}
@@ -62,15 +66,13 @@ def _scales(result: ProbabilityResult, given: Iterable[float] | None) -> list[fl
     return sorted(scales - {result.scale})
 
 
-def _step(result: ProbabilityResult) -> float:
+def _step(result: ProbabilityRecord) -> float:
     """The spacing of the scales: if there is room, one at which no level needs rounding."""
-    event = result.problem.event
-    levels = np.hstack([level for level in (event.start, event.point, event.buffer, event.total, 1) if level])
-    period = math.lcm(*(meant(level).denominator for level in levels[np.isfinite(levels)].tolist()))
+    period = Levels(result.problem).period
     return next(step for step in (period, 1, result.scale / 16) if 4 * step <= result.scale)
 
 
-def _draw_probabilities(ax: "Axes", results: Sequence[ProbabilityResult]) -> None:
+def _draw_probabilities(ax: "Axes", results: Sequence[ProbabilityRecord]) -> None:
     scales = np.array([one.scale for one in results], float)
     costs = -np.array([one.log_probability for one in results])
     ends = -np.array([one.log_interval or (one.log_probability,) * 2 for one in results])
@@ -84,13 +86,13 @@ def _draw_probabilities(ax: "Axes", results: Sequence[ProbabilityResult]) -> Non
         ax.plot(middles, slopes, "s:", color=PALETTE[1], markersize=4, label=label)
 
 
-def _draw_exponent(ax: "Axes", solution: Result) -> None:
-    if solution.exponent == math.inf:
+def _draw_exponent(ax: "Axes", exponent: Exponent) -> None:
+    lower, upper = exponent.bounds or (exponent.value, exponent.value)
+    if not math.isfinite(lower):
         return
-    name = "exponent" if solution.rate_function == "exact" else "lower bound on the\nexponent,"
-    if solution.status == Status.OPTIMAL:
-        label = f"{name} {number(solution.exponent, 7)}"
-        ax.axhline(solution.exponent, color=INK, linestyle="--", linewidth=1, label=label)
+    if lower < upper < math.inf:
+        label = f"exponent between\n{number(lower)} and {number(upper)}"
+        ax.axhspan(lower, upper, color=INK, alpha=0.15, label=label)
     else:
-        label = f"{name} between\n{number(solution.lower_bound)} and {number(solution.exponent)}"
-        ax.axhspan(solution.lower_bound, solution.exponent, color=INK, alpha=0.15, label=label)
+        name = "exponent" if lower == upper else "lower bound on the\nexponent,"
+        ax.axhline(lower, color=INK, linestyle="--", linewidth=1, label=f"{name} {number(lower, 7)}")

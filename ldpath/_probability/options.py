@@ -10,9 +10,9 @@ from .._base.errors import ProblemError, under
 from .._base.spec import suggest, to_number
 from .._base.workers import check_workers
 from .._problem.problem import Problem
-from .result import Method, ProbabilityResult
+from .exact.limits import FINEST_TOLERANCE
+from .records import Method, ProbabilityRecord
 
-FINEST_TOLERANCE = 1e-12
 _OF_SIMULATION = ("relative_error", "max_events", "seed", "workers", "executor")
 
 
@@ -32,10 +32,10 @@ class Options:
     """Whether sample paths will be drawn, so that the seed has a use with either method."""
 
     def for_simulation(self) -> dict[str, Any]:
-        """The keywords for the simulation's driver."""
-        return self._given((*_OF_SIMULATION, "time_limit"))
+        """The keywords for the simulation's driver, apart from the time limit."""
+        return self._given(_OF_SIMULATION)
 
-    def repeating(self, result: ProbabilityResult) -> "Options":
+    def repeating(self, result: ProbabilityRecord) -> "Options":
         """These options, with the method and the seed of a result."""
         return replace(self, method=result.method, seed=result.seed)
 

@@ -4,18 +4,25 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from .._output.blocks import Block, Facts, Grid, Heading, Paragraph
 from .._output.html import marked_up
-from .._output.report import Block, Facts, Grid, Heading, Paragraph
 from .._output.saved import document
 from .._output.text import laid_out
 from .._output.words import number, question
-from .result import ProbabilityResult, SizeResult
-from .scaled import Timing, timing_of
+from .._problem.problem import event_of
+from .._system.event import Timing
+from .digits import from_log
+from .records import ProbabilityRecord, SizeRecord
 
-Shown = ProbabilityResult | SizeResult
+Shown = ProbabilityRecord | SizeRecord
 
 _NEAREST = 2
 """A size is shown with the scales tried up to this far from it."""
+_BASES = {
+    "chain": "the Markov chain, with {:,} state{}",
+    "lumped chain": "the Markov chain, with {:,} state{} once identical queues are lumped",
+    "fluid": "the equations of the fluid queue, with {:,} phase{}",
+}
 _OF_METHOD = {
     "exact": ("states", "truncation_error"),
     "simulate": ("interval", "log_interval", "relative_error", "stopped", "seed", "samples", "events"),
@@ -32,23 +39,14 @@ def to_html(result: Shown) -> str:
 
 
 def to_json(result: Shown) -> str:
-    if isinstance(result, ProbabilityResult):
+    if isinstance(result, ProbabilityRecord):
         return document(result.problem, _table(result) | {"notes": result.notes})
-    names = ("scale", "target", "exponent", "scale_from_exponent", "scale_interval")
+    names = ("scale", "target", "exponent", "exponent_bounds", "scale_from_exponent", "scale_interval")
     table = {name: getattr(result, name) for name in names} | _table(result.result)
     return document(result.problem, table | {"tried": [*map(_table, result.tried)], "notes": result.notes})
 
 
-def from_log(log: float, digits: int) -> str:
-    """The number with this logarithm, also if it is too small for a float."""
-    if log > -700 or log == -math.inf:
-        return f"{math.exp(log):.{digits}g}"
-    power, rest = divmod(log / math.log(10), 1)
-    mantissa, carry = f"{10**rest:.{digits - 1}e}".split("e")
-    return f"{float(mantissa):.{digits}g}e{int(power) + int(carry)}"
-
-
-def _table(result: ProbabilityResult) -> dict[str, Any]:
+def _table(result: ProbabilityRecord) -> dict[str, Any]:
     names = ("scale", "probability", "log_probability", "method", *_OF_METHOD[result.method])
     return {name: getattr(result, name) for name in names}
 
@@ -58,10 +56,12 @@ def _blocks(result: Shown, notes: bool) -> Iterator[Block]:
     if problem.title:
         yield Heading(problem.title)
     event = question(problem)
-    if timing_of(problem) == Timing.BUSY_PERIOD:
+    if event_of(problem).timing == Timing.BUSY_PERIOD:
         event = f"{event.removesuffix(', in free time')}, before the system empties"
-    common = [("model", problem.model.kind), ("event", f"{event} (in units of the scale)")]
-    if isinstance(result, ProbabilityResult):
+    if isinstance(result, SizeRecord) or result.scale != 1:
+        event += " (in units of the scale)"
+    common = [("model", problem.model.kind), ("event", event)]
+    if isinstance(result, ProbabilityRecord):
         yield Facts([*common, *_probability_facts(result)])
     else:
         yield Facts([*common, *_size_facts(result)])
@@ -71,15 +71,18 @@ def _blocks(result: Shown, notes: bool) -> Iterator[Block]:
     yield from (Paragraph(f"Note: {note}") for note in result.notes if notes)
 
 
-def _probability_facts(result: ProbabilityResult) -> Iterator[tuple[str, str]]:
+def _probability_facts(result: ProbabilityRecord) -> Iterator[tuple[str, str]]:
     yield "scale", number(result.scale, 10)
     yield "probability", _value(result)
     if -math.inf < result.log_probability < 0:
         rate = number(-result.log_probability / result.scale, 7 if result.method == "exact" else 4)
         places = _digits(result) - 1
         yield "log probability", f"{result.log_probability:.{places}f}, so -log(P)/n = {rate}"
+    if result.basis == "impossible":
+        yield "method", "none was needed: the event cannot happen"
+        return
     if result.method == "exact":
-        yield "method", f"exact: the Markov chain, with {result.states:,} state{'s' * (result.states != 1)}"
+        yield "method", "exact: " + _BASES[result.basis].format(result.states, "s" * (result.states != 1))
         error = result.truncation_error
         yield "truncation", f"a relative error of {error:.1g}" if error else "no error"
         return
@@ -88,19 +91,25 @@ def _probability_facts(result: ProbabilityResult) -> Iterator[tuple[str, str]]:
     yield "seed", str(result.seed)
 
 
-def _size_facts(result: SizeResult) -> Iterator[tuple[str, str]]:
+def _size_facts(result: SizeRecord) -> Iterator[tuple[str, str]]:
     yield "target", f"a probability of {result.target:.10g} at most"
     low, high = result.scale_interval or (result.scale, result.scale)
     yield "least scale", f"{result.scale:,}" + (f" ({low:,} to {high:,} by the 95% interval)" * (low < high))
-    if result.scale_from_exponent is None:
+    if math.isnan(result.exponent):
+        return
+    if result.exponent_bounds:
+        lower, upper = result.exponent_bounds
+        between = f"between {number(lower)} and {number(upper)}"
+        yield "exponent", between if upper < math.inf else f"at least {number(lower)}"
+    elif result.scale_from_exponent is None:
         yield "exponent", f"{number(result.exponent, 7)}, which suggests no scale"
     else:
         yield "exponent", f"{number(result.exponent, 7)}, which alone suggests {result.scale_from_exponent:,}"
 
 
-def _value(result: ProbabilityResult) -> str:
+def _value(result: ProbabilityRecord) -> str:
     value = from_log(result.log_probability, _digits(result))
-    if result.log_interval is None or result.relative_error is None:
+    if result.basis == "impossible" or result.log_interval is None or result.relative_error is None:
         return value
     if result.relative_error == math.inf:
         return f"unknown: the samples, whose mean is {value}, do not support an interval"
@@ -108,7 +117,7 @@ def _value(result: ProbabilityResult) -> str:
     return f"{value} ± {number(100 * result.relative_error, 2)}% (95% interval: {low} to {high})"
 
 
-def _digits(result: ProbabilityResult) -> int:
+def _digits(result: ProbabilityRecord) -> int:
     """No more digits than the error supports, and for an estimate one to spare."""
     error = result.truncation_error if result.method == "exact" else result.relative_error
     spare = 0 if result.method == "exact" else 2

@@ -128,11 +128,6 @@ class ScaledEvent:
         return found
 
 
-def timing_of(problem: Problem) -> Timing:
-    """The kind of the problem's event."""
-    return kind_of(problem.model).timing(problem.event)
-
-
 def scaled_event(
     problem: Problem, scale: float, *, unit: Fraction | None = Fraction(1), slotted: bool = False
 ) -> ScaledEvent:

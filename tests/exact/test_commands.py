@@ -51,7 +51,6 @@ def test_size(ldpath_command):
         ("probability - --scale 5 --plot p.txt", ".png"),
         ("probability - --scale 5 --paths nowhere/p.png", "no folder"),
         ("probability - --scale 5 --plot p.png --paths ./p.png", "its own"),
-        ("probability -", "--scale"),
         ("size - --probability 2", "--probability = "),
         ("size - --probability 0,001", "decimal comma"),
     ],

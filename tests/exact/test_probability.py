@@ -7,8 +7,9 @@ from dataclasses import replace
 import pytest
 
 import ldpath as ld
-from ldpath._probability.exact.limits import MAX_STATES
-from ldpath._probability.report import from_log
+from ldpath._base import clock
+from ldpath._probability.exact import limits
+from ldpath._probability.digits import from_log
 from ldpath._probability.simulate import driver
 from tests.exact.shared import MM1, PAIR, coin, exact
 
@@ -16,7 +17,7 @@ OVERFLOW = ld.Problem(PAIR, ld.Event(total=1))
 GAUSSIAN = ld.Queue(arrivals=[ld.Gaussian(mean=1, variance=1)], service=ld.Constant(value=2))
 CROWD = ld.Markov(values=[0, 1], transitions=[[0.9, 0.1], [0.5, 0.5]], copies=1000)
 REFUSED = {
-    "states": (ld.JSQ(arrival_rate=1, service_rates=[1] * 100), 1000, f"{MAX_STATES:,}"),
+    "states": (ld.JSQ(arrival_rate=1, service_rates=[1, 2, 3] * 4), 1000, "states than the limit"),
     "moves": (ld.Queue(arrivals=[ld.Poisson(rate=1e4)], service=ld.Constant(value=2e4)), 10**4, "moves"),
     "lattice": (GAUSSIAN, 10, "lattice"),
     "fine lattice": (
@@ -43,7 +44,8 @@ def calls(monkeypatch):
 
 
 @pytest.mark.parametrize(("model", "scale", "cause"), REFUSED.values(), ids=REFUSED)
-def test_what_the_chain_refuses_is_simulated(model, scale, cause, calls):
+def test_what_the_chain_refuses_is_simulated(model, scale, cause, calls, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STATES", 100_000)
     problem = ld.Problem(model, ld.Event(buffer=1))
     with pytest.raises(ld.ProblemError, match=f"({cause}).*simulate"):
         ld.probability(problem, scale, method="exact", progress=lambda *_: pytest.fail("work began"))
@@ -57,11 +59,18 @@ def test_a_very_long_time_is_refused():
         exact(MM1, 10, buffer=1, deadline=1e12)
 
 
-def test_the_time_limit_stops_the_chain(calls):
+def test_the_time_limit_stops_the_chain():
     with pytest.raises(ld.ComputationError, match="time limit"):
         ld.probability(OVERFLOW, 100, method="exact", time_limit=1e-9)
-    assert ld.probability(OVERFLOW, 100, time_limit=1e-9).method == "simulate"
-    assert 0 < calls[0]["time_limit"] <= 1e-9
+
+
+def test_simulation_gets_the_time_that_the_chain_leaves(calls, monkeypatch):
+    def spend(*_):
+        raise clock.TimeUp("the time limit passed")
+
+    monkeypatch.setattr(limits.Budget, "spend", spend)
+    assert "because the time limit passed" in ld.probability(OVERFLOW, 10, time_limit=1000).notes[0]
+    assert 500 < calls[0]["time_limit"] < 1000
 
 
 def test_options_of_the_other_method_are_not_ignored_in_silence(calls):

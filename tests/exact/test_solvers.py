@@ -10,7 +10,7 @@ from ldpath._models.kind import kind_of
 from ldpath._probability.exact import limits
 from ldpath._probability.exact.chain import HIT
 from ldpath._probability.exact.elimination import Elimination
-from ldpath._probability.exact.iteration import iterate
+from ldpath._probability.exact.iteration import Iteration
 from ldpath._probability.exact.jump_space import JumpSpace
 from ldpath._probability.exact.limits import Budget
 from ldpath._probability.scaled import scaled_event
@@ -33,9 +33,9 @@ BATCHES = ld.Network(
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-10])
 def test_iteration_brackets_elimination(model, scale, tolerance):
     event = scaled_event(ld.Problem(model, ld.Event(total=1)), scale)
-    space = JumpSpace(event, kind_of(model).system(ld.Event(total=1)), scale)
-    chain = space.chain(space.first_caps).reachable()
-    logs, error = iterate(chain, tolerance, Budget(), math.inf)
+    space = JumpSpace(event, kind_of(model).system(ld.Event(total=1)))
+    chain = space.chain(space.first_caps)
+    logs, error = Iteration(chain, tolerance).run(math.inf, Budget())
     assert error <= tolerance
     assert -1e-11 <= Elimination(chain).solve(Budget())[HIT] - logs[HIT] <= error + 1e-11
 

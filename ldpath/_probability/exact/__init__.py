@@ -1,4 +1,5 @@
 """The exact method: the Markov chain at scale n, cut off far from the event and solved without subtraction.
 
-truncation → space (jump_space, slot_space) → chain → events → timed, or elimination, or iteration
+method → truncation (faces, caps) → space (jump_space, slots) → chain → events
+events → timed, or exits (elimination, iteration), or steady → exits
 """

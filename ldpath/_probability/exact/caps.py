@@ -1,5 +1,6 @@
 """The next caps to try, from how the leaks have fallen so far."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._geometry.polyhedra import Vector
-from .events import Answer
+from .chain import Answer, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +41,23 @@ class Round:
         return self.log_leaks + math.log(2 * max(int((self.log_leaks > -np.inf).sum()), 1) / aim)
 
 
-def raised(rounds: Sequence[Round], aim: float, leaky: Sequence[bool]) -> list[int]:
-    """Caps at which the leaks should come to less than `aim`, and to less than they do now."""
+def not_seen_to_fall(rounds: Sequence[Round]) -> Mask:
+    """The faces that leak, and have never leaked less after their cap was raised."""
+    doubtful = rounds[-1].answer.log_leaks > -np.inf
+    for before, after in itertools.pairwise(rounds):
+        has_fallen = after.answer.log_leaks < before.answer.log_leaks
+        doubtful &= ~(has_fallen & np.greater(after.caps, before.caps))
+    return doubtful
+
+
+def raised(rounds: Sequence[Round], aim: float, leaky: Sequence[bool], doubtful: Mask) -> list[int]:
+    """Caps at which the leaks should come to less than `aim`, and to less than they do now.
+
+    The `doubtful` faces rise however little they leak.
+    """
     last = rounds[-1]
     excesses = last.excesses(min(aim, last.leak / 100))
+    excesses[doubtful] = np.maximum(excesses[doubtful], 1.0)
     caps = [cap + _rise(rounds, face, excesses[face]) for face, cap in enumerate(last.caps)]
     # A face through which nothing leaks may only be shielded by another, and must then keep pace.
     growth = max((new + 1) / (old + 1) for new, old in zip(caps, last.caps, strict=True))

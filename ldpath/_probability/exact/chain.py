@@ -5,6 +5,8 @@ time 0. A weight is a rate or a probability. Outcomes have no moves of their own
 
 - rewards, `TIME_IN_TARGET` and `TIME`, which a state earns per unit time without being left;
 - exits: `HIT`, `ENDED`, and one leak for each face at which the state space was cut.
+
+In a chain that `reflects`, a move past a cap is not made but counted, so the leaks are rewards too.
 """
 
 from collections.abc import Sequence
@@ -40,40 +42,78 @@ class Chain:
     log_weights: Vector
     outcomes: int
     places: Indices
-    """The queues' lengths in each state."""
+    """The coordinates of each state: the queues' lengths, and then any modes."""
     halfway: int = 0
     """Where a slot takes two moves, the number of states between the two. They come before the others."""
+    reflects: bool = False
 
     @property
     def start(self) -> int:
         """The last node."""
         return self.outcomes + len(self.places)
 
+    @property
+    def levels(self) -> int:
+        """The most values that one coordinate spans."""
+        return 1 + max(int(np.ptp(column)) for column in self.places.T) if len(self.places) else 0
+
+    def rewards(self) -> Mask:
+        """Which nodes are rewards."""
+        found = np.zeros(self.start + 1, bool)
+        found[:REWARDS], found[FIRST_LEAK : self.outcomes] = True, self.reflects
+        return found
+
     def total_weights(self) -> Vector:
         """For each node, the weight of all that may happen in it."""
-        weights = np.where(self.targets >= REWARDS, np.exp(self.log_weights)[self.codes], 0.0)
+        weights = np.where(self.rewards()[self.targets], 0.0, np.exp(self.log_weights)[self.codes])
         return np.bincount(self.sources, weights, self.start + 1).astype(float)
 
-    def graph(self, moves: Mask | slice = slice(None)) -> Any:
-        """Where these moves lead, with no entry repeated and none 0: SciPy's graph routines need both."""
-        ends = self.sources[moves], self.targets[moves]
+    def graph(self) -> Any:
+        """Where the moves lead, with no entry repeated and none 0: SciPy's graph routines need both."""
+        ends = self.sources, self.targets
         return sparse.coo_array((np.ones(len(ends[0]), np.float32), ends), (self.start + 1,) * 2).tocsr()
 
     def reachable(self) -> "Chain":
         """Without the states that the start does not lead to."""
-        return self._only(reached(self.graph(), self.start))
+        return self.only(reached(self.graph(), self.start))
 
-    def leading_to(self, outcomes: Sequence[int]) -> Mask:
-        """Which nodes lead to one of these outcomes."""
+    def leading_to(self, nodes: Sequence[int] | NDArray[np.intp]) -> Mask:
+        """Which nodes are among these, or lead to one of them."""
         merged = np.arange(self.start + 1, dtype=np.int32)
-        merged[outcomes] = outcomes[0]
-        return reached(replace(self, sources=merged[self.targets], targets=self.sources).graph(), outcomes[0])
+        merged[nodes] = nodes[0]
+        backwards = replace(self, sources=merged[self.targets], targets=merged[self.sources])
+        return np.asarray(reached(backwards.graph(), nodes[0])[merged])
+
+    def entered(self) -> Mask:
+        """Which outcomes some move leads to."""
+        return np.bincount(self.targets[self.targets < self.outcomes], minlength=self.outcomes) > 0
+
+    def keeping(self, moves: Mask) -> "Chain":
+        """With only these moves."""
+        return replace(
+            self, sources=self.sources[moves], targets=self.targets[moves], codes=self.codes[moves]
+        )
+
+    def adding(self, sources: ArrayLike, targets: ArrayLike, logs: ArrayLike) -> "Chain":
+        """With further moves, whose weights have these logarithms. The arguments are broadcast."""
+        sources, targets, logs = (part.ravel() for part in np.broadcast_arrays(sources, targets, logs))
+        real = logs > -np.inf
+        codes = len(self.log_weights) + np.arange(np.count_nonzero(real))
+        return replace(
+            self,
+            sources=np.concatenate([self.sources, sources[real]], dtype=np.int32),
+            targets=np.concatenate([self.targets, targets[real]], dtype=np.int32),
+            codes=np.concatenate([self.codes, codes], dtype=np.int32),
+            log_weights=np.concatenate([self.log_weights, logs[real]]),
+        )
 
     def undecided(self) -> "Chain":
         """With `ENDED` in place of the states that lead neither to the target nor out of the state space."""
-        return self._only(self.leading_to([TIME_IN_TARGET, HIT, *range(FIRST_LEAK, self.outcomes)]))
+        return self.only(self.leading_to([TIME_IN_TARGET, HIT, *range(FIRST_LEAK, self.outcomes)]))
 
-    def _only(self, nodes: Mask) -> "Chain":
+    def only(self, nodes: Mask) -> "Chain":
+        """With `ENDED` in place of every state but these."""
+        nodes = nodes.copy()
         nodes[: self.outcomes] = nodes[self.start] = True
         if nodes.all():
             return self
@@ -87,6 +127,17 @@ class Chain:
             places=self.places[nodes[self.outcomes : self.start]],
             halfway=int(np.count_nonzero(nodes[self.outcomes :][: self.halfway])),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Logarithms that hold for the chain as it was cut."""
+
+    log_probability: float
+    log_leaks: Vector
+    """The chance of leaving by each face before the event is decided; in a steady state, see steady.py."""
+    error: float = 0.0
+    """A bound on the relative error from stopping a series."""
 
 
 class Moves:

@@ -1,4 +1,4 @@
-"""An order of elimination that keeps the matrices small: George's nested dissection.
+"""An order of elimination that keeps the matrices small: nested dissection (George, 1973).
 
 The box around the states is halved again and again. At each cut, one end of every move that crosses it goes
 into a separator. Both halves are eliminated before their separator, and never meet.
@@ -6,7 +6,8 @@ into a separator. Both halves are eliminated before their separator, and never m
 
 import numpy as np
 
-from ..jumps import Integers
+from ..._base import clock
+from ..tables import Integers
 from .chain import Chain
 
 LEAF = 48
@@ -17,11 +18,12 @@ def dissect(chain: Chain) -> Integers:
     """For each state, the number of its group. Groups are eliminated in rising order."""
     inner = (chain.targets >= chain.outcomes) & (chain.sources < chain.start)
     sources, targets = chain.sources[inner] - chain.outcomes, chain.targets[inner] - chain.outcomes
-    cells, depth = _cells(chain.places, sources, targets)
+    cells, depth = _cells(chain.places - chain.places.min(axis=0), sources, targets)
     # A cut's height is the place of its bit in the cells' numbers, counted from 1. A leaf has height 0.
     crossed = np.frexp((cells[sources] ^ cells[targets]).astype(np.float32))[1].astype(np.int8)
     heights = np.zeros(len(cells), np.int64)
     for height in range(depth, 0, -1):
+        clock.check()
         moves = np.flatnonzero(crossed == height)
         first, second = sources[moves], targets[moves]
         free = (heights[first] == 0) & (heights[second] == 0)
@@ -43,6 +45,7 @@ def _cells(places: np.ndarray, sources: np.ndarray, targets: np.ndarray) -> tupl
     shares = (places + 0.5) / widths
     cells, depth = np.zeros(len(places), np.int32), 0
     while len(places) > LEAF * np.count_nonzero(np.bincount(cells)) and widths.max() > 1 and depth < 23:
+        clock.check()
         axis = np.where(widths > 1, widths / reaches, 0).argmax()
         shares[:, axis], side = np.modf(2 * shares[:, axis])
         widths[axis] /= 2

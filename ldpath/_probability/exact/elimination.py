@@ -10,14 +10,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from ..._base import clock
 from ..._geometry.polyhedra import Vector
-from .chain import REWARDS, Chain
+from .chain import Chain
 from .dissection import dissect
-from .limits import Budget
+from .limits import MAX_FRONT, Budget
 from .wide import Indices, Wide, add_block, add_moves, bypass
 
-MAX_FRONT = 4500
-"""The most rows in a front, which then takes 324 MB."""
 _PANEL = 8000
 """Rows are removed together while they hold about this many entries, so as to stay in the cache."""
 _STEPS_PER_ENTRY = 0.2
@@ -27,7 +26,7 @@ _STEPS_PER_ENTRY = 0.2
 class Elimination:
     """The plan for one chain, in which every state must lead to an exit.
 
-    Nodes are ranked in the order of their removal, then come the start and the outcomes in reverse.
+    Nodes are ranked in the order of their removal, then come the start, the exits and the rewards.
     """
 
     def __init__(self, chain: Chain) -> None:
@@ -39,10 +38,14 @@ class Elimination:
         if sizes.max() > MAX_FRONT:
             return
         ranks = np.full(chain.start + 1, states, np.int32)
-        ranks[: chain.outcomes] = chain.start - np.arange(chain.outcomes)
+        is_reward = chain.rewards()[: chain.outcomes]
+        self._rewards = int(is_reward.sum())
+        self._outcome_columns = 1 + np.argsort(np.argsort(is_reward, kind="stable"))
+        ranks[: chain.outcomes] = states + self._outcome_columns
         ranks[chain.outcomes + np.argsort(groups, kind="stable")] = np.arange(states)
         self._group_at = np.repeat(np.arange(len(sizes) + 1, dtype=np.int32), [*sizes, chain.outcomes + 1])
         rows, columns = ranks[chain.sources], ranks[chain.targets]
+        clock.check()
         owners = self._group_at[np.minimum(rows, columns)]
         order = np.argsort(owners, kind="stable")
         self._rows, self._columns, self._codes = rows[order], columns[order], chain.codes[order]
@@ -66,14 +69,14 @@ class Elimination:
             panel = max(_PANEL // size, 16)
             for first in range(0, count, panel):
                 last = min(first + panel, count)
-                bypass(matrix, first, last, REWARDS)
+                bypass(matrix, first, last, self._rewards)
                 work = _work(size - first, last - first)
                 done += work
                 budget.spend(work, done / self.work)
             if count:
                 rest = Wide(*(part[count:, count:].copy() for part in matrix))  # type: ignore[arg-type]
                 waiting[self._group_at[front[count]]].append((front[count:], rest))
-        return matrix.logs()[0, :0:-1]
+        return matrix.logs()[0, self._outcome_columns]
 
     def _moves(self, group: int) -> slice:
         return slice(self._ends[group], self._ends[group + 1])
@@ -85,6 +88,7 @@ class Elimination:
         waiting: defaultdict[int, list[Indices]] = defaultdict(list)
         work = 0.0
         for group, count in enumerate(self._sizes):
+            clock.check()
             moves = self._moves(group)
             parts = [self._rows[moves], self._columns[moves], *waiting.pop(group, ()), last_nodes]
             front = np.sort(np.concatenate(parts))

@@ -17,40 +17,58 @@ from .limits import Budget
 from .sweeps import Sweeps
 from .wide import Wide
 
-_ROUND = 24
+_ROUND = 32
+"""The bounds are looked at after this many sweeps, since looking costs as much as a few."""
 _DAMPING = 0.05
 """States on cycles keep this share of their increment, since on a periodic chain b would stay above 1."""
 _ROUGH = 1e-3
 """The precision that will do for a chain that leaks too much to be the last."""
 
 
-def iterate(chain: Chain, tolerance: float, budget: Budget, work: float) -> tuple[Vector, float] | None:
-    """The outcomes' logarithms, with the leaks bounded from above, and a bound on the relative error.
+class Iteration:
+    """The sweeps for one chain, in which every state must lead to an exit."""
 
-    None if that takes more than `work` steps.
-    """
-    sweeps, totals = _sweeps(chain), np.full(chain.outcomes, -np.inf)
-    sweeps.put(np.array([chain.start]), np.zeros(1))
-    sweeps.run(1)
-    spent = 0.0
-    while spent < work:
-        before = Wide(sweeps.values.mantissas.copy(), sweeps.values.powers.copy())
-        brought = np.full(chain.outcomes, -np.inf)
-        for done in range(0, _ROUND, sweeps.batch):
-            count = min(sweeps.batch, _ROUND - done)
-            brought = np.logaddexp(brought, np.logaddexp.reduce(sweeps.run(count)))
-            spent += count * sweeps.work
-            budget.spend(count * sweeps.work, spent / min(work, spent + budget.left))
-        totals = np.logaddexp(totals, brought)
-        factors = _factors(before, sweeps.values, chain.outcomes)
-        if factors[1] < 1:
-            least, most = (np.logaddexp(totals, brought + _log_series(factor)) for factor in factors)
-            wanted = [node for node in (TIME_IN_TARGET, TIME, HIT) if most[node] > -np.inf]
-            error = math.expm1((most[wanted] - least[wanted]).sum())
-            leak = np.logaddexp.reduce(least[FIRST_LEAK:]) - max(most[TIME_IN_TARGET], most[HIT])
-            if error <= max(tolerance, _ROUGH * math.exp(min(leak, 0))):
-                return np.append(least[:FIRST_LEAK], most[FIRST_LEAK:]), error
-    return None
+    def __init__(self, chain: Chain, tolerance: float) -> None:
+        self._sweeps, self._outcomes, self._tolerance = _sweeps(chain), chain.outcomes, tolerance
+        self._sweeps.put(np.array([chain.start]), np.zeros(1))
+        self._sweeps.run(1)
+        self._totals = np.full(chain.outcomes, -np.inf)
+        self._spent = 0.0
+
+    def run(self, work: float, budget: Budget) -> tuple[Vector, float] | None:
+        """The outcomes' logarithms, with the leaks bounded from above, and a bound on the relative error.
+
+        None if that takes more than `work` steps in all; a later call may then go on.
+        """
+        sweeps = self._sweeps
+        while self._spent < work:
+            before = Wide(sweeps.values.mantissas.copy(), sweeps.values.powers.copy())
+            brought = np.full(self._outcomes, -np.inf)
+            for done in range(0, _ROUND, sweeps.batch):
+                count = min(sweeps.batch, _ROUND - done)
+                brought = np.logaddexp(brought, np.logaddexp.reduce(sweeps.run(count)))
+                self._spent += count * sweeps.work
+                budget.spend(count * sweeps.work, self._spent / min(work, self._spent + budget.left))
+            self._totals = np.logaddexp(self._totals, brought)
+            factors = _factors(before, sweeps.values, self._outcomes)
+            if factors[1] < 1:
+                least, most = (np.logaddexp(self._totals, brought + _log_series(one)) for one in factors)
+                wanted = [node for node in (TIME_IN_TARGET, TIME, HIT) if most[node] > -np.inf]
+                error = math.expm1(min((most[wanted] - least[wanted]).sum(), 1))
+                leak = np.logaddexp.reduce(least[FIRST_LEAK:]) - max(*most[[TIME_IN_TARGET, HIT]], -1e300)
+                if error <= max(self._tolerance, _ROUGH * math.exp(min(leak, 0))):
+                    return np.append(least[:FIRST_LEAK], most[FIRST_LEAK:]), error
+        return None
+
+
+def busiest_state(chain: Chain, budget: Budget) -> int:
+    """The node of a state that an irreducible chain often enters, judged by sweeps from an even spread."""
+    sweeps, states = _sweeps(chain), np.arange(chain.outcomes, chain.start)
+    sweeps.put(states, np.zeros(len(states)))
+    for _ in range(0, 2 * chain.levels, count := min(sweeps.batch, _ROUND)):
+        sweeps.run(count)
+        budget.spend(count * sweeps.work, 0.0)
+    return int(states[np.argmax(sweeps.values.logs()[states] + np.log(chain.total_weights()[states]))])
 
 
 def _sweeps(chain: Chain) -> Sweeps:

@@ -1,17 +1,30 @@
-"""How large a chain may be, and the account of the work spent on it."""
+"""The exact method's tolerances and limits, and the account of the work spent."""
 
 import math
-import time
 
+from ..._base import clock
 from ..._base.progress import Progress
+
+DEFAULT_TOLERANCE = 1e-8
+"""The relative error allowed for truncation: the eight digits that a result shows."""
+FINEST_TOLERANCE = 1e-12
+"""Rounding adds about 1e-16 for each jump of a path to the target, and a path may have thousands."""
+ROUGHEST = 1e-4
+"""Where a limit stops the caps from rising, an error up to this is accepted: no simulation comes close."""
+SERIES_SHARE = 0.1
+"""The share of the tolerance that goes to stopping a series. A digit costs less there than at the caps."""
 
 MAX_STATES = 2_000_000
 MAX_MOVES = 25_000_000
-"""Pairs of a state and something that may happen in it."""
+"""Pairs of a state and something that may happen in it. With `MAX_STATES`, this keeps memory under 2 GB."""
+MAX_FRONT = 4500
+"""The most rows in a dense matrix of the elimination, which then takes 324 MB."""
 MAX_WORK = 2e11
 """Work is counted in steps: one step passes probability along one move. This many take minutes."""
 QUICK_WORK = 1e10
-"""With no method named, the chain gets this much work before simulation takes over."""
+"""With no method named, the chain gets this much work, some seconds, before simulation takes over."""
+STEPS_PER_MOVE = 50
+"""About the work of building a chain, or of searching its graph."""
 
 
 class OutOfReach(Exception):
@@ -23,11 +36,11 @@ class TooLarge(OutOfReach):
 
 
 class OutOfTime(OutOfReach):
-    """The user's time limit has passed."""
+    """The exact method would apply with more time. The message says what is known."""
 
 
 def too_many(states: int, moves: int) -> str | None:
-    """Why a chain of this size is refused; None if it is not."""
+    """Why a chain with up to this many states and moves is refused; None if it is not."""
     if states > MAX_STATES:
         return f"the chain would have up to {_shown(states)} states, and the limit is {MAX_STATES:,}"
     if moves > MAX_MOVES:
@@ -35,19 +48,18 @@ def too_many(states: int, moves: int) -> str | None:
     return None
 
 
-class Budget:
-    """Counts work against a limit, watches the clock and reports progress."""
+def most_states(moves: int) -> int:
+    """The most states that a chain may have, if this many things may happen in each."""
+    return min(MAX_STATES, MAX_MOVES // moves)
 
-    def __init__(
-        self, work: float = MAX_WORK, seconds: float | None = None, progress: Progress | None = None
-    ) -> None:
+
+class Budget:
+    """Counts work against a limit, looks at the clock and reports progress."""
+
+    def __init__(self, work: float = MAX_WORK, progress: Progress | None = None) -> None:
         self.left = self._work = work
-        self._began, self._seconds = time.monotonic(), seconds or math.inf
         self._progress = progress
         self.label = ""
-
-    def seconds_spent(self) -> float:
-        return time.monotonic() - self._began
 
     def require(self, work: float) -> None:
         """Raise unless this much work is left."""
@@ -58,8 +70,7 @@ class Budget:
         """Record work that has brought the present chain to this `share` of its solution."""
         self.require(work)
         self.left -= work
-        if self.seconds_spent() > self._seconds:
-            raise OutOfTime("the chain was not solved within the time limit")
+        clock.check()
         if self._progress:
             self._progress(share, self.label)
 

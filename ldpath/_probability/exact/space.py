@@ -1,36 +1,41 @@
 """What a model gives the exact method: its chain, cut off at any caps."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from ..jumps import Integers
-from ..scaled import ScaledEvent, Timing
-from .chain import TIME, TIME_IN_TARGET, Chain, Moves
-from .domain import first_caps, stops_at_target
+from ..scaled import ScaledEvent
+from ..tables import Integers
+from .chain import Chain
+from .limits import TooLarge, too_many
 
 
-class Space:
-    """A model and an event at one scale. The caps of the domain's faces come first, then any others."""
+class Space(ABC):
+    """A system and an event at one scale. The caps of the faces come first, then any others."""
 
+    event: ScaledEvent
+    first_caps: list[int]
+    leaky: list[bool]
+    """For each face, whether anything can leak past it."""
     slotted = False
-    slowest_rate = 1.0
-    last_threshold = 0.0
-    """Past this length of a queue, the rules change at no further threshold."""
+    is_lumped = False
+    """Whether a state stands for all those that differ from it by the order of identical queues."""
+    last_threshold = 0
+    """Past this length of a queue, the rules change no further."""
 
-    def __init__(self, event: ScaledEvent) -> None:
-        self.event = event
-        self.first_caps, self.leaky = first_caps(event)
+    @abstractmethod
+    def along_faces(self, states: Integers) -> Integers:
+        """What each face's cap bounds in these states, along the last axis."""
 
+    @abstractmethod
     def size(self, caps: Sequence[int]) -> tuple[int, int]:
-        """Bounds on the numbers of states and of moves, found without building the chain."""
-        raise NotImplementedError
+        """Upper bounds on the numbers of states and of moves, found without building the chain."""
 
+    @abstractmethod
     def chain(self, caps: Sequence[int]) -> Chain:
-        """The chain within the caps. For a stationary event it starts empty."""
-        raise NotImplementedError
+        """The chain within the caps."""
 
-    def add_rewards(self, moves: Moves, points: Integers, nodes: Integers) -> None:
-        """Let the states earn what the event measures. The first axis of `nodes` runs over the points."""
-        if not stops_at_target(self.event):
-            moves.add(nodes[self.event.holds(points)], TIME_IN_TARGET)
-        if self.event.timing == Timing.STATIONARY:
-            moves.add(nodes, TIME)
+    def reachable_chain(self, caps: Sequence[int]) -> Chain:
+        """The part of the chain that the start leads to. Raises `TooLarge`."""
+        if reason := too_many(*self.size(caps)):
+            raise TooLarge(reason)
+        return self.chain(caps).reachable()

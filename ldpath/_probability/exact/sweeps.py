@@ -1,14 +1,17 @@
 """Probability carried forward along a chain's moves, sweep after sweep."""
 
 import numpy as np
+from scipy import sparse
 
 from ..._geometry.polyhedra import Vector
 from .chain import Chain
-from .wide import Wide, sweep
+from .wide import Wide, plain_sweeps, sweep
 
 _STEPS_PER_NODE = 2
 """A node's own share of a sweep, beside one step for each move into it."""
-_STEPS_PER_CALL = 2e7
+_WIDE_SWEEPS = 8
+"""Where plain floats will not do, they are tried again after this many sweeps. A try costs about one."""
+_STEPS_PER_CALL = 1e8
 """Between calls of the compiled loop, progress is shown and Ctrl-C is noticed."""
 
 
@@ -20,13 +23,16 @@ class Sweeps:
     """
 
     def __init__(self, chain: Chain, kept: Vector, gains: Vector, *, in_place: bool) -> None:
-        order, count = np.argsort(chain.targets, kind="stable"), chain.start + 1
-        ends = np.cumsum(np.bincount(chain.targets, minlength=count))
+        count, numbers = chain.start + 1, np.arange(len(chain.targets), dtype=np.int32)
+        # SciPy groups the moves by their targets in linear time, which a sort would not.
+        grouped = sparse.csr_array((chain.codes, (chain.targets, numbers)), (count, len(numbers)))
+        order, ends = grouped.indices, grouped.indptr[1:].astype(np.int64)
         moves = chain.sources[order].view(np.uint32), chain.codes[order].view(np.uint32)
         self._rules = (ends, *moves, Wide.from_logs(chain.log_weights), kept, gains)
         self._outcomes = chain.outcomes
         self.values = Wide.zeros(count)
         self._spare = self.values if in_place else Wide.zeros(count)
+        self._in_place, self._scratch = in_place, np.empty(3 * count + len(order))
         self.work = sweep_work(chain)
         self.batch = int(min(max(_STEPS_PER_CALL / self.work, 1), 10_000))
         """The most sweeps to ask for at once."""
@@ -37,10 +43,16 @@ class Sweeps:
 
     def run(self, count: int) -> Vector:
         """The logarithms of the outcomes' values, with one row for each of `count` sweeps."""
-        record = Wide.zeros((count, self._outcomes))
-        sweep(*self._rules, self.values, self._spare, record)
-        if count % 2:
-            self.values, self._spare = self._spare, self.values
+        record, done = Wide.zeros((count, self._outcomes)), 0
+        while done < count:
+            rest = record.rows(done, count)
+            made = plain_sweeps(*self._rules, self._in_place, self.values, rest, self._scratch)
+            if not made:
+                made = min(count - done, _WIDE_SWEEPS)
+                sweep(*self._rules, self.values, self._spare, rest.rows(0, made))
+                if made % 2:
+                    self.values, self._spare = self._spare, self.values
+            done += made
         return record.logs()
 
 

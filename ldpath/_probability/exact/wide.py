@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
-from ..jumps import Integers
+from ..tables import Integers
 
 Indices = NDArray[np.int32]
 
 NOUGHT = -(2**50)
 """The power of 0, below that of every other number."""
+_RANGE, _NEGLIGIBLE = 300, 700
+"""In plain floats a mantissa stays within 2^±300, so a factor under 2^−700 changes it by 2^−100 at most."""
 _LOG_2 = math.log(2)
 _FRACTION_BITS = 2**52 - 1
 
@@ -38,15 +40,19 @@ class Wide(NamedTuple):
         powers = np.floor(logs / _LOG_2) + 1
         return cls(np.exp(logs - powers * _LOG_2), powers.astype(np.int64))
 
+    def rows(self, first: int, last: int) -> "Wide":
+        """A view of some of the rows."""
+        return Wide(self.mantissas[first:last], self.powers[first:last])
+
     def logs(self) -> Vector:
         with np.errstate(divide="ignore"):
             return np.log(self.mantissas) + self.powers * _LOG_2
 
 
 @compiled(inner=True)
-def _halved(times: int) -> float:
-    """2^−times, for times ≥ 0. It stops at 2^−900, which is negligible beside any mantissa."""
-    return np.int64((1023 - min(times, 900)) << 52).view(np.float64)
+def _power_of_two(power: int) -> float:
+    """2^power, up to 2^1023. Downwards it stops at 2^−900, which is negligible beside any mantissa."""
+    return np.int64((1023 + max(power, -900)) << 52).view(np.float64)
 
 
 @compiled(inner=True)
@@ -61,7 +67,7 @@ def _tidied(mantissa: float, power: int) -> tuple[float, int]:
 @compiled(inner=True)
 def _added(first: float, first_power: int, second: float, second_power: int) -> tuple[float, int]:
     power = max(first_power, second_power)
-    return first * _halved(power - first_power) + second * _halved(power - second_power), power
+    return first * _power_of_two(first_power - power) + second * _power_of_two(second_power - power), power
 
 
 @compiled
@@ -104,6 +110,59 @@ def sweep(
 
 
 @compiled
+def plain_sweeps(
+    ends: Integers,
+    sources: NDArray[np.uint32],
+    codes: NDArray[np.uint32],
+    weights: Wide,
+    kept: Vector,
+    gains: Vector,
+    in_place: bool,
+    values: Wide,
+    record: Wide,
+    scratch: Vector,
+) -> int:
+    """As `sweep`, in plain floats, which are several times quicker. Returns how many sweeps were made.
+
+    Each node keeps its power of two, which goes into the moves' weights, and only mantissas change. The
+    sweeps stop when a mantissa nears the end of its range. If one passes it, or a node at 0 would gain, no
+    sweep counts and `values` stays as it was. `scratch` has room for the moves and three times the nodes.
+    """
+    (mantissas, powers), count = values, len(ends)
+    before, keeps, factors = scratch[:count], scratch[count : 2 * count], scratch[3 * count :]
+    after = before if in_place else scratch[2 * count : 3 * count]
+    move = 0
+    for j in range(count):
+        # A node that holds 0 is kept at 1, out of the way, and passes nothing on.
+        before[j], keeps[j] = (mantissas[j], kept[j]) if mantissas[j] else (1.0, 1.0)
+        while move < ends[j]:
+            i, code = sources[np.uint64(move)], codes[np.uint64(move)]
+            factor, power = _tidied(gains[j] * weights.mantissas[code], weights.powers[code] + powers[i])
+            shift = power - powers[j] if factor else -_NEGLIGIBLE
+            if shift > _RANGE:
+                return 0
+            factors[move] = factor * _power_of_two(shift) if shift > -_NEGLIGIBLE else 0.0
+            move += 1
+    made, least, most = 0, 1.0, 1.0
+    while made < len(record.mantissas) and max(most, 1 / least) < _power_of_two(_RANGE // 2):
+        first = np.uint64(0)
+        for j in range(count):
+            total, last = keeps[j] * before[j], np.uint64(ends[j])
+            while first < last:
+                total += factors[first] * before[sources[first]]
+                first += np.uint64(1)
+            after[j], least, most = total, min(least, total), max(most, total)
+        for j in range(record.mantissas.shape[1]):
+            record.mantissas[made, j], record.powers[made, j] = _tidied(after[j], powers[j])
+        before, after, made = after, before, made + 1
+    if not max(most, 1 / least) < _power_of_two(_RANGE):
+        return 0
+    for j in range(count):
+        mantissas[j], powers[j] = _tidied(before[j], powers[j])
+    return made
+
+
+@compiled
 def add_moves(
     matrix: Wide, place: Indices, rows: Indices, columns: Indices, codes: Indices, weights: Wide
 ) -> None:
@@ -132,7 +191,7 @@ def add_block(matrix: Wide, places: Indices, block: Wide) -> None:
 def bypass(matrix: Wide, first: int, last: int, rewards: int) -> None:
     """Remove the nodes from `first` up to `last`: whatever moved to one of them goes on where that one leads.
 
-    This is Grassmann, Taksar and Heyman's elimination, whose pivot is the sum of the weights to later nodes.
+    The pivot is the sum of the weights to later nodes (Grassmann, Taksar and Heyman, 1985).
     The last `rewards` columns are passed on likewise, but are not part of that sum.
     """
     size = matrix.mantissas.shape[0]
