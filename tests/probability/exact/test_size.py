@@ -7,7 +7,7 @@ import pytest
 
 import ldpath as ld
 from ldpath._probability.simulate import driver
-from tests.exact.shared import MM1, PAIR, coin, tandem
+from tests.probability.exact.shared import MM1, PAIR, coin, tandem
 
 
 @pytest.mark.parametrize("load", [0.1, 0.9, 0.99])

@@ -14,7 +14,7 @@ from ldpath._probability.exact.iteration import Iteration
 from ldpath._probability.exact.jump_space import JumpSpace
 from ldpath._probability.exact.limits import Budget
 from ldpath._probability.scaled import scaled_event
-from tests.exact.shared import PAIR, coin, exact, other_queue_fills_first, tandem
+from tests.probability.exact.shared import PAIR, coin, exact, other_queue_fills_first, tandem
 
 BATCHES = ld.Network(
     queues=["a"], transitions=[{"rate": 1, "jump": {"a": 7}}, {"rate": 9, "jump": {"a": -1}}]

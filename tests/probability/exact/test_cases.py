@@ -6,7 +6,7 @@ import math
 import pytest
 
 import ldpath as ld
-from tests.exact.shared import DETOUR, PAIR, coin, exact, other_queue_fills_first, tandem
+from tests.probability.exact.shared import DETOUR, PAIR, coin, exact, other_queue_fills_first, tandem
 
 
 def test_jsq_busy_period():

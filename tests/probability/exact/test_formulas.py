@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 
 import ldpath as ld
-from tests.exact.shared import MM1, coin, exact, tandem
+from tests.probability.exact.shared import MM1, coin, exact, tandem
 
 
 def log_poisson(count, mean):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from tests.exact.dense import Dense, jsq_moves, phase_law, slot_moves
-from tests.exact.shared import exact
+from tests.probability.exact.dense import Dense, jsq_moves, phase_law, slot_moves
+from tests.probability.exact.shared import exact
 
 TARGETS = {
     "point": ([2, 1], lambda x: x == (2, 1)),

@@ -8,10 +8,10 @@ import pytest
 
 import ldpath as ld
 from ldpath._base import clock
-from ldpath._probability.exact import limits
 from ldpath._probability.digits import from_log
+from ldpath._probability.exact import limits
 from ldpath._probability.simulate import driver
-from tests.exact.shared import MM1, PAIR, coin, exact
+from tests.probability.exact.shared import MM1, PAIR, coin, exact
 
 OVERFLOW = ld.Problem(PAIR, ld.Event(total=1))
 GAUSSIAN = ld.Queue(arrivals=[ld.Gaussian(mean=1, variance=1)], service=ld.Constant(value=2))
