@@ -121,10 +121,13 @@ class ScaledEvent:
 
     def _within(self, one: StateSet, states: NDArray[np.number]) -> NDArray[np.bool_]:
         if self.whole:
-            return one.holds(np.asarray(states), self.scale)  # type: ignore[arg-type]
+            return one.holds(np.asarray(states), self.scale)
         found = np.zeros(states.shape[:-1], bool)
         for clause in real_inequalities(one, self.scale):
-            found |= np.all([sum(c * states[..., i] for i, c in terms) <= b for terms, b in clause], axis=0)
+            within = np.ones_like(found)
+            for terms, bound in clause:
+                within &= sum(c * states[..., i] for i, c in terms) <= bound
+            found |= within
         return found
 
 

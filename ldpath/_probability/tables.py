@@ -72,7 +72,9 @@ def set_table(sets: Sequence[StateSet], scale: float | Fraction, *, whole: bool 
         clauses.append(len(rows) - 1)
     positions, coefficients = np.array(entries, np.int64).reshape(-1, 2).T.copy()
     return SetTable(
-        *(np.array(ends, np.int64) for ends in (clauses, rows, terms)),
+        clauses=np.array(clauses, np.int64),
+        rows=np.array(rows, np.int64),
+        terms=np.array(terms, np.int64),
         positions=positions,
         coefficients=coefficients,
         bounds=np.array(bounds, np.int64 if whole else np.float64),

@@ -149,4 +149,4 @@ def _add(states: Indices, slots: Indices, counts: Integers, slot: int, state: In
         states[counts[0], i] = state[i]
     slots[slot] = outcomes + counts[0]
     counts[0] += 1
-    return slots[slot]  # type: ignore[no-any-return]
+    return slots[slot]

@@ -29,8 +29,8 @@ def steady_state(space: Space, chain: Chain, caps: Sequence[int], tolerance: flo
     """The long-run reward for each unit of time, in a chain whose states can all be reached."""
     heights = space.along_faces(chain.places.astype(np.int64))
     faces = heights.shape[1]
-    is_inner = (heights <= np.maximum(space.first_caps[:faces], np.divide(caps[:faces], 2))).all(axis=1)
-    labels, closed = _closed_classes(chain, is_inner)
+    inner_caps = np.maximum(space.first_caps[:faces], np.divide(caps[:faces], 2))
+    labels, closed = _closed_classes(chain, np.asarray((heights <= inner_caps).all(axis=1)))
     budget.require(len(closed) * STEPS_PER_MOVE * len(chain.codes))
     nearest_faces = np.argmax(heights / np.add(caps[:faces], 1), axis=1)
     shares, errors = np.empty((len(closed), chain.outcomes)), np.empty(len(closed))
