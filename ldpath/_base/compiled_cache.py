@@ -40,9 +40,18 @@ def dispatcher(function: Callable[..., Any], options: dict[str, object], announc
     """What `numba.jit(**options)` makes of `function`, but with the cache of this module."""
     if numba.config.DISABLE_JIT:
         return function
+    if options["no_cpython_wrapper"]:
+        return _InnerDispatcher(function, targetoptions=options)
     made = _KeepingDispatcher(function, targetoptions=options)
     made.announce = announce
     return made
+
+
+class _InnerDispatcher(CPUDispatcher):
+    """With no wrapper for Python, a call from there would crash the process."""
+
+    def __call__(self, *_: Any) -> None:
+        raise TypeError(f"only compiled code may call {self.py_func.__name__}")
 
 
 class _KeepingDispatcher(CPUDispatcher):

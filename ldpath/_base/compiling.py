@@ -21,8 +21,12 @@ _notices: list[Notice] = []
 @overload
 def compiled(function: Function, /) -> Function: ...
 @overload
-def compiled(*, inline: bool = False, inner: bool = False) -> Callable[[Function], Function]: ...
-def compiled(function: Any = None, /, *, inline: bool = False, inner: bool = False) -> Any:
+def compiled(
+    *, inline: bool = False, inner: bool = False, allocates: bool = True
+) -> Callable[[Function], Function]: ...
+def compiled(
+    function: Any = None, /, *, inline: bool = False, inner: bool = False, allocates: bool = True
+) -> Any:
     """Compile a function with Numba at its first call, and keep the machine code for later runs.
 
     The code releases the GIL, and divides by zero as NumPy does. Time spent compiling or loading it is left
@@ -32,6 +36,8 @@ def compiled(function: Any = None, /, *, inline: bool = False, inner: bool = Fal
         function: What to compile.
         inline: Copy the body into each compiled caller, which spares a hot loop the call.
         inner: Only compiled code calls it. It gets no wrapper for Python, and so compiles sooner.
+        allocates: If false it may make no array, and counts no references. In a loop over many small
+            functions of many arrays, counting can take longer than the work.
 
     Example:
         >>> compiled(lambda x: 2 * x)(21)
@@ -43,7 +49,7 @@ def compiled(function: Any = None, /, *, inline: bool = False, inner: bool = Fal
             from .compiled_cache import dispatcher
 
         options: dict[str, object] = {"nopython": True, "nogil": True, "error_model": "numpy"}
-        options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": inner}
+        options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": inner, "_nrt": allocates}
         if inline:
             options["inline"] = "always"
         return cast(Function, dispatcher(function, options, _announced))

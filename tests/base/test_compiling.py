@@ -124,3 +124,10 @@ def test_with_no_writable_folder_it_still_runs(tmp_path):
     homes = dict.fromkeys(("NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME"), str(blocked))
     assert start(tmp_path, PYTHONPATH="", **homes)().communicate()[0] == "2 1\n"
     assert not list(tmp_path.rglob("*.code"))
+
+
+def test_python_cannot_crash_by_calling_an_inner_function():
+    inner = compiling.compiled(inner=True, allocates=False)(lambda x: 2 * x)
+    assert compiling.compiled(lambda x: inner(x) + 1)(2) == 5
+    with pytest.raises(TypeError, match="only compiled code"):
+        inner(2)
