@@ -58,25 +58,25 @@ class Attempt:
             if errors.objective >= min(self._cutoff, self.cap / 2) and (ended := self._when_high(method)):
                 return ended
             earlier, residual = residual, max(errors.infeasibility, errors.stationarity)
-            error = _error(errors, self._noise(method.tilts) if residual > earlier / 2 else 0.0)
-            if error < min(least, tol.COARSE):
-                best, least, improved = method.current(), error, count
+            error = _error(errors, self._noise(method.current.tilts) if residual > earlier / 2 else 0.0)
             upper = errors.objective + errors.gap
             coarse = not self._precise and upper < self._cutoff * (1 - tol.CLEARLY_UNDER)
             if error <= (tol.COARSE if coarse else tol.FINE):
                 loss = tol.COARSE_LOSS if coarse else tol.FINE_LOSS
-                solution, ending = self._judged(method, method.current(), 100 * errors.gap, loss)
+                solution, ending = self._judged(method, method.current, 100 * errors.gap, loss)
                 if ending != Ending.STALLED:
                     return solution, ending
+            if error < min(least, tol.COARSE):
+                best, least, improved = method.current.copy(), error, count
             if clock.expired():
-                return self._solution(method, method.current(), False), Ending.DONE
+                return self._solution(method, method.current, False), Ending.DONE
             if count >= tol.MOST_ITERATIONS or (least < tol.NEARLY_FINE and count > improved + tol.PATIENCE):
                 break
         if best is None:
             # The damping slows an objective that grows for ever. Its gap closes all the same.
             is_growing = errors.objective > tol.MISFIT and errors.gap < tol.FINE * errors.objective
             ending = Ending.CAPPED if is_growing else Ending.STALLED
-            return self._solution(method, method.current(), False), ending
+            return self._solution(method, method.current, False), ending
         return self._judged(method, best, tol.COARSE, tol.FINE_LOSS if least < tol.NEARLY_FINE else -math.inf)
 
     def _noise(self, tilts: Vector) -> float:
@@ -89,7 +89,7 @@ class Attempt:
 
     def _when_high(self, method: Newton) -> tuple[Solution, Ending] | None:
         """The ending, if the iterate shows that the cost passes the cutoff or nears the cap."""
-        program, now, enough = self.program, method.current(), min(self._cutoff, self.cap / 2)
+        program, now, enough = self.program, method.current, min(self._cutoff, self.cap / 2)
         ending = Ending.DONE if enough == self._cutoff else Ending.CAPPED
         if estimated(program, now, min(program.allowed, program.longest_rest)) >= enough:
             solution = self._solution(method, now, False)
@@ -115,7 +115,7 @@ class Attempt:
         structure = self.program.structure
         if solved and len(structure.poles):
             solved = bool((iterate.tilts[structure.pole_flows] < structure.poles).all())
-        return Solution(self.program, iterate, *certified(self.program, method, iterate.z), solved)
+        return Solution(self.program, iterate.copy(), *certified(self.program, method, iterate.z), solved)
 
 
 def _error(errors: Errors, noise: float) -> float:

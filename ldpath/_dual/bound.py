@@ -83,7 +83,8 @@ def _shrunk(program: Program, method: Newton, z: Vector, value: float, whole: Ve
 def _hamiltonians(program: Program, method: Newton, z: Vector, margin: float) -> Vector:
     """Each piece's H at `z`, raised by the share `margin` of its terms' sizes; NaN past a pole."""
     structure = program.structure
-    options, sizes, tilts = method.values_at(z)
+    tilts, cumulants = method.values_at(z)
     if len(structure.poles) and not (tilts[structure.pole_flows] < structure.poles).all():
         return np.full(len(structure.piece_rows), math.nan)
-    return structure.hamiltonians(options + margin * sizes)
+    terms = program.weights * cumulants
+    return structure.hamiltonians(structure.by_row(terms + margin * np.abs(terms)))

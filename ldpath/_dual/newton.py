@@ -34,6 +34,9 @@ class Iterate(NamedTuple):
     cumulants: Vector
     slopes: Vector
 
+    def copy(self) -> "Iterate":
+        return Iterate(*[part.copy() for part in self])
+
 
 class Errors(NamedTuple):
     """How far an iterate is from optimal."""
@@ -76,7 +79,7 @@ class Newton:
         variables, rows, balances = shape.variables, shape.linear.rows, shape.balance.rows
         flows = len(shape.laws)
         form = Expressions(shape)
-        state = Point(form.z, symbol("times", rows), symbol("points", balances), symbol("slacks", rows))
+        state = Point(form.z, symbol(rows), symbol(balances), symbol(rows))
         following, errors = step(shape, form, state, careful)
         values = [form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes]
         self._careful = careful
@@ -86,24 +89,25 @@ class Newton:
         self._numbers, numbers = _array([part.mx.nnz() for part in form.numbers])
         self._errors, error_parts = _array([1] * len(errors))
         _, self._values = _array([rows, balances, flows, flows, flows])
-        _, (self._z, *self._evaluated) = _array([variables, rows, rows, flows])
-        self.tilts = self._values[2]
-        """Those of the current iterate."""
+        _, (self._z, *self._evaluated) = _array([variables, flows, flows])
+        self.current = Iterate(*self._parts[:3], *self._values)
+        """The iterate whose errors were yielded last. The next step overwrites it."""
         self.size = 200 + len(self._state)
         self._step = _Buffered(
             function("step", [*state, *form.numbers], [*following, *errors, *values]),
             self._parts + numbers,
             next_parts + error_parts + self._values,
         )
-        sums = [form.options, form.by_row(abs(form.cumulants)), form.tilts]
-        evaluate = function("evaluate", [form.z, *form.numbers], sums)
-        self._evaluate = _Buffered(evaluate, [self._z, *numbers], self._evaluated)
+        evaluate = function("evaluate", [form.z, form.jumps], [form.tilts, form.cumulants])
+        self._evaluate = _Buffered(
+            evaluate, [self._z, numbers[form.numbers.index(form.jumps)]], self._evaluated
+        )
 
     def load(self, numbers: Vector) -> None:
         self._numbers[:] = numbers
 
     def values_at(self, z: Vector) -> list[Vector]:
-        """W Λ(A z), W |Λ(A z)| and A z. The next call overwrites them."""
+        """The flows' tilts and cumulants at `z`. The next call overwrites them."""
         self._z[:] = z
         self._evaluate.run()
         return self._evaluated
@@ -123,10 +127,6 @@ class Newton:
                     break
                 self._state[:] = (before + self._state) / 2
                 self._step.run()
-
-    def current(self) -> Iterate:
-        """The iterate whose errors were yielded last."""
-        return Iterate(*[part.copy() for part in self._parts[:3] + self._values])
 
 
 @cached(LRUCache(CACHED_METHODS, lambda made: made.size))

@@ -80,12 +80,12 @@ class Program:
         """c, d, the entries of A, B, E and W, and what turns each residual into an error in a level."""
         structure, gains = self.structure, self.gains.copy()
         gains[ENERGY] = -self.horizon
-        priced = structure.multipliers.stop
         importance = 1 / (1 + np.abs(gains))
         if self.stiffness > 10:
             importance[structure.lengths == 0] *= self.stiffness / 10
         jumps = structure.jumps.values * self.units.tilt
-        linear = [gains[:priced] / cap, structure.linear.values[priced:]]
+        linear = structure.linear.values.copy()
+        linear[structure.cap_entries] = gains[: structure.multipliers.stop] / cap
         return np.concatenate(
-            [gains, self.limits, jumps, *linear, structure.balance.values, self.weights, importance]
+            [gains, self.limits, jumps, linear, structure.balance.values, self.weights, importance]
         )

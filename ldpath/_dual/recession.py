@@ -47,7 +47,7 @@ def proves_impossible(program: Program, direction: Vector, time: float) -> bool:
     terms = np.where(tilts > 0, greatest, np.where(tilts < 0, least, 0.0)) * tilts
     if not np.isfinite(terms).all():  # a stream with no largest rate can go any distance
         return False
-    options = np.bincount(structure.flow_rows, terms - CANCELLED * np.abs(terms), structure.shape.linear.rows)
+    options = structure.by_row(terms - CANCELLED * np.abs(terms))
     speed = float(structure.hamiltonians(options).max(initial=-math.inf))
     covered = 0.0 if program.goal.may_stop and speed <= 0 else speed * time
     return float(program.gains @ z) - covered > CANCELLED * float(np.abs(program.gains) @ sizes)

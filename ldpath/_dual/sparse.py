@@ -17,14 +17,12 @@ Entry = tuple[int, int, float]
 
 
 class Pattern(NamedTuple):
-    """Where a matrix has entries, row by row. Row i has the columns `columns[starts[i]:starts[i + 1]]`."""
+    """Where a matrix has entries. Column j has the rows `indices[starts[j]:starts[j+1]]`."""
 
+    rows: int
+    columns: int
     starts: tuple[int, ...]
-    columns: tuple[int, ...]
-
-    @property
-    def rows(self) -> int:
-        return len(self.starts) - 1
+    indices: tuple[int, ...]
 
 
 class Entries(NamedTuple):
@@ -41,9 +39,9 @@ class Entries(NamedTuple):
 
     @classmethod
     def sum(cls, parts: Sequence["Entries"]) -> "Entries":
-        """The sum of some matrices, with one entry in each place, in the order of the rows."""
+        """The sum of some matrices, with one entry in each place, column by column."""
         rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
-        places = rows << 32 | columns
+        places = columns << 32 | rows
         order = places.argsort(kind="stable")
         places = places[order]
         is_new = np.ones(len(places), bool)
@@ -56,10 +54,10 @@ class Entries(NamedTuple):
         """The matrix as a block of a larger one, in which its column j is `columns[j]`."""
         return Entries(self.rows + first_row, columns[self.columns], self.values)
 
-    def pattern(self, rows: int) -> Pattern:
+    def pattern(self, rows: int, columns: int) -> Pattern:
         """The pattern of a matrix that came from `sum`."""
-        starts = self.rows.searchsorted(np.arange(rows + 1))
-        return Pattern(tuple(starts.tolist()), tuple(self.columns.tolist()))
+        starts = self.columns.searchsorted(np.arange(columns + 1))
+        return Pattern(rows, columns, tuple(starts.tolist()), tuple(self.rows.tolist()))
 
     def times(self, vector: Vector, rows: int) -> Vector:
         return np.bincount(self.rows, self.values * vector[self.columns], rows).astype(float, copy=False)

@@ -11,7 +11,7 @@ import casadi as ca
 from . import tolerances as tol
 from .expressions import Expressions
 from .structure import Shape
-from .symbols import Matrix, stacked
+from .symbols import Matrix, identity, stacked
 from .trust import trust_region
 
 
@@ -29,10 +29,11 @@ def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[
     z, times, points, slacks = point
     sizes = [shape.variables, shape.linear.rows, shape.balance.rows]
     slacks = slacks.at_least(-form.inequalities)
-    constraints_t = form.jacobian_t()
-    stationarity = form.gains - constraints_t @ stacked(times, points)
+    jacobian = form.jacobian()
+    jacobian_t = jacobian.transposed()
+    stationarity = form.gains - jacobian_t.times(stacked(times, points))
     slack_ratios = slacks / times
-    system = _system(form.hessian(times), constraints_t, slack_ratios, careful)
+    system = _system(form.hessian(times), jacobian, jacobian_t, slack_ratios, careful)
     pattern = system.sparsity()
     solver = ca.Linsol("newton", *(("qr", pattern, {"eps": 0.0}) if careful else ("ldl", pattern)))
     rises, falls = trust_region(shape.laws, form)
@@ -49,17 +50,17 @@ def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[
 
     # The predictor aims at a gap of 0. How far it gets decides how much of the gap to keep.
     dz, dtimes, _ = direction(-form.inequalities)
-    dtilts, dslacks = form.jumps @ dz, -slacks - slack_ratios * dtimes
+    dtilts, dslacks = form.jumps.times(dz), -slacks - slack_ratios * dtimes
     length, gap = longest(dtilts, dtimes, dslacks, 1.0), slacks.dot(times)
     left = (slacks + length * dslacks).dot(times + length * dtimes) / gap
     centring = (left * left * left).at_least(tol.LEAST_CENTRING)
 
     # The corrector allows for the second-order terms along the predictor, of the products and the cumulants.
     surplus = slacks * times - centring * gap / shape.linear.rows + length * dslacks * dtimes
-    bend = form.by_row(form.curvatures * dtilts * dtilts)
+    bend = form.gather.times(form.curvatures * dtilts * dtilts)
     dz, dtimes, dpoints = direction(surplus / times - (form.inequalities + slacks) - 0.5 * length * bend)
     dslacks = -(surplus + slacks * dtimes) / times
-    length = longest(form.jumps @ dz, dtimes, dslacks, tol.TO_BOUNDARY)
+    length = longest(form.jumps.times(dz), dtimes, dslacks, tol.TO_BOUNDARY)
 
     errors = [
         form.gains.dot(z),
@@ -71,13 +72,14 @@ def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[
     return Point(*moved), errors
 
 
-def _system(hessian: Matrix, constraints_t: Matrix, slack_ratios: Matrix, careful: bool) -> ca.MX:
+def _system(
+    hessian: Matrix, jacobian: Matrix, jacobian_t: Matrix, slack_ratios: Matrix, careful: bool
+) -> ca.MX:
     """[[Hessian, Jᵀ], [J, −slack/time]], with its diagonal moved away from 0."""
     damping = tol.CAREFUL_DAMPING if careful else tol.QUICK_DAMPING
-    variables, count = constraints_t.mx.size()
-    constraints = constraints_t.transposed()
-    lengths = ((constraints * constraints) @ Matrix(ca.MX.ones(variables)) / 2).dense().at_least(1)
-    upper = damping + tol.CURVATURE_DAMPING * Matrix(ca.diag(hessian.mx)).dense()
-    lower = -stacked(slack_ratios, Matrix(ca.MX.zeros(count - slack_ratios.mx.size1()))) - damping * lengths
-    hessian += upper.spread(ca.Sparsity.diag(variables))
-    return ca.blockcat(hessian.mx, constraints_t.mx, constraints.mx, lower.spread(ca.Sparsity.diag(count)).mx)
+    rows, variables = jacobian.mx.size()
+    upper = hessian + hessian * identity(variables, tol.CURVATURE_DAMPING) + identity(variables, damping)
+    squared_lengths = ((jacobian * jacobian).times(Matrix(ca.MX.ones(variables))) / 2).at_least(1)
+    padded = stacked(slack_ratios, Matrix(ca.MX.zeros(rows - slack_ratios.mx.size1())))
+    lower = (-padded - damping * squared_lengths).diagonal()
+    return ca.blockcat(upper.mx, jacobian_t.mx, jacobian.mx, lower.mx)

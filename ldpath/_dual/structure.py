@@ -81,11 +81,13 @@ class Structure:
             np.arange(self.sign_rows.start, self.sign_rows.stop), self.signed, np.full(len(self.signed), -1.0)
         )
         self.linear = Entries.sum([cap, *hamiltonians, signs, *([self._pole_entries()] if poles else [])])
+        self.cap_entries = self.linear.rows == 0
+        variables = len(self.lengths)
         self.shape = Shape(
-            len(self.lengths),
-            self.jumps.pattern(len(laws)),
-            self.linear.pattern(self.sign_rows.stop),
-            self.balance.pattern(len(stages) * dimension),
+            variables,
+            self.jumps.pattern(len(laws), variables),
+            self.linear.pattern(self.sign_rows.stop, variables),
+            self.balance.pattern(len(stages) * dimension, variables),
             tuple(self.flow_rows.tolist()),
             tuple(laws),
         )
@@ -100,6 +102,10 @@ class Structure:
     def from_the_end(self, by_stage: Vector) -> Vector:
         """For each stage and coordinate, the sum over that stage and the later ones."""
         return by_stage.reshape(-1, self.dimension)[::-1].cumsum(axis=0)[::-1].ravel()
+
+    def by_row(self, terms: Vector) -> Vector:
+        """The sum of the flows' `terms` in each row."""
+        return np.bincount(self.flow_rows, terms, self.hamiltonian_rows.stop).astype(float, copy=False)
 
     def hamiltonians(self, options: Vector) -> Vector:
         """Each piece's H, with its maxima taken exactly, from the value of the flows in each row."""

@@ -1,12 +1,13 @@
 """CasADi matrices with quick operators.
 
 A search builds a function for nearly every program. CasADi's own Python operators try each of its matrix
-types in turn, which takes ten times as long as making the node, so these go straight to `MX.binary`.
+types in turn, which takes ten times as long as making the node, so these go straight to the methods of
+`MX`. For the same reason the step uses as few products, stacks and transposes as it can.
 """
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import casadi as ca
 
@@ -44,15 +45,22 @@ class Matrix:
     def __matmul__(self, other: "Matrix") -> "Matrix":
         return Matrix(ca.mtimes(self.mx, other.mx))
 
+    def times(self, vector: "Matrix") -> "Matrix":
+        """The product with a vector, with its zeros kept as entries."""
+        return Matrix(ca.mac(self.mx, vector.mx, ca.MX.zeros(self.mx.size1())))
+
     def transposed(self) -> "Matrix":
         return Matrix(self.mx.T)
 
-    def dense(self) -> "Matrix":
-        return self if self.mx.is_dense() else Matrix(ca.densify(self.mx))
-
     def spread(self, pattern: ca.Sparsity) -> "Matrix":
-        """The matrix with this pattern, and with a dense vector's entries."""
-        return Matrix(ca.sparsity_cast(self.mx, pattern))
+        """The matrix with this pattern, and with a vector's entries."""
+        return Matrix(ca.MX(pattern, self.mx))
+
+    def diagonal(self) -> "Matrix":
+        return self.spread(ca.Sparsity.diag(self.mx.size1()))
+
+    def entries(self, places: Sequence[int]) -> "Matrix":
+        return Matrix(self.mx.get_nz(False, ca.Slice(0, 0) if not places else list(places)))
 
     def dot(self, other: "Matrix") -> "Matrix":
         return Matrix(ca.dot(self.mx, other.mx))
@@ -65,11 +73,15 @@ class Matrix:
         return Matrix(ca.norm_inf(self.mx))
 
     def split(self, sizes: list[int]) -> list["Matrix"]:
-        return list(map(Matrix, ca.vertsplit(self.mx, offsets(sizes))))
+        return [Matrix(self.mx.get_nz(False, ca.Slice(*ends))) for ends in pairwise(offsets(sizes))]
 
 
-def symbol(name: str, size: int | ca.Sparsity) -> Matrix:
-    return Matrix(ca.MX.sym(name, ca.Sparsity.dense(size) if isinstance(size, int) else size))
+def symbol(size: int | ca.Sparsity) -> Matrix:
+    return Matrix(ca.MX.sym("x", size))
+
+
+def identity(size: int, scale: float) -> Matrix:
+    return Matrix(ca.MX(ca.Sparsity.diag(size), _constant(scale)))
 
 
 def constants(values: Sequence[float]) -> Matrix:
@@ -81,7 +93,11 @@ def stacked(*parts: Matrix) -> Matrix:
 
 
 def function(name: str, inputs: list[Matrix], outputs: list[Matrix]) -> ca.Function:
-    return ca.Function(name, [one.mx for one in inputs], [one.dense().mx for one in outputs])
+    return ca.Function(
+        name,
+        [one.mx for one in inputs],
+        [one.mx if one.mx.is_dense() else ca.densify(one.mx) for one in outputs],
+    )
 
 
 def offsets(sizes: list[int]) -> list[int]:

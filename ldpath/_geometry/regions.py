@@ -106,7 +106,7 @@ class Pace(NamedTuple):
         for one in flows:
             if one.jump:
                 own_mean, own_variance = one.stream.law.moments
-                size = max([abs(amount) for _, amount in one.jump])
+                size = abs(one.jump[-1][1])  # a guess at units needs no more than one coordinate
                 if speed := one.stream.rate * size * abs(own_mean):
                     speeds.append(speed)
                 if own_variance:
