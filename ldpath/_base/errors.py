@@ -22,7 +22,6 @@ class ProblemError(ValueError):
 
     def __init__(self, reason: str, key: str = "", value: object = NO_VALUE) -> None:
         self.reason, self.key, self.value = reason, key, value
-        self._reason, self._key, self._value = reason, key, value
         subject = key
         if value is not NO_VALUE:
             shown = _SHORT.repr(_as_typed(value))
