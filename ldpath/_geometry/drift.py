@@ -1,13 +1,23 @@
-"""The usual motion at a point: a mixture of a region's options that keeps the state in that region."""
+"""The usual motion at a point: a mixture of a region's options that keeps the state in that region.
+
+In a local chain the mixture must also be stationary: it may change no potential, and may not kill the chain.
+"""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .path import Shares, usages, velocity
+from .path import Shares
 from .polyhedra import Vector
 from .regions import Region
+
+if TYPE_CHECKING:
+    from scipy import sparse
+
+_STILL = 1e-12
+"""A speed under this share of the fastest stream's is rounding."""
 
 
 class Drift(NamedTuple):
@@ -18,32 +28,52 @@ class Drift(NamedTuple):
 def drift_among(regions: Sequence[Region], x: Vector, slack: float) -> Drift | None:
     """Try the `regions` around `x` from the largest, so that the state leaves a face that repels it."""
     for region in reversed(regions):
-        if (shares := _staying(region, x, slack)) is not None:
+        normals, bounds, equal = region.shape.arrays
+        walls = np.flatnonzero(equal | (normals @ x - bounds >= -slack))
+        if (shares := _staying(region, tuple(walls.tolist()))) is not None:
             return Drift(region, shares)
     return None
 
 
-def _staying(region: Region, x: Vector, slack: float) -> Shares | None:
-    choices = region.hamiltonian
-    options = [velocity(usages(((option,),), [[1.0]]), len(x)) for choice in choices for option in choice]
-    normals, bounds, equal = region.shape.arrays
-    near = equal | (normals @ x - bounds >= -slack)
-    across = normals[near] @ np.array(options).reshape(-1, len(x)).T / (region.piece.pace.fastest or 1.0)
-    equal = equal[near]
-    counts = [len(choice) for choice in choices]
-    if max(counts, default=1) == 1:
-        speeds = across.sum(axis=1)
-        return [[1.0]] * len(counts) if (np.where(equal, np.abs(speeds), speeds) <= 1e-12).all() else None
+def usual_changes(region: Region) -> "sparse.csr_array":
+    """For each option, how fast it changes each coordinate, the chance of a killing, and each potential."""
+    from scipy import sparse
 
+    dimension = region.shape.dimension
+    options = [option for choice in region.hamiltonian for option in choice]
+    entries = [(0, dimension, 0.0)]
+    for row, option in enumerate(options):
+        for one in option:
+            terms = (
+                [(dimension, 1.0)]
+                if one.stopped
+                else [*one.jump, *((dimension + 1 + j, c) for j, c in one.gain)]
+            )
+            entries += [(row, column, one.stream.rate * one.stream.law.moments[0] * c) for column, c in terms]
+    rows, columns, values = zip(*entries, strict=True)
+    return sparse.csr_array((values, (rows, columns)), (max(len(options), 1), max(columns) + 1))
+
+
+@lru_cache(maxsize=256)
+def _staying(region: Region, walls: tuple[int, ...]) -> Shares | None:
+    """Shares that move the state along the region, and not through the `walls` that it touches."""
+    from scipy import sparse
     from scipy.optimize import linprog
 
-    sums = np.repeat(np.eye(len(counts)), counts, axis=1)
+    changes, dimension = usual_changes(region).T / (region.piece.pace.fastest or 1.0), region.shape.dimension
+    normals, equal = region.shape.arrays[0][list(walls)], region.shape.arrays[2][list(walls)]
+    across = normals @ changes[:dimension]
+    vanishing = sparse.vstack([sparse.csr_array(across[equal]), changes[dimension:]])
+    counts = [len(choice) for choice in region.hamiltonian]
+    if max(counts, default=1) == 1:
+        errors = np.concatenate([across[~equal].sum(axis=1), np.abs(vanishing.sum(axis=1))])
+        return [[1.0]] * len(counts) if (errors <= _STILL).all() else None
     found = linprog(
-        np.zeros(len(options)),
+        np.zeros(sum(counts)),
         A_ub=across[~equal],
         b_ub=np.zeros((~equal).sum()),
-        A_eq=np.vstack([across[equal], sums]),
-        b_eq=np.concatenate([np.zeros(equal.sum()), np.ones(len(counts))]),
+        A_eq=sparse.vstack([vanishing, sparse.csr_array(np.repeat(np.eye(len(counts)), counts, axis=1))]),
+        b_eq=np.concatenate([np.zeros(vanishing.shape[0]), np.ones(len(counts))]),
         options={"primal_feasibility_tolerance": 1e-10},
     )
     if found.status != 0:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._system.event import RareEvent, Timing
-from .._system.states import Point
+from .._system.states import Clause, Point
 from .polyhedra import Constraint, Polyhedron, Vector
 
 
@@ -53,19 +53,15 @@ def goal_of(event: RareEvent) -> Goal:
     if isinstance(target, Point):
         targets = [Polyhedron.point(target.position)]
     else:
-        targets = [
-            Polyhedron(
-                len(start),
-                [
-                    Constraint(
-                        tuple((i, float(c)) for i, c in one.terms), float(one.level), one.relation == "=="
-                    )
-                    for one in clause
-                ],
-            )
-            for clause in target.clauses
-        ]
-    time, deadline = (
-        event.time if event.timing == kind else None for kind in (Timing.FIXED_TIME, Timing.DEADLINE)
-    )
-    return Goal(start, tuple(targets), time, deadline)
+        targets = [_closure(clause, len(start)) for clause in target.clauses]
+    time = event.time if event.timing == Timing.FIXED_TIME else None
+    return Goal(start, tuple(targets), time, event.time if event.timing == Timing.DEADLINE else None)
+
+
+def _closure(clause: Clause, dimension: int) -> Polyhedron:
+    """The scaled points that the clause's states come close to. Counts and modes vanish beside the scale."""
+    rows = []
+    for comparison in clause:
+        if terms := tuple((i, float(c)) for i, c in comparison.terms if i < dimension):
+            rows.append(Constraint(terms, float(comparison.level), comparison.relation == "=="))
+    return Polyhedron(dimension, rows)

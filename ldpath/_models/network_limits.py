@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 
 from .._base.errors import ProblemError
+from .._geometry.markov.limits import MAX_QUEUES, MAX_REGIONS
 from .._geometry.path import PathSegment
 from .event import Event
-
-MAX_QUEUES = 10
-MAX_REGIONS = 2**MAX_QUEUES
-"""Regions of all dimensions. K queues make 2^K before any condition cuts them."""
 
 
 def require_few_queues(key: str, queues: Sequence[object]) -> None:
@@ -30,8 +27,7 @@ def lingering_note(doubt: str, event: Event, segments: Sequence[PathSegment]) ->
     """
     if event.time is not None or event.deadline is not None or sum(segment.cost for segment in segments) <= 0:
         return []
-    remedy = "replace stationary by a deadline" if event.stationary else "give a deadline"
     return [
         f"The network {doubt}, so it may make very many attempts on the target, and the exponent is that of "
-        f"one attempt: the event may be far more likely than it says ({remedy} to avoid this)."
+        "one attempt: the event may be far more likely than it says (give a deadline to avoid this)."
     ]

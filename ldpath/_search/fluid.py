@@ -21,10 +21,11 @@ def fluid_segments(space: SearchSpace, time: float | None) -> list[PathSegment]:
     Without a time it runs until it rests, or else on its last straight line into the target. If it does
     neither, that line is followed for as long as the rest took, or across the size of the problem.
     """
-    return list(_followed(space, time, MOST_TURNS))
+    return list(followed(space, time))
 
 
-def _followed(space: SearchSpace, time: float | None, most_turns: int) -> Iterator[PathSegment]:
+def followed(space: SearchSpace, time: float | None, most_turns: int = MOST_TURNS) -> Iterator[PathSegment]:
+    """The segments of `fluid_segments`, one at a time."""
     goal = space.goal
     x, size, elapsed, region = goal.start, 0.0, 0.0, None
     for turn in range(most_turns):
@@ -63,7 +64,7 @@ def free_path(space: SearchSpace) -> Path | None:
     segments: list[PathSegment] = []
     is_whole = False
     with suppress(ComputationError):
-        for segment in _followed(space, goal.time or goal.deadline, FREE_TURNS + 2 * len(goal.start)):
+        for segment in followed(space, goal.time or goal.deadline, FREE_TURNS + 2 * len(goal.start)):
             segments.append(segment)  # One by one, to keep those before a failure.
         is_whole = True
     for k, segment in enumerate(segments):

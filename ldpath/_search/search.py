@@ -89,14 +89,17 @@ class Search(Generic[NodeT]):
     def run(
         self,
         leaves: dict[NodeT, Vector | None] | None = None,
-        report: Callable[["Search[NodeT]"], None] | None = None,
+        report: Callable[["Search[NodeT]"], object] | None = None,
     ) -> None:
-        """Search until the bound meets the cost or the time is up. `leaves` may come from a like problem."""
+        """Search until the bound meets the cost or the time is up. `leaves` may come from a like problem.
+
+        `report` is called after each step, and stops the search by returning True.
+        """
         with clock.limited(self._stop_at - time.monotonic()):
             self._run(leaves, report)
 
     def _run(
-        self, leaves: dict[NodeT, Vector | None] | None, report: Callable[["Search[NodeT]"], None] | None
+        self, leaves: dict[NodeT, Vector | None] | None, report: Callable[["Search[NodeT]"], object] | None
     ) -> None:
         self._has_run = True
         if (target := self.space.target_at_start()) is not None:
@@ -114,8 +117,8 @@ class Search(Generic[NodeT]):
                     self._step()
                     self._try_spares(spares)
                     self._try_near()
-                if report:
-                    report(self)
+                if report and report(self):
+                    break
         self.leaves |= {one.node: _variables(one.relaxed) for one in self._open}
         if not self.best or self.best.hurried or self.best.cost < tolerances.TINY_COST * self.best.nothing:
             with clock.overtime(tolerances.GRACE):

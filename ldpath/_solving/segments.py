@@ -1,71 +1,62 @@
-"""Turns the engine's legs into the segments that users see, and reads sensitivities from them."""
+"""Turns the segments of a solved path into those that users see."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from .._geometry.path import PathSegment
-from .._models.event import Event
 from .result import Segment
+from .tolerances import SAME_SHARE
+
+if TYPE_CHECKING:
+    from .._geometry.markov.realisation import Run
 
 JOINER = " / "
 """Between the regions of a segment that crosses from one into another without turning."""
 
-_NOISE = 1e-9
-"""In a derivative, what is less than this share of its neighbours is the solver's noise."""
-_SAME_VELOCITY = 1e-7
 
-
-def segments_of(legs: Sequence[PathSegment], visible: int) -> tuple[Segment, ...]:
-    """`visible` is the number of coordinates to keep."""
+def segments_of(
+    path: Sequence[PathSegment], visible: int, runs: "Sequence[Run] | None" = None
+) -> tuple[Segment, ...]:
+    """`visible` is the number of coordinates to keep. With `runs`, the rates and shares are theirs."""
     segments: list[Segment] = []
-    for leg in legs:
-        segment = _segment(leg, visible)
+    for k, solved in enumerate(path):
+        segment = _segment(solved, visible)
+        if runs:
+            regime, usual = runs[k].regime, runs[k].usual()
+            segment = replace(
+                segment,
+                rates=runs[k].streams(regime),
+                usual_rates=runs[k].streams(usual, labelled=False),
+                mode_shares=runs[k].mode_shares(regime),
+                usual_mode_shares=runs[k].mode_shares(usual),
+            )
         if segments and _in_line(segments[-1], segment):
             segment = _merged(segments.pop(), segment)
         segments.append(segment)
     return tuple(segments)
 
 
-def sensitivities_of(legs: Sequence[PathSegment], event: Event) -> dict[str, float]:
-    """By the envelope theorem, the derivative of the exponent is that of −∫H dt at the optimal tilts."""
-    terms: dict[str, list[float]] = defaultdict(list)
-    faint = _NOISE * max((use.share * abs(use.tilt) for leg in legs for use in leg.usages), default=0.0)
-    for leg in legs:
-        for usage in leg.usages:
-            share = usage.share if usage.share * abs(usage.tilt) > faint else 0.0
-            for parameter in usage.flow.stream.parameters:
-                change = usage.cumulant if parameter.scales == "rate" else usage.tilt * usage.rate
-                terms[parameter.key].append(-leg.duration * share * change / parameter.value)
-    found = {
-        key: sum(own) if abs(sum(own)) > _NOISE * sum(map(abs, own)) else 0.0 for key, own in terms.items()
-    }
-    key, limit = ("event.time", event.time) if event.time else ("event.deadline", event.deadline)
-    if limit and legs:
-        in_time = sum(leg.duration for leg in legs) < limit * (1 - 1e-7)
-        energy = sum(leg.duration * usage.share * usage.cumulant for leg in legs for usage in leg.usages)
-        has_no_effect = in_time or abs(energy) < _NOISE * sum(leg.cost for leg in legs)
-        found[key] = 0.0 if has_no_effect else 0.0 - energy / limit
-    return dict(sorted(found.items()))
-
-
-def _segment(leg: PathSegment, visible: int) -> Segment:
+def _segment(solved: PathSegment, visible: int) -> Segment:
     rates: dict[str, float] = {}
     usual: dict[str, float] = {}
-    for one, share, _, _, rate, usual_rate in leg.usages:
+    for one, share, _, _, rate, usual_rate in solved.usages:
         if name := one.stream.name:
             rates[name] = rates.get(name, 0.0) + share * rate
             usual[name] = usual.get(name, 0.0) + share * usual_rate
         if one.label:
             rates[one.label] = rates.get(one.label, 0.0) + share * rate
-    start, end, tilt = (tuple(vector[:visible].tolist()) for vector in (leg.start, leg.end, leg.tilt))
-    return Segment(leg.region.name, start, end, leg.duration, leg.cost, tilt, rates, usual)
+    start, end, tilt = (
+        tuple(vector[:visible].tolist()) for vector in (solved.start, solved.end, solved.tilt)
+    )
+    return Segment(solved.region.name, start, end, solved.duration, solved.cost, tilt, rates, usual)
 
 
 def _in_line(one: Segment, other: Segment) -> bool:
     first, second = (
         [(b - a) / s.duration for a, b in zip(s.start, s.end, strict=True)] for s in (one, other)
     )
-    slack = _SAME_VELOCITY * max(map(abs, first + second))
+    slack = SAME_SHARE * max(map(abs, first + second))
     return all(abs(a - b) <= slack for a, b in zip(first, second, strict=True))
 
 
@@ -88,4 +79,6 @@ def _merged(one: Segment, other: Segment) -> Segment:
         tuple(share * a + (1 - share) * b for a, b in zip(one.tilt, other.tilt, strict=True)),
         mean(one.rates, other.rates),
         mean(one.usual_rates, other.usual_rates),
+        {mode: mean(own, other.mode_shares[mode]) for mode, own in one.mode_shares.items()},
+        {mode: mean(own, other.usual_mode_shares[mode]) for mode, own in one.usual_mode_shares.items()},
     )

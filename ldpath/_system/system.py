@@ -51,7 +51,7 @@ class Move:
     key: str = ""
     """The dotted key that gives the rate, for messages and sensitivities."""
     parameter: float | None = None
-    """The value of that key, where the rate is a multiple of it and not the value itself."""
+    """The value of that key, if it is a number of which the rate is a multiple."""
     label: str = ""
     """If given, results also report this move's part of its stream under this name."""
     offered: bool = False

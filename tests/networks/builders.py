@@ -8,10 +8,10 @@ from ldpath._models.kind import kind_of
 PROBLEM_FILES = {
     "tandem": "exact",
     "tandem-feedback": "exact",
-    "tandem-slow-down": "lower_bound",
-    "serve-the-longest": "lower_bound",
-    "coupled-processors": "lower_bound",
-    "strict-priority": "lower_bound",
+    "tandem-slow-down": "bracketed",
+    "serve-the-longest": "bracketed",
+    "coupled-processors": "bracketed",
+    "strict-priority": "bracketed",
     "foley-mcdonald-pooled": "exact",
     "foley-mcdonald-unpooled": "exact",
 }

@@ -72,7 +72,7 @@ def test_the_limit_on_regions_is_sharp():
         rows = [(1, [1, 0], f"a < {k + 1}") for k in range(across)]
         return network("ab", *rows, *((1, [0, 1], f"b < {k + 1}") for k in range(up)))
 
-    assert len(kind_of(grid(15, 15)).layout().arrangement.sides) == 1024
+    assert len(kind_of(grid(15, 15)).geometry(ld.Event(total=1)).faces.patterns.arrangement.sides) == 1024
     with pytest.raises(ld.ProblemError, match=r"transitions: .*more than 1024 regions"):
         grid(15, 16)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._models.network.laid_out import _verdict
+from ldpath._models.kind import kind_of
 from tests.networks.builders import has_exact_costs
 
 from .builders import jackson_as_network, jsq_as_network, network, random_jackson, random_jsq
@@ -66,7 +66,7 @@ def test_an_unstable_jackson_network_has_no_steady_state():
 @pytest.mark.parametrize("first", ["a > 0", "a >= b"], ids=["priority", "longest"])
 def test_one_server_for_two_classes_drains_exactly_when_its_load_is_below_one(first, load):
     model = network("ab", (load, A), (1.5 * load, B), (2, SERVE_A, first), (3, SERVE_B, f"not {first}"))
-    assert _verdict(model, None).finding == ("drains" if load < 1 else "unstable")
+    assert kind_of(model).stability(ld.Event(total=1)).finding == ("drains" if load < 1 else "unstable")
 
 
 def test_lu_and_kumars_unstable_network_is_not_said_to_drain():
@@ -76,11 +76,5 @@ def test_lu_and_kumars_unstable_network_is_not_said_to_drain():
         rows = [(1, [1, 0, 0, 0]), (10, [-1, 1, 0, 0], "d == 0"), (1 / slow, [0, -1, 1, 0])]
         return network("abcd", *rows, (10, [0, 0, -1, 1], "b == 0"), (1 / slow, [0, 0, 0, -1]))
 
-    assert _verdict(route(0.6), None).finding != "drains"
-    assert _verdict(route(0.2), None).finding == "drains"
-
-
-def test_a_network_that_settles_away_from_empty_has_no_stationary_exponent():
-    model = network("a", (2, [1]), (1, [-1]), (2, [-1], "a > 0.5"))
-    with pytest.raises(ld.ProblemError, match=r"event\.stationary = True: needs a network that drains"):
-        ld.solve(ld.Problem(model, ld.Event(buffer=1, stationary=True)))
+    assert kind_of(route(0.6)).stability(ld.Event(total=1)).finding != "drains"
+    assert kind_of(route(0.2)).stability(ld.Event(total=1)).finding == "drains"

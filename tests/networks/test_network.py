@@ -61,15 +61,14 @@ def test_foley_and_mcdonalds_two_ways_to_overflow(name, load, end):
         assert result.corners[-1] == pytest.approx(end, abs=1e-5)
 
 
-def test_a_bound_that_is_not_tight_is_labelled():
+def test_staying_on_a_ridge_costs_what_the_chain_says():
     """The drift leads away from a = 1 on both sides. Staying there costs (√4 − √1)² per unit time."""
     model = network("a", (1, [1]), (3, [1], "a >= 1"), (1, [-1]), (3, [-1], "a < 1"))
     problem = ld.Problem(model, ld.Event(start=[1], point=[1], time=0.5))
     result = ld.solve(problem)
     assert chain_slope(problem, 40) == pytest.approx(0.5, rel=0.02)
-    assert result.exponent == pytest.approx(0, abs=1e-9)
-    assert result.rate_function == "lower_bound"
-    assert "the true exponent may be larger" in " ".join(str(result).split())
+    assert result.exponent == pytest.approx(0.5, rel=1e-6)
+    assert (result.status, result.rate_function) == ("optimal", "bracketed")
 
 
 def test_a_threshold_gives_the_product_of_a_birth_and_death_chain():

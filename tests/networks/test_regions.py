@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._models.conditions import Vocabulary, on_planes, read_condition
+from ldpath._geometry.markov.arrangement import arrange
+from ldpath._geometry.markov.factors import factorise
+from ldpath._geometry.markov.planes import plane_of
+from ldpath._models.conditions import Vocabulary, read_condition
 from ldpath._models.kind import kind_of
-from ldpath._models.network.arrangement import arrange
-from ldpath._models.network.factors import factorise
 from tests.networks.builders import ANY_EVENT, regions_of
 
 from .builders import (
@@ -22,6 +23,12 @@ from .builders import (
     random_jackson,
     random_rows,
 )
+
+
+def planes(texts, queues):
+    """Those of the conditions that can hold."""
+    clauses = [clause for text in texts for clause in read_condition(text, Vocabulary(queues)).states.clauses]
+    return tuple(plane_of(comparison, len(queues))[0] for clause in clauses for comparison in clause)
 
 
 def names(model, start=None):
@@ -51,8 +58,7 @@ def test_cells_are_the_sign_patterns_of_the_planes(seed):
         f"{x}a + {y}b + {z or 1}c == {level}"
         for x, y, z, level in np.column_stack([rng.integers(-2, 3, (4, 3)), rng.integers(0, 3, 4)])
     ]
-    conditions = [on_planes(read_condition(text, Vocabulary(queues)), 3) for text in texts]
-    cells = arrange(3, tuple(atom.plane for one in conditions for (atom,) in one.clauses))
+    cells = arrange(3, planes(texts, queues))
     normals = np.array([plane.normal for plane in cells.planes])
     levels = np.array([float(plane.level) for plane in cells.planes])
 
@@ -72,9 +78,7 @@ def test_cells_are_the_sign_patterns_of_the_planes(seed):
 
 
 def test_a_start_that_rounding_moves_off_a_plane_is_on_it():
-    cells = arrange(
-        2, (on_planes(read_condition("a + b == 0.3", Vocabulary(("a", "b"))), 2).clauses[0][0].plane,)
-    )
+    cells = arrange(2, planes(["a + b == 0.3"], ("a", "b")))
     assert Fraction(0.1) + Fraction(0.2) != Fraction(3, 10)
     assert cells.sides[cells.cell_of(np.array([0.1, 0.2]))].tolist() == [1, 1, 0]
 

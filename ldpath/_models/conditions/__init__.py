@@ -4,21 +4,15 @@ Text goes through `tokens` and `grammar` into a tree. `condition` reads a tree a
 as a formula, each with the names in a `Vocabulary`. Nothing is ever run as Python.
 """
 
-from .condition import Condition, Wording, read_condition
-from .planes import Clause, ParsedCondition, Plane, on_planes
+from .condition import Condition, read_condition
 from .rate import read_rate
 from .tokens import check_name
 from .vocabulary import Vocabulary
 
 __all__ = [
-    "Clause",
     "Condition",
-    "ParsedCondition",
-    "Plane",
     "Vocabulary",
-    "Wording",
     "check_name",
-    "on_planes",
     "read_condition",
     "read_rate",
 ]

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..._base.errors import ProblemError
+from ..._geometry.markov.planes import Wording
 from ..._system.states import EVERYWHERE, NOWHERE, Comparison, StateSet, compare
 from ..._system.system import Mode
 from .clauses import ALL_SIDES, Sides, intersection, on_sides, sides_of, union
@@ -15,13 +16,6 @@ from .vocabulary import Vocabulary, choices, value_of
 
 _BELOW, _ON, _ABOVE = frozenset({-1}), frozenset({0}), frozenset({1})
 _SIDES = dict(zip(RELATIONS, (_BELOW, _BELOW | _ON, _ON, _BELOW | _ABOVE, _ON | _ABOVE, _ABOVE), strict=True))
-
-
-class Wording(NamedTuple):
-    """The two sides of a comparison in words. `left` is the one that grows with the comparison's terms."""
-
-    left: str
-    right: str
 
 
 class Condition(NamedTuple):

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..._base.errors import ProblemError
 from ..._geometry import regions as engine
+from ..._geometry.markov.limits import MAX_REGIONS
 from ..._geometry.path import PathSegment
 from .. import model
 from ..conditions import check_name
 from ..event import Event
 from ..kind import Kind, kind_of
-from ..network_limits import MAX_REGIONS, lingering_note, require_few_queues
+from ..network_limits import lingering_note, require_few_queues
 from .parts import Region
 from .tiling import tile
 

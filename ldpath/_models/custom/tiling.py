@@ -12,11 +12,16 @@ import numpy as np
 
 from ..._base.errors import ProblemError, under
 from ..._geometry import regions as engine
+from ..._geometry.markov.arrangement import Arrangement, Mask, arrange
+from ..._geometry.markov.planes import Plane, plane_of
 from ..._geometry.polyhedra import Vector
 from ..._sources.laws import evaluate
-from ..conditions import Clause, Condition, Vocabulary, on_planes, read_condition
-from ..network.arrangement import Arrangement, Mask, arrange
+from ..._system.states import Comparison
+from ..conditions import Condition, Vocabulary, read_condition
 from .parts import Region, hamiltonian
+
+_Sides = list[tuple[Plane, list[int]]]
+"""Planes, each with the sides of it on which a region lies."""
 
 _PROBES = 64
 """Directions of the tilt in which two Hamiltonians are compared, each at these lengths."""
@@ -27,7 +32,7 @@ def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine
     """The engine's regions. Raises `ProblemError` unless they fit together."""
     clauses = [_clause(region, coordinates) for region in regions]
     try:
-        planes = dict.fromkeys(atom.plane for clause in clauses for atom in clause)
+        planes = dict.fromkeys(plane for clause in clauses for plane, _ in clause)
         arrangement = arrange(len(coordinates), tuple(planes))
     except ProblemError as error:
         raise under("regions", error) from None
@@ -46,7 +51,7 @@ def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine
     return tiles
 
 
-def _clause(region: Region, coordinates: tuple[str, ...]) -> Clause:
+def _clause(region: Region, coordinates: tuple[str, ...]) -> _Sides:
     key = f"region {region.name!r}"
     try:
         where = Condition() if region.where is None else read_condition(region.where, Vocabulary(coordinates))
@@ -54,20 +59,27 @@ def _clause(region: Region, coordinates: tuple[str, ...]) -> Clause:
         raise under(key, error) from None
     if any(one.offset for clause in where.states.clauses for one in clause):
         raise ProblemError("counts customers, but a region is a set of scaled states", key, region.where)
-    clauses = on_planes(where, len(coordinates)).clauses
+    clauses = where.states.clauses
     if len(clauses) != 1:
         reason = (
             "is not convex; make a region of each alternative" if clauses else "holds no state; correct it"
         )
         raise ProblemError(reason, key, region.where)
-    return clauses[0]
+    return [_sides(comparison, len(coordinates)) for comparison in clauses[0]]
 
 
-def _cells(arrangement: Arrangement, clause: Clause) -> Mask:
+def _sides(comparison: Comparison, dimension: int) -> tuple[Plane, list[int]]:
+    across = plane_of(comparison, dimension)
+    assert across is not None
+    below = -1 if across[1] > 0 else 1
+    return across[0], {"<": [below], "<=": [below, 0], "==": [0]}[comparison.relation]
+
+
+def _cells(arrangement: Arrangement, clause: _Sides) -> Mask:
     """The cells in the closure of the set where `clause` holds."""
     holds = np.ones(len(arrangement.sides), bool)
     for plane, sides in clause:
-        holds &= np.isin(arrangement.sides[:, arrangement.planes.index(plane)], list(sides))
+        holds &= np.isin(arrangement.sides[:, arrangement.planes.index(plane)], sides)
     return np.asarray(arrangement.is_face[:, holds].any(axis=1))
 
 

@@ -7,16 +7,20 @@ from pydantic import Field, field_validator
 
 from ..._base.errors import ProblemError, within
 from ..._base.spec import Listed, NameOrWhole, Number, table_such_as
+from ..._geometry.markov.planes import Wording
+from ..._geometry.markov.regions import never_made
+from ..._geometry.markov.stability import Stability
 from ..._system.event import Start
 from ..._system.states import Comparison
 from ..._system.system import MarkovSystem, Move
-from ..conditions import Vocabulary, Wording, check_name
+from ..conditions import Vocabulary, check_name
 from ..event import Event
 from ..kind import LATTICE_KEYS, kind_of
+from ..markov import FROM_EMPTY, MarkovKind
 from ..model import Model
 from ..network_limits import require_few_queues
-from .laid_out import LaidOutKind
 from .modes import check_modes, mode_of
+from .recognition import recognise
 from .table import TransitionTable, condition_of, move_of
 
 MAX_TRANSITIONS = 200
@@ -90,7 +94,16 @@ class Network(Model):
         kind = NetworkKind(self)
         if all(move.rate == 0 for move in kind.written_moves()):
             raise ProblemError("all have rate 0; make one positive", "transitions")
-        kind.check_layout()
+        with within("transitions"):
+            useless = never_made(
+                MarkovSystem(self.queues, tuple(kind.written_moves()), kind.vocabulary().modes)
+            )
+        # A constant may switch a transition off for part of a sweep.
+        if useless and not self.constants:
+            reason = "holds in no state from which the jump can be made; correct it, or remove the transition"
+            raise ProblemError(
+                reason, f"transitions.{useless[0] + 1}.when", self.transitions[useless[0]].when
+            )
 
     def _check_names(self) -> None:
         named = [(f"queues.{i}", "queue", name) for i, name in enumerate(self.queues, 1)]
@@ -107,7 +120,7 @@ class Network(Model):
 
 
 @kind_of.register(Network)
-class NetworkKind(LaidOutKind[Network]):
+class NetworkKind(MarkovKind[Network]):
     event_keys = LATTICE_KEYS | {"start_modes"}
 
     def coordinates(self) -> tuple[str, ...]:
@@ -128,6 +141,18 @@ class NetworkKind(LaidOutKind[Network]):
     def system(self, event: Event) -> MarkovSystem:
         moves = tuple(move for move in self.written_moves() if move.rate != 0 and move.when.clauses)
         return MarkovSystem(self.coordinates(), moves, self.vocabulary().modes)
+
+    def has_exact_costs(self, event: Event) -> bool:
+        return event.avoid is None and recognise(self.system(event)) is not None
+
+    def instability(self) -> str | None:
+        known = recognise(self.system(FROM_EMPTY))
+        return kind_of(known).instability() if known else super().instability()
+
+    def stability(self, event: Event) -> Stability:
+        if known := recognise(self.system(event)):
+            return Stability("unstable" if kind_of(known).instability() else "drains")
+        return super().stability(event)
 
     def wordings(self) -> dict[Comparison, Wording]:
         """The user's words for the comparisons that named constants place. The first use decides."""

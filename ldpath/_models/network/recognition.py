@@ -8,33 +8,44 @@ from fractions import Fraction
 import numpy as np
 
 from ..._base.errors import ProblemError
+from ..._geometry.markov.arrangement import Arrangement
+from ..._geometry.markov.lattice import positions
+from ..._geometry.markov.limits import SAME_RATE
+from ..._geometry.markov.regions import patterns_of
 from ..._geometry.polyhedra import Vector
+from ..._system.rates import variables
+from ..._system.system import MarkovSystem, Move
 from ..jackson import Jackson
 from ..jsq import JSQ
 from ..model import Model
-from .arrangement import Arrangement
-from .layout import Layout
-
-_ROUNDING = 1e-12
 
 Rates = dict[tuple[int | None, int | None], Vector]
 """For each move of one customer from queue to queue (None is outside), its rate wherever it is possible."""
 
 
-def recognise(layout: Layout, rates: Vector) -> Model | None:
+def recognise(system: MarkovSystem) -> Model | None:
     """The same system as a Jackson network or as JSQ (perhaps with other tie-breaking), if it is one."""
+    if system.modes or not all(_moves_one_customer(move) for move in system.moves):
+        return None
+    patterns = patterns_of(system)
+    arrangement = patterns.arrangement
+    acting = patterns.rates[:, positions(patterns.offsets, arrangement.sides.astype(np.int64))]
     moves: Rates = {}
-    for jump, rate, active, possible in zip(layout.jumps, rates, layout.active, layout.possible, strict=True):
-        if not rate:
-            continue
-        if jump[jump < 0].sum() < -1 or jump[jump > 0].sum() > 1:
-            return None
-        source, sink = (int(np.argmax(jump == step)) if step in jump else None for step in (-1, 1))
-        moves[source, sink] = moves.get((source, sink), 0.0) + rate * active[possible]
+    for move, own in zip(system.moves, acting, strict=True):
+        source, sink = (move.jump.index(step) if step in move.jump else None for step in (-1, 1))
+        possible = own if source is None else own[arrangement.sides[:, source] > 0]
+        moves[source, sink] = moves.get((source, sink), 0.0) + move.rate * possible
     try:
-        return _jackson(moves, len(layout.queues)) or _jsq(moves, layout.arrangement)
+        return _jackson(moves, arrangement.dimension) or _jsq(moves, arrangement)
     except ProblemError:
         return None
+
+
+def _moves_one_customer(move: Move) -> bool:
+    """At a constant rate, and on a condition that counts no customers."""
+    has_counts = any(comparison.offset for clause in move.when.clauses for comparison in clause)
+    steps = sorted(filter(None, move.jump))
+    return steps in ([-1], [1], [-1, 1]) and not variables(move.rate) and not has_counts
 
 
 def _jackson(moves: Rates, count: int) -> Jackson | None:
@@ -64,7 +75,7 @@ def _jsq(moves: Rates, arrangement: Arrangement) -> JSQ | None:
     routed = arrivals - dedicated[:, None]
     levels = np.array([[x / w for x, w in zip(g[:-1], weights, strict=True)] for g in arrangement.generators])
     ever_longer = arrangement.spans @ (levels > levels.min(axis=1, keepdims=True))
-    if (routed.T[ever_longer] > _ROUNDING * routed.max()).any():
+    if (routed.T[ever_longer] > SAME_RATE * routed.max()).any():
         return None
     return JSQ(
         arrival_rate=routed[:, 0].sum(),
@@ -85,4 +96,4 @@ def _weights(arrangement: Arrangement) -> list[Fraction] | None:
 
 
 def _is_constant(rates: Vector) -> bool:
-    return bool(np.ptp(rates) <= _ROUNDING * rates.max())
+    return bool(np.ptp(rates) <= SAME_RATE * rates.max())

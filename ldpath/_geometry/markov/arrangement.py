@@ -2,8 +2,9 @@
 
 A cell is a relatively open polyhedron on which each plane has one sign; it may have any dimension. A state x
 is written (x, 1) and a direction (x, 0), so that the closure of each cell is a cone spanned by a few
-*generators*: its vertices and its rays. As in the double description method, a new plane makes one new
-generator on each edge that it crosses, and cuts in three each cell that has generators on both its sides.
+*generators*: its vertices and its rays. As in the double description method (Motzkin and others,
+1953), a new plane makes one new generator on each edge that it crosses, and cuts in three each cell that has
+generators on both its sides.
 """
 
 import math
@@ -15,16 +16,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base import clock
 from ..._base.errors import ProblemError
-from ..._geometry.polyhedra import Constraint, Polyhedron, Vector
-from ..conditions import Plane
-from ..network_limits import MAX_REGIONS
-
-_ON_PLANE = 1e-12
-"""A state this close to a plane, relative to its size, lies on it."""
-
-_THINNEST = 1e-9
-"""The engine, which works in floating point, can mistake a thinner cell for one of its walls."""
+from ..polyhedra import Constraint, Polyhedron, Vector
+from .limits import MAX_PLANES, MAX_REGIONS, ON_PLANE, THINNEST
+from .planes import Plane, axes
 
 Generator = tuple[int, ...]
 Mask = NDArray[np.bool_]
@@ -68,20 +64,15 @@ class Arrangement:
         spans = self.spans.astype(np.float32)
         return np.asarray(spans @ (1 - spans).T == 0)
 
-    @cached_property
-    def touches(self) -> Mask:
-        """Cells by cells: whether their closures meet."""
-        vertices = self.spans[:, self.is_vertex].astype(np.float32)
-        return vertices @ vertices.T > 0
-
-    def cell_of(self, state: Vector) -> int:
-        """The cell that holds `state`."""
+    def cell_of(self, state: Vector, slack: float = 0.0) -> int:
+        """The cell that holds `state`, which may be off by the share `slack` of its largest coordinate."""
         exact = [Fraction(x) for x in state.tolist()]
         sides = []
         for normal, level in self.planes:
             terms = [*(c * x for c, x in zip(normal, exact, strict=True)), -level]
             excess, size = sum(terms, Fraction(0)), max(abs(term) for term in terms)
-            sides.append(0 if abs(excess) <= Fraction(_ON_PLANE) * size else _sign(excess))
+            allowed = ON_PLANE * size + slack * max(exact) * max(map(abs, normal))
+            sides.append(0 if abs(excess) <= allowed else _sign(excess))
         return int(np.abs(self.sides - sides).sum(axis=1).argmin())
 
     @cached_property
@@ -122,10 +113,13 @@ class Arrangement:
 def arrange(dimension: int, cuts: tuple[Plane, ...]) -> Arrangement:
     """Cut the orthant by the planes `cuts`."""
     generators = [tuple(int(i == j) for j in range(dimension + 1)) for i in range(dimension + 1)]
-    planes = tuple(dict.fromkeys([*(Plane(axis[:-1], Fraction(0)) for axis in generators[:-1]), *cuts]))
+    planes = tuple(dict.fromkeys([*axes(dimension), *cuts]))
+    if (count := len(planes) - dimension) > MAX_PLANES:
+        raise ProblemError(f"have {count} different comparisons, and the limit is {MAX_PLANES}; use fewer")
     cones = list(range(1, 2 ** (dimension + 1)))
     cells = cones[2**dimension - 1 :]
     for plane in planes[dimension:]:
+        clock.check("building the regions")
         cones = list(_cut(cones, generators, plane))
         vertices = sum(1 << i for i, generator in enumerate(generators) if generator[-1])
         cells = [cone for cone in cones if cone & vertices]
@@ -147,11 +141,11 @@ def _require_width(arrangement: Arrangement) -> None:
     rows = (exact / np.abs(exact[:, :-1]).max(axis=1, keepdims=True)).astype(float)
     insides = arrangement.insides
     gaps = np.abs(insides @ rows[:, :-1].T - rows[:, -1])
-    thin = (arrangement.sides != 0) & (gaps <= _THINNEST * insides.max(axis=1, keepdims=True))
+    thin = (arrangement.sides != 0) & (gaps <= THINNEST * insides.max(axis=1, keepdims=True))
     if thin.any():
         state = ", ".join(f"{x:.6g}" for x in insides[thin.any(axis=1).argmax()].tolist())
         raise ProblemError(
-            f"have conditions that leave a region at ({state}) thinner than {_THINNEST:g} of its distance "
+            f"have conditions that leave a region at ({state}) thinner than {THINNEST:g} of its distance "
             "from empty; merge thresholds that nearly agree, and leave out any that stands for infinity"
         )
 

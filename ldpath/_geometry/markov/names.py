@@ -1,9 +1,11 @@
-"""Short names for regions and transitions, in the user's own names for the queues."""
+"""Short names for regions, in the user's own names for the queues and modes."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from ..conditions import Plane, Wording
+from ..._system.states import States
+from ..._system.system import Mode
+from .planes import Plane, Wording
 
 _SMALL = 12
 """Whole coefficients up to this are shown as they are: 2*a < 3*b, but 1.7*a < b."""
@@ -43,21 +45,13 @@ def region_name(walls: Iterable[tuple[int, int]], wordings: Sequence[Wording], d
     return ", ".join(parts) or "all busy"
 
 
-def jump_name(jump: Sequence[int], queues: Sequence[str]) -> str:
-    """Such as `arrivals to a`, `a to b` or `service at b`."""
-
-    def counted(sign: int) -> str:
-        sizes = [(sign * step, queue) for step, queue in zip(jump, queues, strict=True)]
-        return " + ".join(queue if size == 1 else f"{size} {queue}" for size, queue in sizes if size > 0)
-
-    gained, lost = counted(1), counted(-1)
-    return (
-        f"{lost} to {gained}"
-        if gained and lost
-        else f"arrivals to {gained}"
-        if gained
-        else f"service at {lost}"
-    )
+def class_name(modes: Sequence[Mode], values: States) -> str:
+    """Such as `gear = slow`, for the joint modes in the rows of `values`. A mode that is free is left out."""
+    parts = []
+    for mode, column in zip(modes, values.T.tolist(), strict=True):
+        if len(taken := sorted(set(column))) < len(mode.values):
+            parts.append(f"{mode.name} = {' or '.join(map(mode.label, taken))}")
+    return ", ".join(parts)
 
 
 def _relation(left: str, side: int, right: str) -> str:

@@ -1,0 +1,130 @@
+"""An upper bound on the exponent: a way for the real system to follow a path, and what that costs.
+
+Each segment is run in one communicating class of the patterns around its face. From the start to the first
+class, between classes at each corner, and from the last into the target, the graph of patterns must have a
+way. It is assumed that the chain can take such a way in a number of steps that is small beside the scale.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..path import Path, PathSegment
+from ..polyhedra import Vector
+from .arrangement import Mask
+from .faces import Face, strong_components
+from .killed import KilledChain
+from .lattice import TooManyOffsets, positions
+from .limits import BOX_STATES, MOST_CLASSES, NEAR_CORNER, STRAYING
+from .local_chain import box, local_chain
+from .mixing import Neighbour, cheapest_mixture
+from .regions import MarkovRegions
+from .run import Run
+
+
+class Realiser:
+    """Prices paths from above. It remembers how large a box each face has needed."""
+
+    def __init__(self, regions: MarkovRegions, starts: Mask, ends: Sequence[Mask]) -> None:
+        """A path may begin in the patterns `starts`, and end in those that `ends` has for its target."""
+        self._regions, self._faces, self._starts, self._ends = regions, regions.faces, starts, ends
+        self.sizes: dict[Face, int] = {}
+        """For each face, which of `BOX_STATES` it has come to."""
+
+    def enlarge(self, face: Face) -> bool:
+        """Give the face's chain a larger box from now on. False if it has the largest."""
+        size = self.sizes.get(face, 0)
+        self.sizes[face] = min(size + 1, len(BOX_STATES) - 1)
+        return self.sizes[face] > size and bool(len(face.planes))
+
+    def runs(self, segment: PathSegment, tolerance: float) -> list[Run]:
+        """The cheapest way found in each class of the segment's face, each to about `tolerance`."""
+        face = self._regions.face_of(segment.region)
+        found = (self._run(segment, face, patterns, tolerance) for patterns in self._classes(face))
+        return [run for run in found if run]
+
+    def joined(self, path: Path, start: Vector, runs: list[list[Run]]) -> list[Run] | None:
+        """The cheapest choice of a run for each segment in which each leads to the next, if any."""
+        corners = [start, *(segment.end for segment in path.segments)]
+        ways: list[tuple[Mask, list[Run]]] = [(self._starts & self._faces.live, [])]
+        for corner, options in zip(corners, runs, strict=False):
+            ways = [(self._reached(patterns, corner), chosen) for patterns, chosen in ways]
+            leading = (
+                ([chosen for reached, chosen in ways if (reached & run.patterns).any()], run)
+                for run in options
+            )
+            ways = [(run.patterns, [*min(before, key=_cost), run]) for before, run in leading if before]
+        ends = self._ends[path.target]
+        arriving = [
+            chosen for patterns, chosen in ways if (self._reached(patterns, corners[-1]) & ends).any()
+        ]
+        return min(arriving, key=_cost, default=None)
+
+    def _reached(self, patterns: Mask, corner: Vector) -> Mask:
+        all_patterns = self._faces.patterns
+        near = all_patterns.around(all_patterns.arrangement.cell_of(corner, NEAR_CORNER)) & self._faces.live
+        return self._faces.reached(patterns & near, near) & near
+
+    def _classes(self, face: Face) -> Iterator[Mask]:
+        """The communicating classes of the face's patterns, the largest first."""
+        count = len(self._faces.live)
+        labels = strong_components(*self._faces.patterns.edges, np.isin(np.arange(count), face.patterns))
+        names, sizes = np.unique(labels[face.patterns], return_counts=True)
+        return (labels == name for name in names[np.argsort(-sizes, kind="stable")[:MOST_CLASSES]])
+
+    def _run(self, segment: PathSegment, face: Face, patterns: Mask, tolerance: float) -> Run | None:
+        velocity = (segment.end - segment.start) / segment.duration
+        longest_jump = float(np.abs(self._faces.patterns.jumps).max()) or 1.0
+        asked = velocity, segment.tilt, longest_jump, tolerance / segment.duration
+        size = self.sizes.get(face, 0)
+        if (own := self._neighbour(face, patterns, BOX_STATES[size])) is None:
+            return None
+        regime = cheapest_mixture([own], *asked)
+        strays = regime is None or regime.straying > STRAYING
+        excess = math.inf if regime is None else regime.cost * segment.duration - segment.cost
+        if strays and size and excess > 2 * tolerance:
+            arrangement = self._faces.patterns.arrangement
+            larger = (
+                one
+                for one in self._faces.all
+                if one.cell != face.cell and arrangement.is_face[face.cell, one.cell]
+            )
+            beside = [
+                found for one in larger if (found := self._neighbour(one, patterns, BOX_STATES[size - 1]))
+            ]
+            mixtures = [regime, cheapest_mixture([own, *beside], *asked) if beside else None]
+            regime = min(filter(None, mixtures), key=lambda one: one.cost, default=None)
+        return regime and Run(
+            regime.cost * segment.duration, patterns, strays, regime, own.chain, self._regions
+        )
+
+    def _neighbour(self, face: Face, patterns: Mask, states: int) -> Neighbour | None:
+        """The largest communicating part, with these patterns, of a box of about so many states."""
+        if not patterns[face.patterns].any():
+            return None
+        faces, across = self._faces, face.shape.dimension - face.shape.freedom
+        depth = max(round((states / len(face.modes)) ** (1 / max(across, 1))), 2)
+        while True:
+            try:
+                chain = local_chain(
+                    faces, face, box(faces, face, depth) + 1, 2 * states + 8 * len(face.patterns)
+                )
+                break
+            except TooManyOffsets:
+                if not (depth := 2 * depth // 3):
+                    return None
+        distances = np.abs(chain.states[:, :-1])
+        inside = (distances <= box(faces, face, depth)).all(axis=1) & patterns[chain.patterns]
+        targets = positions(chain.states, chain.arrivals)
+        labels = strong_components(chain.sources[targets >= 0], targets[targets >= 0], inside)
+        if not inside.any():
+            return None
+        kept = labels == np.bincount(labels[inside]).argmax()
+        outer = np.asarray((distances > box(faces, face, depth // 2)).any(axis=1))
+        normals = faces.patterns.normals[face.planes].astype(float)
+        return Neighbour(KilledChain(self._regions, chain, kept, outer), normals)
+
+
+def _cost(runs: list[Run]) -> float:
+    return sum(run.cost for run in runs)

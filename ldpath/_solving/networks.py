@@ -1,0 +1,102 @@
+"""`solve`, `candidates` and `fluid` for a Markov system whose local costs no theorem gives."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from .._base import clock
+from .._geometry.markov.regions import MarkovRegions
+from .._geometry.path import Path, PathSegment
+from .._models.kind import kind_of
+from .._models.markov import MarkovKind
+from .._problem.problem import Problem
+from .._search.fluid import fluid_segments
+from .._search.graph import RegionGraph
+from .._search.ranking import rank
+from .._search.tolerances import LAST_EFFORT
+from .._system.event import Timing
+from .bracket import Bracket
+from .finding import Finding, Report
+from .resting import RestingPlace, resting_places, true_fluid
+from .result import Trajectory
+from .steady import from_place, steady_finding
+from .verdict import require_an_answer, trajectory_of
+
+
+def bracketed(problem: Problem, report: Report | None = None) -> tuple[Bracket, Finding]:
+    """The exponent between two bounds, and the bracket that gave its path."""
+    regions = _geometry(problem)
+    if (places := _places(problem)) is not None:
+        return steady_finding(regions, places, report)
+    bracket = _from_start(regions)
+    return bracket, bracket.close(report)
+
+
+def ranked_trajectories(problem: Problem, count: int, seconds: float) -> list[Trajectory]:
+    """The best path, found within `seconds`, and then the runners-up, each at the depth that it needs."""
+    with clock.limited(seconds):
+        bracket, finding = bracketed(problem)
+    require_an_answer(finding.path, finding.lower)
+    with clock.limited(clock.remaining() / 2):
+        rivals = rank(finding.search, count)
+    priced = sorted(map(bracket.tightened, rivals), key=lambda one: one.path.cost)
+    # A path that the real system cannot follow is no candidate.
+    ranked = [*filter(None, [finding.priced]), *(one for one in priced if one.upper < math.inf)]
+    paths = [trajectory_of(problem, one.path.segments, one.runs) for one in ranked]
+    return [path for k, path in enumerate(paths) if path.topology not in (p.topology for p in paths[:k])][
+        :count
+    ]
+
+
+def followed_trajectory(
+    problem: Problem, cheapest: Callable[[RegionGraph], Path | None]
+) -> Trajectory | None:
+    """The path that `cheapest` finds among the regions, at the depth that it needs."""
+    regions, places = _geometry(problem), _places(problem)
+    if places is not None and len(places) != 1:
+        return None
+    bracket = _from_start(regions) if places is None else from_place(regions, places[0])
+    if (path := cheapest(bracket.space())) is None:
+        return None
+    priced = bracket.tightened(path)
+    return trajectory_of(problem, priced.path.segments, priced.runs)
+
+
+def fluid_trajectory(problem: Problem, time: float | None) -> Trajectory:
+    """The usual behaviour pays no heed to what the event is to avoid."""
+    unhindered = problem.replace({"event.avoid": None}) if problem.event.avoid else problem
+    regions = _geometry(unhindered)
+
+    def follow(space: RegionGraph) -> list[list[PathSegment]]:
+        space.aim(regions.goal())
+        return [fluid_segments(space, time)]
+
+    return trajectory_of(problem, true_fluid(regions, follow)[0])
+
+
+def _kind(problem: Problem) -> MarkovKind[Any]:
+    kind = kind_of(problem.model)
+    assert isinstance(kind, MarkovKind)
+    return kind
+
+
+def _geometry(problem: Problem) -> MarkovRegions:
+    with clock.overtime(LAST_EFFORT):
+        regions = _kind(problem).geometry(problem.event)
+        regions.all()
+    return regions
+
+
+def _from_start(regions: MarkovRegions) -> Bracket:
+    return Bracket(regions, regions.goal(), regions.faces.starts, regions.ends())
+
+
+def _places(problem: Problem) -> list[RestingPlace] | None:
+    """Where paths begin, if not at the event's start: in a steady state that may lie away from empty."""
+    kind = _kind(problem)
+    if kind.timing(problem.event) != Timing.STATIONARY:
+        return None
+    regions = _geometry(problem)
+    if kind.stability(problem.event).finding == "drains" and not regions.system.modes:
+        return None
+    return resting_places(regions)
