@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import ldpath as ld
-from ldpath._problem.keys import value_at, with_values
+from ldpath._problem.problem import value_at
 from ldpath.theory import feng
 from tests.polling import reflected
 from tests.polling.systems import coin, random_event, random_polling, reference, solved
@@ -124,5 +124,5 @@ def test_sensitivities_agree_with_finite_differences():
     keys = ["capacity", "arrivals.1.mean", "arrivals.1.variance", "arrivals.2.mean"]
     for key in (f"model.{key}" for key in keys):
         value = value_at(problem, key)
-        down, up = (ld.solve(with_values(problem, {key: value + step})).exponent for step in (-1e-3, 1e-3))
+        down, up = (ld.solve(problem.replace({key: value + step})).exponent for step in (-1e-3, 1e-3))
         assert slopes[key] == approx((up - down) / 2e-3, rel=1e-3, abs=1e-5)

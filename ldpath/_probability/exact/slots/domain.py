@@ -1,7 +1,4 @@
-"""The backlogs that a slotted chain keeps: a box, or for a target on the total a simplex.
-
-Each face has a cap. A move past it leaks, unless it ends in a target that stops the chain anyway.
-"""
+"""The backlogs that a slotted chain keeps: a box, or for a target on the total a triangle."""
 
 import math
 from collections.abc import Sequence
@@ -9,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...._system.event import Timing
-from ...._system.states import Point
-from ...buffers import ScaledBuffers
+from ...scaled import ScaledEvent
 from ...tables import Integers
 from ..chain import ENDED, FIRST_LEAK, HIT
+from ..faces import along_faces
 
 
 class Domain:
     """Points in lexicographic order, so that the empty state is the first."""
 
-    def __init__(self, buffers: ScaledBuffers, caps: Sequence[int]) -> None:
-        self._buffers, self._caps = buffers, caps
-        self._is_triangle = len(caps) < buffers.event.queues
+    def __init__(self, event: ScaledEvent, caps: Sequence[int]) -> None:
+        self._event, self._caps = event, caps
+        self._is_triangle = len(caps) < event.queues
 
     def count(self) -> int:
         """The number of points, however large."""
@@ -42,7 +39,7 @@ class Domain:
 
     def arrivals(self, points: Integers, nodes: Integers) -> Integers:
         """The node that a move to each point leads to: an exit, or else its position's entry in `nodes`."""
-        event, beyond = self._buffers.event, along_faces(self._buffers, points) > self._caps
+        event, beyond = self._event, along_faces(self._event, points) > self._caps
         outside = np.logical_or.reduce(beyond, axis=1)
         found = nodes[self.position(np.where(outside[:, None], 0, points))]
         found[outside] = FIRST_LEAK + beyond[outside].argmax(axis=1)
@@ -51,28 +48,3 @@ class Domain:
         if event.stops_at_target:
             found[event.holds(points)] = HIT
         return found
-
-
-def along_faces(buffers: ScaledBuffers, points: np.ndarray) -> np.ndarray:
-    """What each face's cap bounds: the queues, or their total, along the last axis."""
-    return points if buffers.level is None else points.sum(axis=-1, keepdims=True)
-
-
-def first_caps(buffers: ScaledBuffers) -> tuple[list[int], list[bool]]:
-    """Caps a little past the start and the target, and for each whether anything can leak past it."""
-    if buffers.limit is not None:
-        return [round(buffers.limit)], [False]
-    event = buffers.event
-    starts = along_faces(buffers, event.start).tolist()
-    levels = [math.inf] * len(starts)
-    for clause in buffers.clauses():
-        for terms, bound in clause:
-            levels[terms[0][0]] = abs(bound)
-    highest, is_point = max(filter(math.isfinite, levels)), isinstance(event.rare.target, Point)
-    caps, leaky = [], []
-    for level, start in zip(levels, starts, strict=True):
-        walled = event.stops_at_target and math.isfinite(level) and not is_point
-        needed = int(max(start, level if math.isfinite(level) else highest))
-        caps.append(int(max(level - 1, start)) if walled else needed + 3 + needed // 16)
-        leaky.append(not walled)
-    return caps, leaky

@@ -18,10 +18,11 @@ from ...._system.event import RareEvent, Timing
 from ...buffers import ScaledBuffers
 from ...tables import Integers
 from ..chain import FIRST_LEAK, TIME, TIME_IN_TARGET, Chain, Moves
+from ..faces import along_faces, first_caps
 from ..limits import OutOfReach
 from ..space import Space
 from .amounts import in_units, summed
-from .domain import Domain, along_faces, first_caps
+from .domain import Domain
 from .phases import joint_phases
 from .waiting import log_outlasting
 
@@ -46,20 +47,22 @@ class SlotSpace(Space):
 
     def __init__(self, buffers: ScaledBuffers, unit: Fraction) -> None:
         self.event, self._buffers, self._system, self._unit = buffers.event, buffers, buffers.system, unit
-        self.first_caps, self.leaky = first_caps(buffers)
+        self.first_caps, self.leaky = first_caps(self.event)
+        if buffers.limit is not None:
+            self.first_caps, self.leaky = [round(buffers.limit)], [False]
         self.first_caps.append(_FIRST_SPREADS)
         self._phases = joint_phases(self._system.groups, unit)
 
     def along_faces(self, points: Integers) -> Integers:
-        return along_faces(self._buffers, points)
+        return along_faces(self.event, points)
 
     def size(self, caps: Sequence[int]) -> tuple[int, int]:
-        points, phases = Domain(self._buffers, caps[:-1]).count(), len(self._phases.log_law)
+        points, phases = Domain(self.event, caps[:-1]).count(), len(self._phases.log_law)
         steps = int(np.isfinite(self._phases.log_steps).sum())
         return points * phases, points * (phases * len(self._draws(caps[-1])[1]) + steps)
 
     def chain(self, caps: Sequence[int]) -> Chain:
-        domain, outcomes, moves = Domain(self._buffers, caps[:-1]), FIRST_LEAK + len(caps), Moves()
+        domain, outcomes, moves = Domain(self.event, caps[:-1]), FIRST_LEAK + len(caps), Moves()
         points, phases, waits = domain.points(), self._phases, self.event.waits
         if waits:
             points = np.vstack([points, points[:1]])

@@ -1,0 +1,170 @@
+"""The schedules of tilts that runs follow, as the stages of a hidden Markov chain.
+
+Each of the solver's paths gives a schedule, with a stage for each segment. Things that the exponent does not
+see give more:
+
+- With a time or a deadline, the climb may start late, or start again after the system has emptied.
+- In polling, the other queue may fill a little first. Without such a schedule, those runs have huge weights.
+- Where one slot or one phase under the whole tilt would go much too far, a gentler tilt is likelier.
+- Many Markov sources need not be far from their usual phases at the end, so the tilt may stop early.
+
+Schedules only steer. Whatever they are the samples are unbiased, and a share of the runs is not tilted.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._geometry.polyhedra import Vector
+from ...._models.queue.formulas import decay_rate
+from ...._models.queue.system import SourceSystem
+from ...tables import Integers
+from .tilting import Tilting
+
+USUAL = 0
+"""The stage, and the tilt, of the real system. No run leaves it."""
+
+_USUAL_SHARE = 0.05
+"""So no weight is above 20."""
+_BLOCK_COST, _MOST_STEPS = 0.5, 256
+"""The cost of a block under the steepest tilt. Little is then lost by changing stage only between blocks."""
+_SPACING, _MOST_GENTLE = 1.5, 16
+"""Gentler tilts are this many standard deviations apart, at which their laws still overlap well."""
+_DEAREST = 750.0
+"""They reach up to the path's cost plus this, beyond which a probability is too small for a float."""
+
+
+class Stages(NamedTuple):
+    """The arrays have an entry for each stage."""
+
+    tilts: Integers
+    """Its row in the table of the sources."""
+    successors: Integers
+    ends: Vector
+    widths: Vector
+    """A stage ends at about its `end`, give or take its width, with heavy tails. One whose end is not a
+    number lasts an exponential time with the width as its mean."""
+    block: float
+
+
+class Stage(NamedTuple):
+    tilt: Vector
+    end: float = 0.0
+    width: float = math.inf
+
+
+@dataclass(frozen=True)
+class Course:
+    """A path of the solver's, in real time: the tilt and the duration of each segment, and the whole cost."""
+
+    tilts: Sequence[Vector]
+    durations: Sequence[float]
+    cost: float
+
+    def times(self, fraction: float) -> "Course":
+        return replace(self, tilts=[fraction * tilt for tilt in self.tilts])
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The stages, the chance of starting in each, and the tilts that they name."""
+
+    stages: Stages
+    starts: Vector
+    tilts: Vector
+
+
+def plan_for(
+    tilting: Tilting, courses: Sequence[Course], time: float = math.inf, *, must_end: bool = False
+) -> Plan:
+    """The plan for these paths, the cheapest first, and the event's fixed time or deadline.
+
+    If a run could go on for ever under some tilt, the tilts `must_end`.
+    """
+    courses = [course for course in courses if any(tilt.any() for tilt in course.tilts)]
+    block, nothing = _block(tilting, courses), np.zeros(len(tilting.system.arrivals))
+    stages, successors, starts = [Stage(nothing)], [USUAL], [0.0]
+    for rank, course in enumerate(courses):
+        for share, schedule in _variants(tilting, course, block, time, must_end):
+            successors += [*range(len(stages) + 1, len(stages) + len(schedule)), USUAL]
+            stages += schedule
+            # A run may skip the stages that are short beside their uncertainty.
+            skips = [(s.width / (s.width + s.end)) ** 2 / 2 if s.end > 0 else 0.0 for s in schedule[:-1]]
+            starts += [share / (1 + rank) * part for part in np.cumprod([1.0, *skips])]
+    chances = np.array(starts) * (1 - _USUAL_SHARE) / (sum(starts) or 1.0)
+    chances[USUAL] = 1 - chances.sum()
+    tilts = list(dict.fromkeys(tuple(stage.tilt) for stage in stages))
+    table = Stages(
+        tilts=np.array([tilts.index(tuple(stage.tilt)) for stage in stages], np.int64),
+        successors=np.array(successors, np.int64),
+        ends=np.array([stage.end for stage in stages], float),
+        widths=np.array([stage.width for stage in stages], float),
+        block=block,
+    )
+    return Plan(table, chances, np.array(tilts))
+
+
+def _variants(
+    tilting: Tilting, course: Course, block: float, time: float, must_end: bool
+) -> Iterator[tuple[float, list[Stage]]]:
+    """The schedules of one path, each with its share of the runs beside 1 for the path itself."""
+    steepest = max(course.tilts, key=tilting.cost_rate)
+    phase_cost, fractions = tilting.phase_cost(steepest), _gentler(tilting, steepest, course.cost)
+    # About the time in which the phases return to their usual law, if they are far from it.
+    relaxation = phase_cost / tilting.cost_rate(steepest) if phase_cost > 1 else 0.0
+    lead_in = _lead_in(tilting.system)
+    for fraction in (1.0, *fractions):
+        share = 1 if fraction == 1 else 2 / (len(fractions) + 2)
+        for schedule in _schedules(course.times(fraction), lead_in, block, relaxation, time, must_end):
+            yield share, schedule
+
+
+def _lead_in(system: SourceSystem) -> Vector | None:
+    """In polling, the tilt under which the total grows."""
+    if system.capacity is None or not (system.has_slack() and system.can_grow()):
+        return None
+    return np.full(2, decay_rate(*system.flows()))
+
+
+def _block(tilting: Tilting, courses: Sequence[Course]) -> float:
+    steepest = max((tilting.cost_rate(tilt) for course in courses for tilt in course.tilts), default=0.0)
+    block = 1 / max(steepest / _BLOCK_COST, tilting.steps_per_time() / _MOST_STEPS)
+    return block if tilting.system.is_fluid else float(max(math.floor(block), 1))
+
+
+def _gentler(tilting: Tilting, tilt: Vector, cost: float) -> Vector:
+    """Fractions of the tilt. A relative entropy of J is a distance of √(2J) standard deviations."""
+    fractions = np.unique([*np.linspace(0, 1, 17), *(1 - np.geomspace(1e-9, 0.1, 17))])
+    costs = tilting.phase_cost(tilt) * fractions**2
+    if not tilting.system.is_fluid:
+        costs += [tilting.cost_rate(fraction * tilt) for fraction in fractions]
+    distances = np.sqrt(2 * np.maximum.accumulate(costs))
+    farthest = min(distances[-1], math.sqrt(2 * (cost + _DEAREST)))
+    count = min(int(farthest / _SPACING), _MOST_GENTLE)
+    return np.interp(np.linspace(0, farthest, count + 2)[1:-1], distances, fractions)
+
+
+def _schedules(
+    course: Course, lead_in: Vector | None, block: float, relaxation: float, time: float, must_end: bool
+) -> Iterator[list[Stage]]:
+    ends = np.cumsum(course.durations)
+    tilted = [(tilt, own) for tilt, own in zip(course.tilts, course.durations, strict=True) if tilt.any()]
+    climb = sum(duration for _, duration in tilted)
+    # The time that a Brownian motion takes to a level of this cost has this standard deviation.
+    width = max(climb * math.sqrt(2 / max(course.cost, 2.0)), block) + relaxation
+    schedules = [[Stage(tilt, end, width) for tilt, end in zip(course.tilts, ends, strict=True)]]
+    untimed = [Stage(tilt, math.nan, max(duration, block) + relaxation) for tilt, duration in tilted]
+    spare = max(time - climb, 0.0)
+    idle = [Stage(0 * course.tilts[0], spare / 2, spare / 2 + width)] if time < math.inf else []
+    if idle:
+        schedules.append([*idle, *untimed])
+    if lead_in is not None:
+        schedules.append([*idle, Stage(lead_in, math.nan, width), *untimed])
+    overdue = (2 * ends[-1] + 4 * width, ends[-1] + 4 * width) if must_end else ()
+    for *earlier, last in schedules:
+        yield [*earlier, Stage(last.tilt, *overdue)]
+        if relaxation:
+            yield [*earlier, last]
