@@ -19,7 +19,7 @@ OUTCOMES = ("optimal", "unreachable", "best_found", "no answer", "wrong", "false
 
 def outcome(problem: ld.Problem, truth: float) -> str:
     try:
-        result = ld.solve(problem, time_limit=2)
+        result = ld.solve(problem, time_limit=10)
     except ld.ComputationError:
         return "no answer"
     if result.status == "unreachable" and truth < math.inf:

@@ -31,7 +31,9 @@ class Attempt:
     def __init__(self, program: Program, cutoff: float, precise: bool) -> None:
         self.program, self._precise = program, precise
         self._cutoff = cutoff / program.units.cost
-        scale = np.abs(program.gains).max(initial=1.0) + (0.0 if program.goal.may_stop else program.horizon)
+        # In a fixed time the cost may also be that of holding up the fastest stream throughout.
+        holding = 0.0 if program.goal.may_stop else program.horizon * max(program.stiffness, 1.0)
+        scale = np.abs(program.gains).max(initial=1.0) + holding
         self.cap = min(1 + 4 * self._cutoff, tol.CAP * float(scale))
         self._numbers = program.numbers(self.cap)
 
@@ -77,7 +79,8 @@ class Attempt:
             is_growing = errors.objective > tol.MISFIT and errors.gap < tol.FINE * errors.objective
             ending = Ending.CAPPED if is_growing else Ending.STALLED
             return self._solution(method, method.current, False), ending
-        return self._judged(method, best, tol.COARSE, tol.FINE_LOSS if least < tol.NEARLY_FINE else -math.inf)
+        solution, ending = self._judged(method, best, tol.COARSE, tol.FINE_LOSS)
+        return solution, Ending.STALLED if ending == Ending.DONE and least > tol.NEARLY_FINE else ending
 
     def _noise(self, tilts: Vector) -> float:
         """What rounding may leave of the residuals: fast flows cancel, and a slope is steep near a pole."""
@@ -105,10 +108,14 @@ class Attempt:
         price_of_time = float(iterate.z[ENERGY]) * program.horizon
         objective = float(program.gains @ iterate.z) - price_of_time
         solution = self._solution(method, iterate, objective < self.cap / 2)
-        if program.horizon < program.allowed and abs(price_of_time) > noise + tol.NOTHING:
-            return solution, Ending.HURRIED
         allowed = (loss + self._noise(iterate.tilts)) * abs(objective) + tol.NOTHING
-        is_tight = solution.solved and objective - solution.bound / program.units.cost <= allowed
+        lost = objective - solution.bound / program.units.cost
+        is_tight = solution.solved and lost <= allowed and (program.goal.may_stop or -lost <= allowed)
+        if program.horizon < program.allowed:
+            # A flow that is too slow to show within the horizon still shows in the bound for the whole time.
+            has_slow_flows = program.longest_rest > tol.LONGEST_REST
+            if abs(price_of_time) > noise + tol.NOTHING or (has_slow_flows and not is_tight):
+                return solution, Ending.HURRIED
         return solution, Ending.DONE if is_tight else Ending.STALLED
 
     def _solution(self, method: Newton, iterate: Iterate, solved: bool) -> Solution:

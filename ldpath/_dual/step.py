@@ -32,8 +32,7 @@ def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[
     jacobian = form.jacobian()
     jacobian_t = jacobian.transposed()
     stationarity = form.gains - jacobian_t.times(stacked(times, points))
-    slack_ratios = slacks / times
-    system = _system(form.hessian(times), jacobian, jacobian_t, slack_ratios, careful)
+    system = _system(form, jacobian, jacobian_t, times, slacks, careful)
     pattern = system.sparsity()
     solver = ca.Linsol("newton", *(("qr", pattern, {"eps": 0.0}) if careful else ("ldl", pattern)))
     rises, falls = trust_region(shape.laws, form)
@@ -50,7 +49,7 @@ def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[
 
     # The predictor aims at a gap of 0. How far it gets decides how much of the gap to keep.
     dz, dtimes, _ = direction(-form.inequalities)
-    dtilts, dslacks = form.jumps.times(dz), -slacks - slack_ratios * dtimes
+    dtilts, dslacks = form.jumps.times(dz), -slacks - slacks * dtimes / times
     length, gap = longest(dtilts, dtimes, dslacks, 1.0), slacks.dot(times)
     left = (slacks + length * dslacks).dot(times + length * dtimes) / gap
     centring = (left * left * left).at_least(tol.LEAST_CENTRING)
@@ -73,13 +72,22 @@ def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[
 
 
 def _system(
-    hessian: Matrix, jacobian: Matrix, jacobian_t: Matrix, slack_ratios: Matrix, careful: bool
+    form: Expressions, jacobian: Matrix, jacobian_t: Matrix, times: Matrix, slacks: Matrix, careful: bool
 ) -> ca.MX:
-    """[[Hessian, Jᵀ], [J, −slack/time]], with its diagonal moved away from 0."""
+    """[[Hessian, Jᵀ], [J, −slack/time]], with its diagonal moved away from 0.
+
+    Each row is damped by its own time and length. A damping of one size for all would freeze the potentials
+    of a local chain's rare states, and loosen the rows on which a path spends very long.
+    """
     damping = tol.CAREFUL_DAMPING if careful else tol.QUICK_DAMPING
     rows, variables = jacobian.mx.size()
-    upper = hessian + hessian * identity(variables, tol.CURVATURE_DAMPING) + identity(variables, damping)
+    equalities = rows - times.mx.size1()
     squared_lengths = ((jacobian * jacobian).times(Matrix(ca.MX.ones(variables))) / 2).at_least(1)
-    padded = stacked(slack_ratios, Matrix(ca.MX.zeros(rows - slack_ratios.mx.size1())))
-    lower = (-padded - damping * squared_lengths).diagonal()
-    return ca.blockcat(upper.mx, jacobian_t.mx, jacobian.mx, lower.mx)
+    row_weights = stacked(times, Matrix(ca.MX.ones(equalities)))
+    column_weights = (jacobian_t * jacobian_t).times(row_weights / squared_lengths).at_least(tol.LEAST_WEIGHT)
+    hessian = form.hessian(times)
+    upper = (
+        hessian + hessian * identity(variables, tol.CURVATURE_DAMPING) + (damping * column_weights).diagonal()
+    )
+    lower = -(stacked(slacks, Matrix(ca.MX.zeros(equalities))) + damping * squared_lengths) / row_weights
+    return ca.blockcat(upper.mx, jacobian_t.mx, jacobian.mx, lower.diagonal().mx)

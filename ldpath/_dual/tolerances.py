@@ -71,6 +71,8 @@ LEAST_CENTRING = 1e-4
 """The gap falls by at most this factor in a step, or it would outrun the residuals."""
 QUICK_DAMPING, CAREFUL_DAMPING = 1e-7, 1e-13
 """Added to the diagonal of the Newton system. Without pivoting its square must exceed the rounding error."""
+LEAST_WEIGHT = 1e-12
+"""A variable that enters no row any more is damped as if it entered one with this time."""
 CURVATURE_DAMPING = 1e-14
 """The share of its own diagonal that is added to the Hessian, which rounding could make indefinite."""
 POISSON_RISE, POISSON_FALL = 2.0, 10.0
