@@ -60,7 +60,7 @@ class Attempt:
             if errors.objective >= min(self._cutoff, self.cap / 2) and (ended := self._when_high(method)):
                 return ended
             earlier, residual = residual, max(errors.infeasibility, errors.stationarity)
-            error = _error(errors, self._noise(method.current.tilts) if residual > earlier / 2 else 0.0)
+            error = _error(errors, self._noise(method.current) if residual > earlier / 2 else 0.0)
             upper = errors.objective + errors.gap
             coarse = not self._precise and upper < self._cutoff * (1 - tol.CLEARLY_UNDER)
             if error <= (tol.COARSE if coarse else tol.FINE):
@@ -82,11 +82,12 @@ class Attempt:
         solution, ending = self._judged(method, best, tol.COARSE, tol.FINE_LOSS)
         return solution, Ending.STALLED if ending == Ending.DONE and least > tol.NEARLY_FINE else ending
 
-    def _noise(self, tilts: Vector) -> float:
+    def _noise(self, iterate: Iterate) -> float:
         """What rounding may leave of the residuals: fast flows cancel, and a slope is steep near a pole."""
-        structure, size = self.program.structure, self.program.stiffness
+        structure = self.program.structure
+        size = self.program.stiffness * float(iterate.times[structure.piece_rows].max(initial=1.0))
         if len(structure.poles):
-            nearest = float((1 - tilts[structure.pole_flows] / structure.poles).min())
+            nearest = float((1 - iterate.tilts[structure.pole_flows] / structure.poles).min())
             size += 1 / max(nearest, tol.POLE_GAP)
         return tol.ROUNDING * size
 
@@ -108,7 +109,7 @@ class Attempt:
         price_of_time = float(iterate.z[ENERGY]) * program.horizon
         objective = float(program.gains @ iterate.z) - price_of_time
         solution = self._solution(method, iterate, objective < self.cap / 2)
-        allowed = (loss + self._noise(iterate.tilts)) * abs(objective) + tol.NOTHING
+        allowed = (loss + self._noise(iterate)) * abs(objective) + tol.NOTHING
         lost = objective - solution.bound / program.units.cost
         is_tight = solution.solved and lost <= allowed and (program.goal.may_stop or -lost <= allowed)
         if program.horizon < program.allowed:

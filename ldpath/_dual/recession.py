@@ -47,9 +47,11 @@ def proves_impossible(program: Program, direction: Vector, time: float) -> bool:
     terms = np.where(tilts > 0, greatest, np.where(tilts < 0, least, 0.0)) * tilts
     if not np.isfinite(terms).all():  # a stream with no largest rate can go any distance
         return False
-    options = structure.by_row(terms - CANCELLED * np.abs(terms))
-    speed = float(structure.hamiltonians(options).max(initial=-math.inf))
-    covered = 0.0 if program.goal.may_stop and speed <= 0 else speed * time
+    slowest, fastest = (
+        float(structure.hamiltonians(structure.by_row(terms + margin * np.abs(terms))).max(initial=-math.inf))
+        for margin in (-CANCELLED, CANCELLED)
+    )
+    covered = 0.0 if program.goal.may_stop and slowest <= 0 else fastest * time
     return float(program.gains @ z) - covered > CANCELLED * float(np.abs(program.gains) @ sizes)
 
 
@@ -88,6 +90,7 @@ def _proposal(program: Program, time: float) -> Vector | None:
     gains = np.concatenate([program.gains, np.zeros(flows)])
     bounds = np.full((len(gains), 2), (-math.inf, math.inf))
     bounds[: shape.variables][structure.lengths > 0] = (-1.0, 1.0)
+    bounds[shape.variables :][np.isinf(speeds).all(axis=0)] = 0.0
     if time < math.inf:
         gains[ENERGY] = -min(time * unit, 1 / CANCELLED)
     else:
