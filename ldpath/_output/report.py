@@ -17,6 +17,9 @@ _RATE_FUNCTIONS = {
     "at a few scales will tell more",
 }
 
+_UNPRINTED_DETAILS = ("depths", "lower_costs", "upper_costs", "resting_point")
+"""The steps by which a bracket closed are too long for a line, and the resting point is the path's start."""
+
 
 def report(path: PathRecord, *, notes: bool = True) -> Iterator[Block]:
     """Everything about a result, or about a path alone."""
@@ -89,7 +92,8 @@ def _result_facts(result: ResultRecord) -> Iterator[tuple[str, str]]:
         if starts_at_rest(result):
             yield "begins at", f"{state(result.segments[0].start)}, where the system usually rests"
     for name, value in vars(result.details).items():
-        yield name.replace("_", " "), figures(value)
+        if name not in _UNPRINTED_DETAILS:
+            yield name.replace("_", " "), figures(value)
     if result.certificate is not None:
         yield "certificate", "comes with the saved result, for `ldpath verify` to check"
 
