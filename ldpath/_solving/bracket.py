@@ -70,7 +70,7 @@ class Bracket:
                 search = Search(self.space())
             except clock.TimeUp:
                 break
-            if self._best.path if self._best else None.segments:
+            if self._best and self._best.path.segments:
                 search.offer(self._topology_of(self._best.path))
         return Finding(
             search, self._best.path if self._best else None, self._lower, self._best, details=self._details()

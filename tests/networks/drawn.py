@@ -61,7 +61,13 @@ def three_coupled(rng):
         moves += [move(between(rng, 1, 2.5), **{queue: -1}) for queue in "abc"]
         for _ in range(rng.integers(2, 5)):
             own, one, other = rng.permutation(list("abc"))
-            when = pick(rng, f"{one} == 0", f"{one} == 0 and {other} == 0", f"{one} == 0 or {other} == 0", f"{one} > 0")
+            when = pick(
+                rng,
+                f"{one} == 0",
+                f"{one} == 0 and {other} == 0",
+                f"{one} == 0 or {other} == 0",
+                f"{one} > 0",
+            )
             moves.append(move(between(rng, 0.3, 2), when, **{str(own): -1}))
         event = ld.Event(**pick(rng, {"buffer": 1}, {"total": 1}))
         if drains(problem := ld.Problem(ld.Network(queues=list("abc"), transitions=moves), event)):
@@ -111,7 +117,9 @@ def _failing(rng, queue, leaving, rate, modes):
     modes[state := f"server_{queue}"] = ["up", "down"]
     return [
         move(rate, f"{state} == up", **leaving),
-        switch(between(rng, 0.1, 0.6), f"{state} == up" + pick(rng, "", f" and {queue} > 0"), **{state: "down"}),
+        switch(
+            between(rng, 0.1, 0.6), f"{state} == up" + pick(rng, "", f" and {queue} > 0"), **{state: "down"}
+        ),
         switch(between(rng, 1, 3), f"{state} == down", **{state: "up"}),
     ]
 
@@ -125,7 +133,11 @@ def _set_up(rng, queue, leaving, rate, modes):
     modes[state := f"power_{queue}"] = ["off", "on"]
     return [
         move(rate, f"{state} == on", **leaving),
-        switch(between(rng, 0.5, 3), f"{state} == off and count({queue}) >= {rng.integers(1, 4)}", **{state: "on"}),
+        switch(
+            between(rng, 0.5, 3),
+            f"{state} == off and count({queue}) >= {rng.integers(1, 4)}",
+            **{state: "on"},
+        ),
         switch(between(rng, 1, 5), f"{state} == on and {queue} == 0", **{state: "off"}),
     ]
 
@@ -150,7 +162,10 @@ def posed(rng, model):
         point, start = ([pick(rng, 0, *LEVELS, 1) for _ in range(count)] for _ in range(2))
         target = pick(rng, {"buffer": 1}, {"total": 1}, {"buffer": [math.inf, 1][-count:]}, {"point": point})
         time = between(rng, 0.5, 1.5)
-        timings = [{"start": start, "time": time}, {"start": [x / 2 // 0.25 * 0.25 for x in start], "deadline": time}]
+        timings = [
+            {"start": start, "time": time},
+            {"start": [x / 2 // 0.25 * 0.25 for x in start], "deadline": time},
+        ]
         timing = pick(rng, *timings, {"stationary": True}, {})
         try:
             problem = ld.Problem(model, ld.Event(**target, **timing))
