@@ -45,17 +45,14 @@ class Chain:
     """The coordinates of each state: the queues' lengths, and then any modes."""
     halfway: int = 0
     """Where a slot takes two moves, the number of states between the two. They come before the others."""
+    modes: int = 0
+    """How many of the coordinates are modes."""
     reflects: bool = False
 
     @property
     def start(self) -> int:
         """The last node."""
         return self.outcomes + len(self.places)
-
-    @property
-    def levels(self) -> int:
-        """The most values that one coordinate spans."""
-        return 1 + max(int(np.ptp(column)) for column in self.places.T) if len(self.places) else 0
 
     def rewards(self) -> Mask:
         """Which nodes are rewards."""
@@ -160,10 +157,10 @@ class Moves:
         for column, part in zip(self._columns, np.broadcast_arrays(sources, targets, codes), strict=True):
             column.append(part.astype(np.int32).ravel())
 
-    def chain(self, outcomes: int, places: NDArray[np.integer], halfway: int = 0) -> Chain:
+    def chain(self, outcomes: int, places: NDArray[np.integer], halfway: int = 0, modes: int = 0) -> Chain:
         sources, targets, codes = map(np.concatenate, self._columns)
         log_weights = np.concatenate(self._log_weights)
-        return Chain(sources, targets, codes, log_weights, outcomes, places.astype(np.int32), halfway)
+        return Chain(sources, targets, codes, log_weights, outcomes, places.astype(np.int32), halfway, modes)
 
 
 def reached(graph: Any, node: int) -> Mask:

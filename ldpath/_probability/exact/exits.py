@@ -2,15 +2,16 @@
 
 import math
 
+import numpy as np
+
 from ..._geometry.polyhedra import Vector
 from .chain import Chain
 from .elimination import Elimination
 from .iteration import Iteration
-from .limits import Budget
-from .sweeps import sweep_work
+from .limits import ROUGHEST, Budget
 
-_SWEEPS_PER_LEVEL = 10
-"""Iteration is not worth trying with fewer sweeps than this for each length that a queue can have."""
+_SLIGHT_WORK = 1e7
+"""Elimination, which leaves no error to bound, is always chosen if it takes fewer steps than about this."""
 
 
 def until_exit(chain: Chain, tolerance: float, budget: Budget) -> tuple[Vector, float]:
@@ -18,30 +19,29 @@ def until_exit(chain: Chain, tolerance: float, budget: Budget) -> tuple[Vector, 
 
     Iteration gets as much work as elimination is known to need, so the choice costs at most double.
     """
-    iteration = Iteration(chain, tolerance) if is_wide(chain) else None
-    if iteration and (found := iteration.run(min(_least_elimination(chain), budget.left / 2), budget)):
-        return found
+    iteration = Iteration(chain, tolerance, budget) if is_wide(chain) else None
+    if iteration and iteration.run(min(_least_elimination(chain), budget.left / 2)):
+        return iteration.found
     elimination = Elimination(chain)
     fits = elimination.work <= budget.left
     allowed = min(elimination.work, budget.left - elimination.work) if fits else budget.left
-    if allowed > _least_iteration(chain):
-        iteration = iteration or Iteration(chain, tolerance)
-        if found := iteration.run(allowed, budget):
-            return found
-    if not fits:
-        budget.require(math.inf)
-    return elimination.solve(budget), 0.0
+    if allowed > max(Iteration.usual_work(chain), _SLIGHT_WORK):
+        iteration = iteration or Iteration(chain, tolerance, budget)
+        if iteration.run(allowed):
+            return iteration.found
+    if fits:
+        return elimination.solve(budget), 0.0
+    if not iteration or iteration.found[1] > ROUGHEST:
+        raise budget.exceeded()
+    return iteration.found
 
 
 def is_wide(chain: Chain) -> bool:
     """Whether iteration is worth trying before the elimination is even planned."""
-    return _least_elimination(chain) > _least_iteration(chain)
-
-
-def _least_iteration(chain: Chain) -> float:
-    return _SWEEPS_PER_LEVEL * chain.levels * sweep_work(chain)
+    return _least_elimination(chain) > max(Iteration.usual_work(chain), _SLIGHT_WORK)
 
 
 def _least_elimination(chain: Chain) -> float:
-    """About the work on the dense matrix of one cross-section of the states."""
-    return (len(chain.places) / max(chain.levels, 1)) ** 3
+    """About the work on the dense matrices of the largest cross-sections of the states."""
+    longest = max(int(np.ptp(column)) + 1 for column in chain.places.T) if len(chain.places) else math.inf
+    return 2 * (len(chain.places) / longest) ** 3

@@ -1,94 +1,119 @@
-"""Where a chain too wide to eliminate ends, and what it earns on the way, by Gauss–Seidel sweeps.
+"""Where a chain too wide to eliminate ends, and what it earns on the way, by iteration with a proved error.
 
-Each sweep adds a non-negative increment v to the mean time spent in each state, and the next increment is a
-non-negative matrix times this one. So if a round of sweeps multiplies every entry of v by between a and
-b < 1, so does each later round (Collatz and Wielandt), and all that is still to come lies between a/(1 − a)
-and b/(1 − b) times what the last round brought. That bounds every outcome's relative error, however small.
+The mean times x spent in the states balance each state's flows: x A = b, where A⁻¹ has no negative entry. Each
+cycle corrects a guess y block by block (aggregation.py), and then makes some Gauss–Seidel sweeps. If the last
+of them changed no entry by more than a share δ, then no state is out of balance by more than δ times its flow.
+
+What that does to y is found by solving once more, with each state left for good at a share ε of its rate.
+That gives u, out of balance by a share ρ < ε, so (x − u) A is at least ε − ρ times u's flows. With R the
+greatest y/u and κ = δR/(ε − ρ), it follows that |x − y| ≤ κ (x − u) ≤ κ (y − u)/(1 − κ) in every state. So
+every outcome has a bound on its relative error, however small it is.
 """
 
 import math
+from collections.abc import Generator, Iterator
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from ..._geometry.polyhedra import Vector
-from .chain import FIRST_LEAK, HIT, TIME, TIME_IN_TARGET, Chain
+from .aggregation import Aggregation
+from .chain import Chain
 from .limits import Budget
-from .sweeps import Sweeps
+from .sweeps import Sweeps, sweep_work
 from .wide import Wide
 
-_ROUND = 32
-"""The bounds are looked at after this many sweeps, since looking costs as much as a few."""
-_DAMPING = 0.05
-"""States on cycles keep this share of their increment, since on a periodic chain b would stay above 1."""
-_ROUGH = 1e-3
-"""The precision that will do for a chain that leaks too much to be the last."""
+_SWEEPS = 16
+"""The sweeps in a cycle. They then cost about twice as much as the rest of it."""
+_STEPS_PER_MOVE = 0.4
+"""Sweeps here are in plain floats, and quicker than a step even with the corrections between them."""
+_USUAL_SWEEPS = 400
+"""Iteration is not worth trying with fewer sweeps than this."""
+_PATIENCE = 4
+"""After this many cycles with no gain the sweeps are doubled, since with enough of them it must converge."""
+_ROUNDING, _NOISE = 2e-16, 1e-13
+"""An imbalance is never taken as under the first, and once under the second it is left if it stops falling."""
+_FIRST_AIM = 1e-3
+"""The imbalance to reach first, over the tolerance. The error is about that times the jumps in a path."""
+_LEAVING = 100.0
+"""ε over δ. A large ε is quick to resolve, and does no harm while u stays near y."""
 
 
 class Iteration:
-    """The sweeps for one chain, in which every state must lead to an exit."""
+    """The iteration for one chain, in which every state must lead to an exit."""
 
-    def __init__(self, chain: Chain, tolerance: float) -> None:
-        self._sweeps, self._outcomes, self._tolerance = _sweeps(chain), chain.outcomes, tolerance
-        self._sweeps.put(np.array([chain.start]), np.zeros(1))
-        self._sweeps.run(1)
-        self._totals = np.full(chain.outcomes, -np.inf)
-        self._spent = 0.0
+    def __init__(self, chain: Chain, tolerance: float, budget: Budget) -> None:
+        self._chain, self._tolerance, self._budget = chain, tolerance, budget
+        self._states = slice(chain.outcomes, chain.start)
+        self._rates = chain.total_weights()
+        self._rates[: chain.outcomes] = 1.0
+        kept, self._gains = np.zeros(chain.start + 1), 1 / self._rates
+        kept[-1] = 1.0
+        self._sweeps, self._aggregation = Sweeps(chain, kept, self._gains, in_place=True), Aggregation(chain)
+        self._spent = self._allowed = 0.0
+        self._outcomes = np.empty(0)
+        self._steps = self._solve()
+        self.found: tuple[Vector, float] = (self._outcomes, math.inf)
+        """The outcomes' logarithms, and a bound on their relative error."""
 
-    def run(self, work: float, budget: Budget) -> tuple[Vector, float] | None:
-        """The outcomes' logarithms, with the leaks bounded from above, and a bound on the relative error.
+    @staticmethod
+    def usual_work(chain: Chain) -> float:
+        return _USUAL_SWEEPS * _STEPS_PER_MOVE * sweep_work(chain)
 
-        None if that takes more than `work` steps in all; a later call may then go on.
-        """
-        sweeps = self._sweeps
-        while self._spent < work:
-            before = Wide(sweeps.values.mantissas.copy(), sweeps.values.powers.copy())
-            brought = np.full(self._outcomes, -np.inf)
-            for done in range(0, _ROUND, sweeps.batch):
-                count = min(sweeps.batch, _ROUND - done)
-                brought = np.logaddexp(brought, np.logaddexp.reduce(sweeps.run(count)))
-                self._spent += count * sweeps.work
-                budget.spend(count * sweeps.work, self._spent / min(work, self._spent + budget.left))
-            self._totals = np.logaddexp(self._totals, brought)
-            factors = _factors(before, sweeps.values, self._outcomes)
-            if factors[1] < 1:
-                least, most = (np.logaddexp(self._totals, brought + _log_series(one)) for one in factors)
-                wanted = [node for node in (TIME_IN_TARGET, TIME, HIT) if most[node] > -np.inf]
-                error = math.expm1(min((most[wanted] - least[wanted]).sum(), 1))
-                leak = np.logaddexp.reduce(least[FIRST_LEAK:]) - max(*most[[TIME_IN_TARGET, HIT]], -1e300)
-                if error <= max(self._tolerance, _ROUGH * math.exp(min(leak, 0))):
-                    return np.append(least[:FIRST_LEAK], most[FIRST_LEAK:]), error
-        return None
+    def run(self, work: float) -> bool:
+        """Go on until `work` steps are spent in all or rounding stops it. Was the tolerance met?"""
+        self._allowed = work
+        while self._spent < work and next(self._steps, False):
+            pass
+        return self.found[1] <= self._tolerance
 
+    def _solve(self) -> Iterator[bool]:
+        """The whole computation, which yields after each run of sweeps so that `run` can pause it."""
+        times, aim = self._sweeps.values, _FIRST_AIM * min(self._tolerance, _FIRST_AIM)
+        self._sweeps.put(np.array([self._chain.start]), np.zeros(1))
+        while not times.mantissas[self._states].all():
+            yield from self._sweep(_SWEEPS // 2)
+        spread = math.inf
+        while True:
+            imbalance = yield from self._balance(aim)
+            outcomes = self._outcomes
+            if spread > 2:
+                lower, margin = yield from self._with_leaving(_LEAVING * imbalance)
+            spread = max(times.greatest_ratio(lower, self._states), 1.0)
+            share = imbalance * spread / margin if margin > 0 else math.inf
+            error = share / (1 - share) * (1 - 1 / spread) + imbalance if share < 1 else math.inf
+            self.found = outcomes, error
+            if error <= self._tolerance or imbalance > aim or imbalance <= 2 * _ROUNDING:
+                return
+            aim = imbalance * max(self._tolerance / error / 2, _FIRST_AIM)
 
-def busiest_state(chain: Chain, budget: Budget) -> int:
-    """The node of a state that an irreducible chain often enters, judged by sweeps from an even spread."""
-    sweeps, states = _sweeps(chain), np.arange(chain.outcomes, chain.start)
-    sweeps.put(states, np.zeros(len(states)))
-    for _ in range(0, 2 * chain.levels, count := min(sweeps.batch, _ROUND)):
-        sweeps.run(count)
-        budget.spend(count * sweeps.work, 0.0)
-    return int(states[np.argmax(sweeps.values.logs()[states] + np.log(chain.total_weights()[states]))])
+    def _with_leaving(self, share: float) -> Generator[bool, None, tuple[Wide, float]]:
+        """u and ε − ρ, for ε = `share`. The sweeps get their own values back afterwards."""
+        times, own = self._sweeps.values, self._sweeps.values.copy()
+        self._gains[self._states] = 1 / ((1 + share) * self._rates[self._states])
+        imbalance = yield from self._balance(share / 2, share * self._rates[self._states])
+        self._gains[:] = 1 / self._rates
+        lower = times.copy()
+        times.mantissas[:], times.powers[:] = own
+        return lower, share - (1 + share) * imbalance
 
+    def _balance(self, aim: float, extra_exits: Vector | None = None) -> Generator[bool, None, float]:
+        """Run cycles until the imbalance is at most `aim`, or as low as rounding allows, and return it."""
+        count, best, idle = _SWEEPS, math.inf, 0
+        while True:
+            self._aggregation.correct(self._sweeps.values, extra_exits)
+            yield from self._sweep(count)
+            imbalance = self._sweeps.change + _ROUNDING
+            best, idle = min(best, imbalance), 0 if imbalance < best else idle + 1
+            if imbalance <= max(aim, 2 * _ROUNDING) or (idle >= _PATIENCE and imbalance < _NOISE):
+                return imbalance
+            if idle >= _PATIENCE:
+                count, best, idle = 2 * count, math.inf, 0
 
-def _sweeps(chain: Chain) -> Sweeps:
-    labels = csgraph.connected_components(chain.graph(), connection="strong")[1]
-    kept = np.where(np.bincount(labels)[labels] > 1, _DAMPING, 0.0)
-    totals = chain.total_weights()
-    totals[: chain.outcomes] = 1.0
-    return Sweeps(chain, kept, (1 - kept) / totals, in_place=True)
-
-
-def _factors(before: Wide, after: Wide, first: int) -> tuple[float, float]:
-    """The least and the greatest factor by which a state's increment has changed."""
-    live = first + np.flatnonzero(before.mantissas[first:] + after.mantissas[first:])
-    if not len(live):
-        return 0.0, 0.0
-    shifts = np.clip(after.powers[live] - before.powers[live], -500, 500).astype(np.int32)
-    with np.errstate(divide="ignore"):
-        factors = np.ldexp(after.mantissas[live] / before.mantissas[live], shifts)
-    return factors.min(), factors.max()
-
-
-def _log_series(factor: float) -> float:
-    return math.log(factor / (1 - factor)) if factor else -math.inf
+    def _sweep(self, count: int) -> Iterator[bool]:
+        for done in range(0, count, self._sweeps.batch):
+            rows = self._sweeps.run(min(self._sweeps.batch, count - done))
+            self._outcomes, work = rows[-1], _STEPS_PER_MOVE * len(rows) * self._sweeps.work
+            self._spent += work
+            expected = min(self._allowed, self._spent + self.usual_work(self._chain) / 4)
+            self._budget.spend(work, min(self._spent / expected, 1.0))
+            yield True

@@ -64,7 +64,10 @@ class Budget:
     def require(self, work: float) -> None:
         """Raise unless this much work is left."""
         if work > self.left:
-            raise TooLarge(f"solving the chain would take more than the limit of {self._work:.0e} steps")
+            raise self.exceeded()
+
+    def exceeded(self) -> TooLarge:
+        return TooLarge(f"solving the chain would take more than the limit of {self._work:.0e} steps")
 
     def spend(self, work: float, share: float) -> None:
         """Record work that has brought the present chain to this `share` of its solution."""

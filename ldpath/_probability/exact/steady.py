@@ -14,15 +14,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
+from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from .chain import ENDED, FIRST_LEAK, REWARDS, TIME, TIME_IN_TARGET, Answer, Chain, Mask
 from .exits import is_wide, until_exit
-from .iteration import busiest_state
 from .limits import STEPS_PER_MOVE, Budget
 from .space import Space
 from .wide import Indices
+
+_WALK = 200_000
+"""A walk of this many jumps crosses any chain that is too wide to eliminate, even against a weak drift."""
 
 
 def steady_state(space: Space, chain: Chain, caps: Sequence[int], tolerance: float, budget: Budget) -> Answer:
@@ -76,13 +80,37 @@ def _shares(closed: Chain, tolerance: float, budget: Budget) -> tuple[Vector, fl
     Elimination can begin the cycle anywhere. Iteration is quick only if the chain often comes back there.
     """
     budget.spend(STEPS_PER_MOVE * len(closed.codes), 0.0)
-    home = busiest_state(closed, budget) if is_wide(closed) else closed.outcomes
+    home = _busiest_state(closed) if is_wide(closed) else closed.outcomes
     targets = np.where(closed.targets == home, np.int32(ENDED), closed.targets)
     targets[closed.sources == closed.start] = home
     # A move from home to itself changes nothing, and gives a cycle to a class of one state.
     cycle = replace(closed, targets=targets).adding(home, ENDED, 0.0)
     logs, error = until_exit(cycle, tolerance, budget)
     return logs - logs[TIME], error
+
+
+def _busiest_state(closed: Chain) -> int:
+    """The node that a random walk, always the same, visits most in its second half."""
+    inner = closed.keeping(closed.targets >= closed.outcomes)
+    weights, size = np.exp(inner.log_weights)[inner.codes], closed.start + 1
+    moves = sparse.csr_array((weights, (inner.sources, inner.targets)), (size, size))
+    visits, draws = np.empty(_WALK, np.int32), np.random.default_rng(0).random(_WALK)
+    _walk(
+        moves.indptr.astype(np.int32), moves.indices.astype(np.int32), moves.data, closed.start, draws, visits
+    )
+    return int(np.bincount(visits[_WALK // 2 :]).argmax())
+
+
+@compiled
+def _walk(
+    ends: Indices, targets: Indices, weights: Vector, node: int, draws: Vector, visits: Indices
+) -> None:
+    for step in range(len(draws)):
+        move, last = ends[node], ends[node + 1] - 1
+        mark = draws[step] * weights[move : last + 1].sum()
+        while move < last and mark >= weights[move]:
+            mark, move = mark - weights[move], move + 1
+        node = visits[step] = targets[move]
 
 
 def _weighed(

@@ -1,5 +1,7 @@
 """Probability carried forward along a chain's moves, sweep after sweep."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 
@@ -36,6 +38,8 @@ class Sweeps:
         self.work = sweep_work(chain)
         self.batch = int(min(max(_STEPS_PER_CALL / self.work, 1), 10_000))
         """The most sweeps to ask for at once."""
+        self.change = math.inf
+        """The greatest relative change in the latest sweep; inf if it is not known."""
 
     def put(self, nodes: np.ndarray, logs: Vector) -> None:
         """Give these nodes the values with these logarithms."""
@@ -46,7 +50,7 @@ class Sweeps:
         record, done = Wide.zeros((count, self._outcomes)), 0
         while done < count:
             rest = record.rows(done, count)
-            made = plain_sweeps(*self._rules, self._in_place, self.values, rest, self._scratch)
+            made, self.change = plain_sweeps(*self._rules, self._in_place, self.values, rest, self._scratch)
             if not made:
                 made = min(count - done, _WIDE_SWEEPS)
                 sweep(*self._rules, self.values, self._spare, rest.rows(0, made))

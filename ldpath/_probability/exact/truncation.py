@@ -67,6 +67,8 @@ class Truncation:
             self._error_per_leak = experience.error_per_leak
         self._solve(*self._first_that_fits(choices))
         while self._error > self._tolerance and (insist or not self._rounds[-1].misses_target):
+            if self._rounds[-1].answer.error > max(self._error / 2, SERIES_SHARE * self._tolerance):
+                raise OutOfReach("rounding limits the iteration on so large and slow a chain")
             self._solve(*self._first_that_fits(self._next_caps()))
 
     def experience(self) -> Experience:

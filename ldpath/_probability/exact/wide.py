@@ -40,6 +40,20 @@ class Wide(NamedTuple):
         powers = np.floor(logs / _LOG_2) + 1
         return cls(np.exp(logs - powers * _LOG_2), powers.astype(np.int64))
 
+    @classmethod
+    def of(cls, values: Vector) -> "Wide":
+        """These numbers, which are above 0."""
+        mantissas, powers = np.frexp(values)
+        return cls(mantissas, powers.astype(np.int64))
+
+    def copy(self) -> "Wide":
+        return Wide(self.mantissas.copy(), self.powers.copy())
+
+    def greatest_ratio(self, other: "Wide", part: slice) -> float:
+        """The greatest of these numbers over the other's, within the part, where none is 0."""
+        shifts = np.clip(self.powers[part] - other.powers[part], -_RANGE, _RANGE).astype(np.int32)
+        return float(np.ldexp(self.mantissas[part] / other.mantissas[part], shifts).max())
+
     def rows(self, first: int, last: int) -> "Wide":
         """A view of some of the rows."""
         return Wide(self.mantissas[first:last], self.powers[first:last])
@@ -56,7 +70,8 @@ def _power_of_two(power: int) -> float:
 
 
 @compiled(inner=True)
-def _tidied(mantissa: float, power: int) -> tuple[float, int]:
+def tidied(mantissa: float, power: int) -> tuple[float, int]:
+    """The same number, with a mantissa between 1/2 and 1."""
     if mantissa == 0.0 or power < NOUGHT // 2:
         return 0.0, NOUGHT
     bits = np.float64(mantissa).view(np.int64)
@@ -65,7 +80,7 @@ def _tidied(mantissa: float, power: int) -> tuple[float, int]:
 
 
 @compiled(inner=True)
-def _added(first: float, first_power: int, second: float, second_power: int) -> tuple[float, int]:
+def added(first: float, first_power: int, second: float, second_power: int) -> tuple[float, int]:
     power = max(first_power, second_power)
     return first * _power_of_two(first_power - power) + second * _power_of_two(second_power - power), power
 
@@ -98,12 +113,12 @@ def sweep(
                     before[i] * weights.mantissas[code],
                     before_powers[i] + weights.powers[code],
                 )
-                total, power = _added(total, power, term, term_power)
+                total, power = added(total, power, term, term_power)
                 move += 1
             total *= gains[j]
             if kept[j]:
-                total, power = _added(total, power, kept[j] * before[j], before_powers[j])
-            after[j], after_powers[j] = _tidied(total, power)
+                total, power = added(total, power, kept[j] * before[j], before_powers[j])
+            after[j], after_powers[j] = tidied(total, power)
         for j in range(record.mantissas.shape[1]):
             record.mantissas[step, j], record.powers[step, j] = after[j], after_powers[j]
         before, before_powers, after, after_powers = after, after_powers, before, before_powers
@@ -121,8 +136,10 @@ def plain_sweeps(
     values: Wide,
     record: Wide,
     scratch: Vector,
-) -> int:
-    """As `sweep`, in plain floats, which are several times quicker. Returns how many sweeps were made.
+) -> tuple[int, float]:
+    """As `sweep`, in plain floats, which are several times quicker.
+
+    Returns how many sweeps were made and, if all were, the greatest relative change in the last.
 
     Each node keeps its power of two, which goes into the moves' weights, and only mantissas change. The
     sweeps stop when a mantissa nears the end of its range. If one passes it, or a node at 0 would gain, no
@@ -137,29 +154,31 @@ def plain_sweeps(
         before[j], keeps[j] = (mantissas[j], kept[j]) if mantissas[j] else (1.0, 1.0)
         while move < ends[j]:
             i, code = sources[np.uint64(move)], codes[np.uint64(move)]
-            factor, power = _tidied(gains[j] * weights.mantissas[code], weights.powers[code] + powers[i])
+            factor, power = tidied(gains[j] * weights.mantissas[code], weights.powers[code] + powers[i])
             shift = power - powers[j] if factor else -_NEGLIGIBLE
             if shift > _RANGE:
-                return 0
+                return 0, math.inf
             factors[move] = factor * _power_of_two(shift) if shift > -_NEGLIGIBLE else 0.0
             move += 1
-    made, least, most = 0, 1.0, 1.0
+    made, least, most, change = 0, 1.0, 1.0, 0.0
     while made < len(record.mantissas) and max(most, 1 / least) < _power_of_two(_RANGE // 2):
-        first = np.uint64(0)
+        first, is_last = np.uint64(0), made + 1 == len(record.mantissas)
         for j in range(count):
             total, last = keeps[j] * before[j], np.uint64(ends[j])
             while first < last:
                 total += factors[first] * before[sources[first]]
                 first += np.uint64(1)
+            if is_last:
+                change = max(change, abs(total - before[j]) / total)
             after[j], least, most = total, min(least, total), max(most, total)
         for j in range(record.mantissas.shape[1]):
-            record.mantissas[made, j], record.powers[made, j] = _tidied(after[j], powers[j])
+            record.mantissas[made, j], record.powers[made, j] = tidied(after[j], powers[j])
         before, after, made = after, before, made + 1
     if not max(most, 1 / least) < _power_of_two(_RANGE):
-        return 0
+        return 0, math.inf
     for j in range(count):
-        mantissas[j], powers[j] = _tidied(before[j], powers[j])
-    return made
+        mantissas[j], powers[j] = tidied(before[j], powers[j])
+    return made, change if made == len(record.mantissas) else math.inf
 
 
 @compiled
@@ -170,7 +189,7 @@ def add_moves(
     mantissas, powers = matrix
     for move in range(len(rows)):
         i, j, code = place[rows[move]], place[columns[move]], codes[move]
-        mantissas[i, j], powers[i, j] = _added(
+        mantissas[i, j], powers[i, j] = added(
             mantissas[i, j], powers[i, j], weights.mantissas[code], weights.powers[code]
         )
 
@@ -182,7 +201,7 @@ def add_block(matrix: Wide, places: Indices, block: Wide) -> None:
     for row in range(len(places)):
         for column in range(len(places)):
             i, j = places[row], places[column]
-            mantissas[i, j], powers[i, j] = _added(
+            mantissas[i, j], powers[i, j] = added(
                 mantissas[i, j], powers[i, j], block.mantissas[row, column], block.powers[row, column]
             )
 
@@ -199,17 +218,17 @@ def bypass(matrix: Wide, first: int, last: int, rewards: int) -> None:
         row, row_powers = matrix.mantissas[i], matrix.powers[i]
         for k in range(first, min(i, last)):
             if row[k]:
-                factor, factor_power = _tidied(row[k], row_powers[k])
+                factor, factor_power = tidied(row[k], row_powers[k])
                 # Loops over slices, counted from 0, are the ones that the compiler vectorises.
                 onward, onward_powers = matrix.mantissas[k][k + 1 :], matrix.powers[k][k + 1 :]
                 rest, rest_powers = row[k + 1 :], row_powers[k + 1 :]
                 for j in range(len(rest)):
-                    rest[j], rest_powers[j] = _added(
+                    rest[j], rest_powers[j] = added(
                         rest[j], rest_powers[j], factor * onward[j], factor_power + onward_powers[j]
                     )
         if i < last:
             pivot, power = 0.0, NOUGHT
             for j in range(i + 1, size - rewards):
-                pivot, power = _added(pivot, power, row[j], row_powers[j])
+                pivot, power = added(pivot, power, row[j], row_powers[j])
             for j in range(i + 1, size):
-                row[j], row_powers[j] = _tidied(row[j] / pivot, row_powers[j] - power)
+                row[j], row_powers[j] = tidied(row[j] / pivot, row_powers[j] - power)

@@ -35,9 +35,10 @@ def test_iteration_brackets_elimination(model, scale, tolerance):
     event = scaled_event(ld.Problem(model, ld.Event(total=1)), scale)
     space = JumpSpace(event, kind_of(model).system(ld.Event(total=1)))
     chain = space.chain(space.first_caps)
-    logs, error = Iteration(chain, tolerance).run(math.inf, Budget())
-    assert error <= tolerance
-    assert -1e-11 <= Elimination(chain).solve(Budget())[HIT] - logs[HIT] <= error + 1e-11
+    iteration = Iteration(chain, tolerance, Budget())
+    assert iteration.run(math.inf)
+    logs, error = iteration.found
+    assert abs(Elimination(chain).solve(Budget())[HIT] - logs[HIT]) <= error + 1e-12
 
 
 @pytest.mark.parametrize(
