@@ -1,8 +1,8 @@
 """Where a chain too wide to eliminate ends, and what it earns on the way, by iteration with a proved error.
 
-The mean times x spent in the states balance each state's flows: x A = b, where A⁻¹ has no negative entry. Each
-cycle corrects a guess y block by block (aggregation.py), and then makes some Gauss–Seidel sweeps. If the last
-of them changed no entry by more than a share δ, then no state is out of balance by more than δ times its flow.
+The mean times x spent in the states balance each state's flows: x A = b, where A⁻¹ has no negative entry.
+Each cycle corrects a guess y block by block (aggregation.py), and then makes some Gauss–Seidel sweeps. If the
+last changed no entry by more than a share δ, no state is out of balance by more than δ times its flow.
 
 What that does to y is found by solving once more, with each state left for good at a share ε of its rate.
 That gives u, out of balance by a share ρ < ε, so (x − u) A is at least ε − ρ times u's flows. With R the
@@ -31,7 +31,7 @@ _USUAL_SWEEPS = 400
 _PATIENCE = 4
 """After this many cycles with no gain the sweeps are doubled, since with enough of them it must converge."""
 _ROUNDING, _NOISE = 2e-16, 1e-13
-"""An imbalance is never taken as under the first, and once under the second it is left if it stops falling."""
+"""An imbalance is never taken as under the first. Under the second, it is left once it stops falling."""
 _FIRST_AIM = 1e-3
 """The imbalance to reach first, over the tolerance. The error is about that times the jumps in a path."""
 _LEAVING = 100.0

@@ -42,7 +42,7 @@ class JumpSpace(Space):
             reach = self.last_threshold + int(np.abs(self._table.jumps[:, : event.queues]).max(initial=0))
             far = with_margin(reach * (event.queues if on_total(event) else 1))
             self.first_caps = [max(cap, far) for cap in self.first_caps]
-        self.first_caps = self._shared(self.first_caps)
+        self.first_caps = self.in_force(self.first_caps)
         for _, *twins in () if on_total(event) else self._groups:
             for queue in twins:
                 self.leaky[queue] = False
@@ -55,7 +55,7 @@ class JumpSpace(Space):
         if on_total(self.event):
             points = math.comb(caps[0] + queues, queues)
         else:
-            points = math.prod(cap + 1 for cap in self._shared(caps))
+            points = math.prod(cap + 1 for cap in self.in_force(caps))
         states = points * math.prod(len(mode.values) for mode in self._system.modes)
         return states, states * len(self._system.moves)
 
@@ -113,11 +113,11 @@ class JumpSpace(Space):
             ends_when_empty=event.timing == Timing.BUSY_PERIOD,
             queues=event.queues,
             on_total=on_total(event),
-            caps=np.array([min(cap, HIGHEST_CAP) for cap in self._shared(caps)], np.int64),
+            caps=np.array([min(cap, HIGHEST_CAP) for cap in self.in_force(caps)], np.int64),
             twins=twins if self._groups else twins[:0],
         )
 
-    def _shared(self, caps: Sequence[int]) -> list[int]:
+    def in_force(self, caps: Sequence[int]) -> list[int]:
         """The caps, with identical queues at the highest of theirs. Only the first of them then leaks."""
         shared = list(caps)
         for group in () if on_total(self.event) else self._groups:

@@ -61,8 +61,8 @@ class ExactMethod:
 
     def caps(self, scale: float) -> list[int]:
         """The caps at which `at` stopped, or the first ones if it has not succeeded at this scale."""
-        first, known = self._space(scale).first_caps, self._experience.get(scale)
-        return [cap + more for cap, more in zip(first, known.margins, strict=True)] if known else first
+        space, known = self._space(scale), self._experience.get(scale)
+        return space.in_force(known.caps_in(space) if known else space.first_caps)
 
     def _settled(self, scale: float, budget: Budget) -> Exact:
         space = self._space(scale)

@@ -34,6 +34,10 @@ class Space(ABC):
     def chain(self, caps: Sequence[int]) -> Chain:
         """The chain within the caps."""
 
+    def in_force(self, caps: Sequence[int]) -> list[int]:
+        """The caps that a chain really has when it is asked for these."""
+        return list(caps)
+
     def reachable_chain(self, caps: Sequence[int]) -> Chain:
         """The part of the chain that the start leads to. Raises `TooLarge`."""
         if reason := too_many(*self.size(caps)):

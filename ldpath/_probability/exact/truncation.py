@@ -45,6 +45,9 @@ class Experience:
     error_per_leak: float | None
     """In a steady state whose leaks were all seen to fall, the error over the leak."""
 
+    def caps_in(self, space: Space) -> list[int]:
+        return [cap + more for cap, more in zip(space.first_caps, self.margins, strict=True)]
+
 
 class Truncation:
     """The chains solved so far at one scale, each with higher caps than the one before."""
@@ -63,7 +66,7 @@ class Truncation:
         """Solve chains until one will do or, unless we `insist`, misses the target. Raises `OutOfReach`."""
         choices = [self.space.first_caps]
         if experience:
-            choices.insert(0, [cap + more for cap, more in zip(choices[0], experience.margins, strict=True)])
+            choices.insert(0, experience.caps_in(self.space))
             self._error_per_leak = experience.error_per_leak
         self._solve(*self._first_that_fits(choices))
         while self._error > self._tolerance and (insist or not self._rounds[-1].misses_target):
