@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _STILL = 1e-12
 """A speed under this share of the fastest stream's is rounding."""
+_BALANCED = 1e-9
+"""The same for a mixture, which a linear program finds to a tenth of this."""
 
 
 class Drift(NamedTuple):
@@ -68,14 +70,18 @@ def _staying(region: Region, walls: tuple[int, ...]) -> Shares | None:
     if max(counts, default=1) == 1:
         errors = np.concatenate([across[~equal].sum(axis=1), np.abs(vanishing.sum(axis=1))])
         return [[1.0]] * len(counts) if (errors <= _STILL).all() else None
+    # A deep chain's equations determine its law, and rounding would make them seem to have no solution. So
+    # they may be broken, at a price.
+    options, broken = sum(counts), sparse.eye_array(vanishing.shape[0])
+    sums = sparse.csr_array(np.repeat(np.eye(len(counts)), counts, axis=1))
     found = linprog(
-        np.zeros(sum(counts)),
-        A_ub=across[~equal],
+        np.arange(options + 2 * broken.shape[0]) >= options,
+        A_ub=np.pad(across[~equal], ((0, 0), (0, 2 * broken.shape[0]))),
         b_ub=np.zeros((~equal).sum()),
-        A_eq=sparse.vstack([vanishing, sparse.csr_array(np.repeat(np.eye(len(counts)), counts, axis=1))]),
-        b_eq=np.concatenate([np.zeros(vanishing.shape[0]), np.ones(len(counts))]),
-        options={"primal_feasibility_tolerance": 1e-10},
+        A_eq=sparse.block_array([[vanishing, broken, -broken], [sums, None, None]]),
+        b_eq=np.concatenate([np.zeros(broken.shape[0]), np.ones(len(counts))]),
+        options={"primal_feasibility_tolerance": _BALANCED / 10},
     )
-    if found.status != 0:
+    if found.status != 0 or found.fun > _BALANCED:
         return None
-    return [part.tolist() for part in np.split(found.x.clip(0), np.cumsum(counts)[:-1])]
+    return [part.tolist() for part in np.split(found.x[:options].clip(0), np.cumsum(counts)[:-1])]

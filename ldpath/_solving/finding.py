@@ -26,7 +26,7 @@ class PricedPath:
     @property
     def upper(self) -> float:
         """The true exponent is at most this."""
-        return math.inf if self.runs is None else sum(run.cost for run in self.runs) + self.path.error
+        return math.inf if self.runs is None else float(sum(run.cost for run in self.runs) + self.path.error)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from .._search.tolerances import LAST_EFFORT
 from .._system.event import Timing
 from .bracket import Bracket
 from .finding import Finding, Report
-from .resting import RestingPlace, resting_places, true_fluid
+from .resting import RestingPlace, places_at_empty, resting_places, true_fluid
 from .result import Trajectory
 from .steady import from_place, steady_finding
 from .verdict import require_an_answer, trajectory_of
@@ -92,11 +92,9 @@ def _from_start(regions: MarkovRegions) -> Bracket:
 
 
 def _places(problem: Problem) -> list[RestingPlace] | None:
-    """Where paths begin, if not at the event's start: in a steady state that may lie away from empty."""
+    """Where paths begin, if the event is stationary."""
     kind = _kind(problem)
     if kind.timing(problem.event) != Timing.STATIONARY:
         return None
-    regions = _geometry(problem)
-    if kind.stability(problem.event).finding == "drains" and not regions.system.modes:
-        return None
-    return resting_places(regions)
+    drains = kind.stability(problem.event).finding == "drains"
+    return (places_at_empty if drains else resting_places)(_geometry(problem))

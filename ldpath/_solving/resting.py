@@ -16,7 +16,7 @@ from .._geometry.path import PathSegment
 from .._geometry.polyhedra import Vector
 from .._search.fluid import followed
 from .._search.graph import RegionGraph
-from .tolerances import SETTLING_TURNS
+from .tolerances import SAME_SHARE, SETTLING_TURNS
 
 Paths = TypeVar("Paths", bound=Iterable[list[PathSegment]])
 
@@ -45,49 +45,66 @@ def resting_places(regions: MarkovRegions) -> list[RestingPlace]:
     goal, insides = regions.goal(), regions.faces.patterns.arrangement.insides
 
     def from_each_face(space: RegionGraph) -> list[list[PathSegment]]:
-        return [
-            _fluid(space, replace(goal, start=insides[f.cell], start_modes=f.modes))
-            for f in regions.faces.all
-        ]
+        starts = (
+            replace(goal, start=insides[face.cell], start_modes=face.modes) for face in regions.faces.all
+        )
+        return [_fluid(space, start) for start in starts]
 
     places: dict[frozenset[Face], RestingPlace] = {}
     for path in true_fluid(regions, from_each_face):
-        _require_bounded(path, regions)
-        late = path[len(path) // 2 :] if len(path) == SETTLING_TURNS else []
         last = RestingPlace(path[-1].end, _face_at_rest(regions, path[-1]))
-        cycle = frozenset(regions.face_of(segment.region) for segment in late)
-        if not cycle or not _spirals_in(regions, late):
-            places.setdefault(cycle or frozenset([last.face]), last)
+        turns = _cycle(path) or (path[len(path) // 2 :] if len(path) == SETTLING_TURNS else [])
+        _require_bounded(regions, path, turns)
+        if len(path) < SETTLING_TURNS or not _spirals_in(regions, turns):
+            faces = frozenset(regions.face_of(segment.region) for segment in turns) or frozenset([last.face])
+            places.setdefault(faces, last)
     return list(places.values())
 
 
+def places_at_empty(regions: MarkovRegions) -> list[RestingPlace]:
+    """Where a system that drains comes to rest: empty, in each class of modes that lasts there."""
+    insides = regions.faces.patterns.arrangement.insides
+    lasting = (face for face in regions.faces.all if face.exits == face.modes)
+    return [RestingPlace(insides[face.cell], face) for face in lasting if not insides[face.cell].any()]
+
+
 def _fluid(space: RegionGraph, goal: Goal) -> list[PathSegment]:
-    """Up to the first line that never ends."""
+    """Until it rests, closes a cycle, or is on a line that never ends."""
     space.aim(goal)
     path = []
     for segment in islice(followed(space, None), SETTLING_TURNS):
         path.append(segment)
-        if _is_endless(segment):
+        if _is_endless(segment) or _cycle(path):
             break
     return path
+
+
+def _cycle(path: list[PathSegment]) -> list[PathSegment]:
+    """The last segments, if they lead back to where an earlier one in the same region ended."""
+    last = path[-1]
+    slack = SAME_SHARE * np.abs(last.end - last.start).max()
+    for k in reversed(range(len(path) - 1)):
+        if path[k].region is last.region and np.abs(path[k].end - last.end).max() <= slack:
+            return path[k + 1 :]
+    return []
 
 
 def _is_endless(segment: PathSegment) -> bool:
     step = segment.end - segment.start
     return (
         bool(step.any())
-        and segment.region.shape.clip(segment.end, step, 1e-9 * np.abs(step).max())[1] == math.inf
+        and segment.region.shape.clip(segment.end, step, SAME_SHARE * np.abs(step).max())[1] == math.inf
     )
 
 
-def _require_bounded(path: list[PathSegment], regions: MarkovRegions) -> None:
+def _require_bounded(regions: MarkovRegions, path: list[PathSegment], turns: list[PathSegment]) -> None:
     arrangement, last = regions.faces.patterns.arrangement, path[-1]
-    heights = np.array([segment.end for segment in path])
     if _is_endless(last):
         growing = last.end > last.start
-    elif len(path) == SETTLING_TURNS:
-        earlier, later = (half.max(axis=0) for half in np.array_split(heights[len(path) // 2 :], 2))
-        growing = later > 2 * np.maximum(earlier, arrangement.extent)
+    elif turns:
+        heights = np.array([segment.end for segment in path])
+        earlier, later = (half.max(axis=0) for half in np.array_split(heights, 2))
+        growing = (later > 2 * np.maximum(earlier, arrangement.extent)) & (len(path) == SETTLING_TURNS)
     else:
         # With no drift in a region that has no end, the chain wanders off as a random walk does.
         rays = arrangement.spans[_face_at_rest(regions, last).cell] & ~arrangement.is_vertex
