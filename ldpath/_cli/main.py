@@ -20,6 +20,7 @@ COMMANDS = {
     "refute": "Search for a counterexample to a claim.",
     "probability": "Compute the probability of the event at a given scale.",
     "size": "Find the least scale that keeps the probability under a target.",
+    "export": "Write the Markov chain for PRISM or Storm.",
     "plot": "Draw a saved result.",
     "examples": "List the bundled problems, or print one.",
 }

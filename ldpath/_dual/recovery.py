@@ -115,7 +115,7 @@ def _is_balanced(segment: PathSegment, slack: float) -> bool:
         for j, coefficient in usage.flow.gain:
             net[j] += (count := usage.share * usage.rate * segment.duration * coefficient)
             gross += abs(count)
-    return max(map(abs, net.values())) <= slack + STILL * gross
+    return max(map(abs, net.values()), default=0.0) <= slack + STILL * gross
 
 
 def _short_of_poles(segment: PathSegment) -> float:
