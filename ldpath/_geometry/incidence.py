@@ -62,6 +62,7 @@ class Incidence:
         self.entrances = lru_cache(_REMEMBERED)(self._entrances)
         self.exits = lru_cache(_REMEMBERED)(self._exits)
         self.components = lru_cache(_REMEMBERED)(self._components)
+        self.classes = lru_cache(_REMEMBERED)(self._classes)
         self.envelope = lru_cache(_REMEMBERED)(self._envelope)
         self.way = lru_cache(_REMEMBERED)(self._way)
 
@@ -94,6 +95,10 @@ class Incidence:
     def _components(self, mask: Mask) -> list[Mask]:
         """The parts that no edge joins, in either direction."""
         return sorted(map(mask_of, nx.weakly_connected_components(self._graph.subgraph(members(mask)))))
+
+    def _classes(self, mask: Mask) -> nx.DiGraph:
+        """The parts in which every region leads to every other, as NetworkX's condensation."""
+        return nx.condensation(nx.DiGraph(self._graph.subgraph(members(mask))))
 
     def _envelope(self, mask: Mask) -> int | None:
         """The smallest region that holds all of these."""

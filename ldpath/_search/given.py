@@ -7,7 +7,6 @@ import numpy as np
 from .._base.errors import ComputationError
 from .._dual.family import Family
 from .._dual.program import Program
-from .._dual.recession import is_impossible
 from .._dual.solve import solve_dual
 from .._geometry.goal import Goal
 from .._geometry.polyhedra import Polyhedron, Vector
@@ -45,11 +44,7 @@ def _straight_cost(region: Region, move: Vector, duration: float, slack: float) 
         move = move - np.linalg.lstsq(normals[equal], normals[equal] @ move, rcond=None)[0]
     end = Polyhedron.point(move)
     program = Program(Family(((region.piece,),), (end,), 0), Goal(np.zeros(len(move)), (end,), time=duration))
-    solution = solve_dual(program)
-    if not solution.solved:
-        if is_impossible(program):
-            return math.inf
-        solution = solve_dual(program, 1e9 * max(solution.bound, program.cost_unit))
-    if not solution.solved:
+    solution = solve_dual(program, prove=True)
+    if not solution.solved and solution.bound < math.inf:
         raise ComputationError(f"the cost of the part of the path in {region.name} could not be computed")
     return solution.bound

@@ -14,21 +14,27 @@ from .._geometry.path import PathSegment
 from .._geometry.polyhedra import Polyhedron, Vector
 from .._geometry.regions import Region
 from .._geometry.splitting import AtCorner, GraphNode, Split
+from .._geometry.subsolution import Subsolution
 from .._geometry.tiling import tiling_of
-from .space import SearchSpace
-from .tolerances import MOST_WALKS, USED
+from .space import RaisedFloor, SearchSpace
+from .subsolution import Refinement
+from .tolerances import EASY_SEARCH, FEW_REGIONS, MOST_WALKS, USED
 from .visits import Visit, blame, visits_of
 from .walks import Walks, around
 
 
 class RegionGraph(SearchSpace[GraphNode]):
-    """Regions that tile the states a path may use, joined where a path may pass from one to another."""
+    """Regions that tile the states a path may use, joined where a path may pass from one to another.
+
+    Unless it is `piecewise`, every bound is that of a node's own family, and none that of a subsolution.
+    """
 
     def __init__(self, regions: Sequence[Region], *, piecewise: bool = True) -> None:
         self.regions = tuple(regions)
         self.splits: dict[GraphNode, Split] = {}
         """How each node was split. With a search's leaves, this is its proof."""
-        self._piecewise = piecewise
+        if piecewise:
+            self.floors_after = EASY_SEARCH if len(regions) <= FEW_REGIONS else 0
         self._numbers = {region: i for i, region in enumerate(regions)}
         self._tiling = tiling_of(regions)
         self._graph = self._tiling.graph
@@ -37,6 +43,13 @@ class RegionGraph(SearchSpace[GraphNode]):
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
         self._walks = Walks(self.regions, self._tiling, goal)
+        self._refinements: dict[GraphNode, Refinement] = {}
+
+    @property
+    def subsolutions(self) -> dict[GraphNode, Subsolution]:
+        """Those that the search has made, by the root whose paths each bounds."""
+        made = {root: refinement.subsolution() for root, refinement in self._refinements.items()}
+        return {root: subsolution for root, subsolution in made.items() if subsolution}
 
     def layout(self) -> Hashable:
         return self._graph, self._walks.starts, self._walks.ends, self.goal.may_stop
@@ -75,6 +88,36 @@ class RegionGraph(SearchSpace[GraphNode]):
         visits = self._visits(node, relaxed)
         touches = splitting.touches(graph, node, self.goal.may_stop)
         return max(touches, key=lambda touch: blame(touch, visits[touch.stage], graph), default=None)
+
+    def floor(self, node: GraphNode) -> float:
+        return max(
+            (one.bound for root, one in self._refinements.items() if _is_under(node, root)), default=0.0
+        )
+
+    def raise_floor(self, nodes: Iterable[GraphNode], cutoff: float, gap: float) -> RaisedFloor | None:
+        if not self._refinements:
+            for root in self.roots():
+                self._refinements[root] = Refinement(self.regions, self._tiling, root, self.goal)
+        wanted = {root for node in nodes for root in self._refinements if _is_under(node, root)}
+        for root, refinement in sorted(self._refinements.items(), key=lambda item: item[1].bound):
+            if root in wanted and refinement.bound < cutoff and refinement.advance(cutoff):
+                return RaisedFloor(refinement.bound, self._traced(root, refinement.traces(gap)))
+        return None
+
+    def _traced(self, root: GraphNode, traces: Iterable[list[int]]) -> Iterator[Topology]:
+        (stage,), (start, _), target = root
+        for regions in filter(None, traces):
+            stops = [(start.bit_length() - 1, 0), *((region, stage) for region in regions)]
+            # A trace that has lost its way has gaps, which a walk must bridge.
+            walk = self._walks.completed(regions, target) or self._walks.completed(
+                self._walks.through(stops), target
+            )
+            if walk:
+                yield self._topology(walk, target)
+
+    def guesses(self) -> Iterable[Topology]:
+        """On a large graph the first bound takes a while, and a short time limit should still get a path."""
+        return islice(self.topologies(), len(self.regions) > FEW_REGIONS)
 
     def rounded(self, node: GraphNode, relaxed: Solution) -> Iterator[Topology]:
         graph, visits = self._graph, self._visits(node, relaxed)
@@ -162,3 +205,7 @@ class RegionGraph(SearchSpace[GraphNode]):
             stages = enumerate(map(self._moving, node.stages))
             self._visited = relaxed, [visits_of(relaxed, k, regions, self._tiling) for k, regions in stages]
         return self._visited[1]
+
+
+def _is_under(node: GraphNode, root: GraphNode) -> bool:
+    return (node.corners[0], node.target) == (root.corners[0], root.target)

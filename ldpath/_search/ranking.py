@@ -1,7 +1,6 @@
 """The cheapest distinct topologies."""
 
 import math
-import time
 from itertools import chain, islice
 
 from .._base import clock
@@ -14,7 +13,7 @@ from .search import Search
 from .tolerances import MOST_MET, SAME_COST
 
 
-def rank(search: Search, count: int, stop_at: float = math.inf) -> list[Path]:
+def rank(search: Search, count: int) -> list[Path]:
     """The best path of a finished search, and after it the best among the space's short topologies.
 
     Two paths are the same topology if they spend their time in the same regions, in the same order. At the
@@ -34,7 +33,7 @@ def rank(search: Search, count: int, stop_at: float = math.inf) -> list[Path]:
     if search.best:
         keep(polish(search.best, space, search.follow))
     for topology in dict.fromkeys(chain(islice(search.tried, MOST_MET), space.topologies())):
-        if clock.expired() or time.monotonic() > stop_at:
+        if clock.expired():
             break
         costs = sorted(path.cost for path in found.values())
         cutoff = costs[count - 1] if len(costs) >= count else math.inf

@@ -6,15 +6,13 @@ whose paths are real, and unless its bound then meets the best cost the node is 
 
 import heapq
 import math
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
-from itertools import chain, count, islice
+from itertools import count, islice
 from typing import Generic, NamedTuple
 
 from .._base import clock
 from .._dual.family import Topology
-from .._dual.recession import is_impossible
 from .._dual.recovery import solve_topology
 from .._dual.solution import Solution
 from .._dual.solve import bound_from, solve_dual
@@ -22,9 +20,8 @@ from .._geometry.path import Path
 from .._geometry.polyhedra import Vector
 from . import tolerances
 from .fluid import free_path
-from .lookahead import best_split
 from .space import Node, NodeT, SearchSpace
-from .tolerances import OPTIMAL_GAP as OPTIMAL_GAP
+from .tolerances import OPTIMAL_GAP
 
 Leaves = dict[Node, Vector | None]
 """Nodes that cover all paths, each with the dual variables that proved its bound."""
@@ -34,6 +31,8 @@ class _Open(NamedTuple, Generic[NodeT]):
     """A node that may hold a cheaper path. It has its parent's bound until it is `relaxed`."""
 
     bound: float
+    own_bound: float
+    """Without the floor, which many nodes share."""
     order: int
     node: NodeT
     relaxed: Solution | None
@@ -45,10 +44,8 @@ class Search(Generic[NodeT]):
     It keeps to the limit of `clock`, and is content once its bound is within the share `gap` of its cost.
     """
 
-    def __init__(
-        self, space: SearchSpace[NodeT], stop_at: float = math.inf, *, gap: float = OPTIMAL_GAP
-    ) -> None:
-        self.space, self._goal, self._gap, self._stop_at = space, space.goal, gap, stop_at
+    def __init__(self, space: SearchSpace[NodeT], *, gap: float = OPTIMAL_GAP) -> None:
+        self.space, self._goal, self._gap = space, space.goal, gap
         self.best: Path | None = None
         self.programs = 0
         self.leaves: dict[NodeT, Vector | None] = {}
@@ -56,11 +53,9 @@ class Search(Generic[NodeT]):
         """The bound of each topology that was solved, and its path if that was under the cutoff."""
         self._open: list[_Open[NodeT]] = []
         self._order = count()
-        self._closed_bound = math.inf
-        self._has_run = self._tried_fluid = False
-        self._next_spare, self._next_near = tolerances.FIRST_SPARE, tolerances.DRAGGING
-        self._varied: Path | None = None
-        self._near: Iterator[Topology] = iter(())
+        self._closed: dict[NodeT, float] = {}
+        self._has_run = self._tried_fluid = self._floors_are_final = False
+        self._next_spare = tolerances.FIRST_SPARE
 
     @property
     def bound(self) -> float:
@@ -68,7 +63,7 @@ class Search(Generic[NodeT]):
         if not self._has_run:
             return 0.0
         cost = self.best.cost if self.best else math.inf
-        return min(cost, self._closed_bound, self._open[0].bound if self._open else math.inf)
+        return min([cost, *self._closed.values(), *(one.bound for one in self._open[:1])])
 
     @property
     def _cutoff(self) -> float:
@@ -95,18 +90,13 @@ class Search(Generic[NodeT]):
 
         `report` is called after each step, and stops the search by returning True.
         """
-        with clock.limited(self._stop_at - time.monotonic()):
-            self._run(leaves, report)
-
-    def _run(
-        self, leaves: dict[NodeT, Vector | None] | None, report: Callable[["Search[NodeT]"], object] | None
-    ) -> None:
         self._has_run = True
         if (target := self.space.target_at_start()) is not None:
             self.best = Path((), target)
             return
-        for topology in self.space.guesses() if self.best is None else ():
-            self.offer(topology)
+        with suppress(clock.TimeUp):
+            for topology in self.space.guesses() if self.best is None else ():
+                self.offer(topology)
         for node, variables in (leaves or dict.fromkeys(self.space.roots())).items():
             self._recall(node, variables)
         spares = islice(self.space.topologies(), tolerances.MOST_SPARES)
@@ -114,12 +104,12 @@ class Search(Generic[NodeT]):
             while self._open and self._open[0].bound < self._cutoff:
                 with self._allowed_time():
                     clock.check()
-                    self._step()
-                    self._try_spares(spares)
-                    self._try_near()
+                    if not self._raise_floor():
+                        self._step()
+                self._try_spares(spares)
                 if report and report(self):
                     break
-        self.leaves |= {one.node: _variables(one.relaxed) for one in self._open}
+        self.leaves |= {one.node: one.relaxed.variables if one.relaxed else None for one in self._open}
         if not self.best or self.best.hurried or self.best.cost < tolerances.TINY_COST * self.best.nothing:
             with clock.overtime(tolerances.GRACE):
                 self._try_fluid()
@@ -158,9 +148,9 @@ class Search(Generic[NodeT]):
         first = heapq.heappop(self._open)
         try:
             if first.relaxed is None:
-                self._relax(first.node, first.bound)
+                self._relax(first.node, first.own_bound)
             else:
-                self._branch(first.node, first.bound, first.relaxed)
+                self._branch(first.node, first.own_bound, first.relaxed)
         except clock.TimeUp:
             heapq.heappush(self._open, first)
             raise
@@ -173,15 +163,24 @@ class Search(Generic[NodeT]):
             if topology := next(spares, None):
                 self.offer(topology)
 
-    def _try_near(self) -> None:
-        """Rounding may miss the best path until the search is nearly over, so vary the one in hand."""
-        if self.programs >= self._next_near:
-            self._next_near = self.programs + tolerances.NEAR_EVERY
-            if topology := next(self._near, None):
-                self.offer(topology)
-            elif self.best and self.best is not self._varied:
-                self._varied = self.best
-                self._near = (near for near in self.space.near(self.best) if near not in self.tried)
+    def _raise_floor(self) -> bool:
+        """Bound many nodes at once, if the space can, and try the paths that this suggests."""
+        if self._floors_are_final or self.programs < self.space.floors_after:
+            return False
+        nodes = [one.node for one in self._open if one.bound < self._cutoff]
+        if (raised := self.space.raise_floor(nodes, self._cutoff, self._gap)) is None:
+            self._floors_are_final = True
+            return False
+        self.programs += 1
+        self._open = sorted(self._opened(one.node, one.own_bound, one.relaxed) for one in self._open)
+        self._closed = {node: max(bound, self.space.floor(node)) for node, bound in self._closed.items()}
+        if not raised.bound:
+            self._try_fluid()
+        for topology in raised.topologies:
+            if self._open[0].bound >= self._cutoff:
+                break
+            self.offer(topology)
+        return True
 
     def _try_fluid(self) -> None:
         """An event that is not rare costs exactly 0, which a solver only approaches."""
@@ -194,45 +193,36 @@ class Search(Generic[NodeT]):
         """Close the node at once if the variables of a like problem's proof still suffice."""
         if variables is not None and not clock.expired():
             family = self.space.family(node)
-            if not isinstance(family, Topology):
-                program = self.space.program(family)
-                fits = len(variables) == program.structure.shape.variables
-                if fits and (bound := bound_from(program, variables)) >= self._cutoff:
-                    return self._close(node, bound, variables)
-        return self._push([node], 0.0)
+            bound = 0.0 if isinstance(family, Topology) else bound_from(self.space.program(family), variables)
+            if bound >= self._cutoff:
+                return self._close(node, bound, variables)
+        return self._push(node, 0.0)
 
-    def _push(self, nodes: Iterable[NodeT], bound: float) -> None:
-        for node in nodes:
-            heapq.heappush(self._open, _Open(bound, next(self._order), node, None))
+    def _opened(self, node: NodeT, bound: float, relaxed: Solution | None) -> _Open[NodeT]:
+        """Among equal bounds a node that is solved goes first, the latest before the others."""
+        order = -next(self._order) if relaxed else next(self._order)
+        return _Open(max(bound, self.space.floor(node)), bound, order, node, relaxed)
+
+    def _push(self, node: NodeT, bound: float, relaxed: Solution | None = None) -> None:
+        heapq.heappush(self._open, self._opened(node, bound, relaxed))
 
     def _close(self, node: NodeT, bound: float, variables: Vector | None = None) -> None:
-        self._closed_bound = min(self._closed_bound, bound)
+        self._closed[node] = max(bound, self.space.floor(node))
         self.leaves[node] = variables
 
-    def _relax(self, node: NodeT, bound: float) -> None:
-        relaxed = self._relaxed(node)
-        if isinstance(relaxed, Topology):
-            return self._close(node, max(bound, self.offer(relaxed, prove=True)))
-        return self._admit(node, bound, relaxed)
-
-    def _relaxed(self, node: NodeT) -> Solution | Topology:
-        """The node's program, solved coarsely. A node of one topology is given as that topology instead."""
+    def _relax(self, node: NodeT, inherited: float) -> None:
         if isinstance(family := self.space.family(node), Topology):
-            return family
+            return self._close(node, max(inherited, self.offer(family, prove=True)))
         self.programs += 1
-        return solve_dual(self.space.program(family), self._cutoff, precise=False)
-
-    def _admit(self, node: NodeT, bound: float, relaxed: Solution) -> None:
-        gain, bound = relaxed.bound - bound, max(bound, relaxed.bound)
+        relaxed = solve_dual(self.space.program(family), self._cutoff, precise=False, prove=not self.best)
+        gain, bound = relaxed.bound - inherited, max(inherited, relaxed.bound)
         if bound >= self._cutoff:
-            return self._close(node, bound, _variables(relaxed))
+            return self._close(node, bound, relaxed.variables)
         if self.best is None or gain > tolerances.STALL * (self._cutoff - bound):
             node = self.space.advanced(node)
-        return heapq.heappush(self._open, _Open(bound, -next(self._order), node, relaxed))
+        return self._push(node, bound, relaxed)
 
     def _branch(self, node: NodeT, bound: float, relaxed: Solution) -> None:
-        if relaxed.capped and is_impossible(relaxed.program):
-            return self._close(node, math.inf)
         cutoff = self._cutoff
         for topology in self.space.rounded(node, relaxed) if relaxed.solved else ():
             self.offer(topology)
@@ -245,31 +235,11 @@ class Search(Generic[NodeT]):
             bound = max(bound, relaxed.bound)
         children = None if bound >= self._cutoff else self.space.branch(node, relaxed)
         if children is None:
-            return self._close(node, bound, _variables(relaxed))
-        others = iter(self.space.other_splits(node, relaxed) if self.best and relaxed.solved else ())
-        if (second := next(others, None)) is None:
-            return self._push(children, bound)
-        return self._look_ahead(chain([list(children), second], others), bound)
-
-    def _look_ahead(self, splits: Iterable[Sequence[NodeT]], bound: float) -> None:
-        solved: dict[NodeT, Solution] = {}
-
-        def gain(part: NodeT) -> float:
-            if clock.expired() or isinstance(relaxed := self._relaxed(part), Topology):
-                return 0.0
-            solved[part] = relaxed
-            return (relaxed.bound - bound) / (self._cutoff - bound)
-
-        for part in best_split(splits, gain):
-            if part in solved:
-                self._admit(part, bound, solved[part])
-            else:
-                self._push([part], bound)
+            return self._close(node, bound, relaxed.variables)
+        for child in children:
+            self._push(child, bound)
+        return None
 
 
 def _worst_cost(path: Path) -> float:
     return path.cost + path.error
-
-
-def _variables(relaxed: Solution | None) -> Vector | None:
-    return relaxed.iterate.z if relaxed else None

@@ -1,15 +1,16 @@
 """What a search needs to know of a model: how its paths are covered, split and named."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Generic, TypeVar
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Generic, NamedTuple, TypeVar
 
 from .._dual.family import Family, Topology
 from .._dual.program import Program
 from .._dual.solution import Solution
 from .._geometry.drift import Drift
 from .._geometry.goal import Goal
-from .._geometry.path import Path, PathSegment
+from .._geometry.path import PathSegment
 from .._geometry.polyhedra import Vector
 from .._geometry.regions import Region
 
@@ -18,12 +19,21 @@ Node = Hashable
 NodeT = TypeVar("NodeT", bound=Node)
 
 
+class RaisedFloor(NamedTuple):
+    """A bound on many nodes at once, and topologies whose paths may come near it."""
+
+    bound: float
+    topologies: Iterable[Topology]
+
+
 class SearchSpace(ABC, Generic[NodeT]):
     """The paths to one goal, organised for branch and bound."""
 
     goal: Goal
     states_tell_regions = True
     """False where a path has phases that its state does not show."""
+    floors_after = math.inf
+    """The programs after which `raise_floor` is worth its cost."""
 
     def aim(self, goal: Goal) -> None:
         """Called once, before anything else."""
@@ -61,9 +71,16 @@ class SearchSpace(ABC, Generic[NodeT]):
         """The same node, now that its bound is known to lie clearly above its parent's."""
         return node
 
-    def other_splits(self, node: NodeT, relaxed: Solution) -> Iterable[Sequence[NodeT]]:
-        """What `branch` could have given instead, for the search to try if that gains little."""
-        return ()
+    def floor(self, node: NodeT) -> float:
+        """A bound on the node's paths that is known without relaxing it."""
+        return 0.0
+
+    def raise_floor(self, nodes: Iterable[NodeT], cutoff: float, gap: float) -> RaisedFloor | None:
+        """Work on the lowest floor of these nodes, and suggest paths that may come within `gap` of it.
+
+        None if no floor under the `cutoff` can be raised.
+        """
+        return None
 
     # Paths to try
 
@@ -73,10 +90,6 @@ class SearchSpace(ABC, Generic[NodeT]):
 
     def rounded(self, node: NodeT, relaxed: Solution) -> Iterable[Topology]:
         """Topologies that resemble the node's relaxed path."""
-        return ()
-
-    def near(self, path: Path) -> Iterable[Topology]:
-        """Topologies that differ a little from that of the path."""
         return ()
 
     @abstractmethod

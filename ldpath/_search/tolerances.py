@@ -41,19 +41,13 @@ FIRST_SPARE = 8
 """The programs after which a search that still has no path begins to try short topologies."""
 MOST_SPARES = 200
 """How many of those it tries. Beyond them, rounding is the better use of the time."""
-SPARE_EVERY, NEAR_EVERY = 10, 3
-"""A long search solves one short topology, and one variation of its path, in this many programs."""
+SPARE_EVERY = 10
+"""A long search solves one short topology in this many programs, which costs it a tenth of its time."""
 
 # Choosing a split
 
 STALL = 5e-4
 """A split that closes less than this share of the gap has gained nothing."""
-NO_GAIN = 1e-4
-"""The least gain that a part is credited with, so that the others still count in a product of gains."""
-GOOD_SPLIT = 0.01
-"""A split whose gains have this product is taken without trying others: two parts that close a tenth each."""
-HEAD_START = 5.0
-"""A space's first choice of split often pays only a few splits later, so another must be this much better."""
 USED = 1e-4
 """A region with less than this share of a relaxed path's time and motion is not part of it. A coarse solve
 leaves about a hundredth of that in regions that it does not use."""
@@ -61,9 +55,10 @@ leaves about a hundredth of that in regions that it does not use."""
 # Listing topologies
 
 LONGEST_WALK = 7
-"""Regions in a listed topology. With two queues no cheapest path of JSQ has more."""
+"""Regions in a listed topology. Longer ones are many, and mostly add segments of no length."""
 MOST_WALKS = 400
-"""Walks are listed length by length while there are no more than this many, at about 10 ms each."""
+"""The walks that are listed, the shortest first, at about 10 ms each. For JSQ's Theorem 4 that is every walk
+of up to six regions."""
 MOST_MET = 150
 """The topologies met by a search that are ranked beside the walks. It meets the promising ones first."""
 SAME_COST = 1e-7
@@ -98,3 +93,37 @@ FREE_TURNS = 200
 """The turns, and two more for each queue, within which the search looks for a path that costs nothing."""
 ALONG_FACE = 1e-9
 """A given line this close to a face, relative to its size, runs along it. Users type about ten digits."""
+
+# Subsolutions
+
+FEW_REGIONS, EASY_SEARCH = 8, 12
+"""With so few regions, most searches are over within so many small programs, and need no subsolution."""
+MOST_EXTRA_FLOWS = 20_000
+"""What cutting regions into cells may add to a program. So many flows take about a second to build."""
+MOST_ROUNDS = 25
+"""Rounds of refinement for one root, before branching takes over."""
+PATIENCE, PROGRESS = 3, 0.2
+"""Refinement goes on while so many rounds close this share of the gap. One may only move a mixture."""
+NEW_GENERATORS = 6
+"""Added in a round: two for each of the few cells in which a path spends its time."""
+SLIVER = 1e-2
+"""A new generator this close to a face goes on it. Thinner cells make the program ill-conditioned."""
+NO_WEIGHT = 1e-13
+"""A weight under this share of the largest is the rounding of a small inverse matrix."""
+NO_MOTION = 1e-6
+"""A cell that moves a relaxed path by less than this share of its size is not used: the solver's noise."""
+TRACE_NOISE = 1e-5
+"""A weight under this share of a traced path's distance from the start is noise too."""
+STRAYING = 1e-3
+"""A motion that misfits a trace by a larger share is not the flow at that point, only the nearest one."""
+LONGEST_TRACE = 400
+"""Steps in a trace: one for each cell that a path crosses, in each turn of a spiral."""
+
+# Spirals
+
+LONGEST_SPIRAL = 128
+"""Segments in a spiral. At four a turn, they close the gap if each turn is under 0.65 of the last."""
+SHRINKING = 0.98
+"""Turns that shrink by less than this ratio are a repeated cycle, not a spiral."""
+SAME_RATIO = 0.2
+"""The share by which a spiral's ratios may differ. Its first and last turns are bent to fit its ends."""

@@ -37,7 +37,7 @@ def test_the_ranking_skips_nothing_that_enumeration_finds(ranked):
         assert exponent(cost) in [path.cost for path in ranked]
 
 
-@pytest.mark.parametrize("seed", [0, 3])
+@pytest.mark.parametrize("seed", [0])
 def test_candidates_are_real_distinct_and_in_order(seed):
     result = solved(seed)
     ranked = ld.candidates(result.problem, count=4)

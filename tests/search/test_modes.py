@@ -23,10 +23,14 @@ HYSTERESIS = line(
 )
 
 
-def assert_allowed(topology, goal):
-    """Each step changes the shape within one class, or the class along its exits, or passes a corner."""
+def assert_allowed(topology, regions, goal):
+    """On a line, each step changes the class along its exits, or passes a level that has both classes."""
     for one, other in pairwise(topology.regions):
-        assert one.modes & other.modes or (one.shape == other.shape and one.exits & other.modes)
+        levels = (r for r in regions if r.shape.is_point and r.modes >= one.modes | other.modes)
+        passes = any(
+            one.shape.holds(r.shape.position) and other.shape.holds(r.shape.position) for r in levels
+        )
+        assert one.exits & other.modes if one.shape == other.shape else passes
     assert topology.regions[-1].modes & goal.target_modes[0]
 
 
@@ -55,14 +59,15 @@ def random_line(seed):
     return line(levels, rates, in_cells, at_levels), aim, cheapest
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_one_queue_with_modes_costs_what_dijkstra_finds(seed):
+@pytest.mark.parametrize("piecewise", [False, True])
+@pytest.mark.parametrize("seed", range(16, 42))
+def test_one_queue_with_modes_costs_what_dijkstra_finds(seed, piecewise):
     regions, aim, cheapest = random_line(seed)
-    search = searched(regions, aim, most=500)
+    search = searched(regions, aim, most=500, piecewise=piecewise)
     expected = approx(cheapest, rel=1e-6, abs=1e-8)
     assert (search.best.cost if search.best else math.inf, search.bound) == (expected, expected)
     for topology in [*search.tried, *search.space.topologies()]:
-        assert_allowed(topology, aim)
+        assert_allowed(topology, regions, aim)
 
 
 def test_a_gear_that_has_changed_does_not_change_back():

@@ -10,7 +10,6 @@ from ldpath._base import clock
 from ldpath._dual.recovery import solve_topology
 from ldpath._models.kind import kind_of
 from ldpath._search.graph import RegionGraph
-from ldpath._search.lookahead import best_split
 from ldpath._search.search import Search
 from ldpath._search.spaces import search_space
 from tests.search.shared import aimed
@@ -59,17 +58,3 @@ def test_a_looser_gap_takes_fewer_programs():
     tight.run()
     assert 0.1 * loose.best.cost <= loose.bound <= tight.bound
     assert loose.programs < tight.programs
-
-
-def test_looking_ahead_keeps_the_first_split_unless_another_is_clearly_better():
-    gains = {"idle": 0.0, "slight": 2e-4, "fair": 0.3, "closed": 7.0}
-    assert best_split([["idle"], ["slight"]], gains.get) == ["idle"]
-    assert best_split([["idle"], ["idle", "closed"], ["fair", "closed"], ["closed"]], gains.get) == [
-        "fair",
-        "closed",
-    ]
-
-
-def test_looking_ahead_keeps_a_first_split_that_leaves_one_part():
-    gains = {"idle": 0.0, "fair": 0.3, "closed": 7.0}
-    assert best_split([["idle", "closed"], ["fair", "closed"]], gains.get) == ["idle", "closed"]

@@ -62,12 +62,12 @@ def goal(start, target, **more):
     return Goal(np.array(start, float), (target,), **more)
 
 
-def searched(regions, goal, most=math.inf, **options):
+def searched(regions, goal, most=math.inf, piecewise=True, **options):
     def stop_if_long(search):
         assert search.programs < most
 
-    space = RegionGraph(regions, **options)
+    space = RegionGraph(regions, piecewise=piecewise)
     space.aim(goal)
-    search = Search(space)
+    search = Search(space, **options)
     search.run(report=stop_if_long)
     return search

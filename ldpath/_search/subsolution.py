@@ -1,0 +1,134 @@
+"""Bounds all the paths of a root at once, by a subsolution whose cells are refined where it is not tight.
+
+The relaxed path of `heights` cheats by mixing: it reaches two generators separately, and then moves on as if
+it were between them. So the points at which it enters and leaves each cell become new generators.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._dual.solution import Solution
+from .._dual.solve import solve_dual
+from .._geometry import splitting
+from .._geometry.goal import Goal
+from .._geometry.polyhedra import Vector
+from .._geometry.regions import Region
+from .._geometry.splitting import GraphNode
+from .._geometry.subsolution import Subsolution
+from .._geometry.tiling import Tiling, tiling_of
+from .._geometry.triangulation import Triangulation, triangulate
+from . import tolerances
+from .heights import HeightProgram
+from .tracing import Motion, traced
+from .walks import Walks
+
+
+class Refinement:
+    """The subsolutions of one root, each on finer cells than the last."""
+
+    def __init__(self, regions: Sequence[Region], tiling: Tiling, root: GraphNode, goal: Goal) -> None:
+        self._regions, self._tiling, self._root, self._goal = regions, tiling, root, goal
+        self.bounds: list[float] = []
+        """The best so far, after each round."""
+        self._best: tuple[HeightProgram, Solution] | None = None
+        self._last: tuple[HeightProgram, Solution] | None = None
+        self._is_spent = False
+
+    @property
+    def bound(self) -> float:
+        """No path of the root costs less."""
+        return self.bounds[-1] if self.bounds else 0.0
+
+    def advance(self, cutoff: float) -> bool:
+        """Solve one more round, unless none is likely to bring the bound to the `cutoff`."""
+        cells = None if self._is_spent else self._next_cells(cutoff)
+        if cells is None or self._is_too_large(cells):
+            self._is_spent = True
+            return False
+        heights = HeightProgram(self._regions, self._tiling.graph, cells, self._root, self._goal)
+        self._last = _, solution = heights, solve_dual(heights.program(), cutoff)
+        if solution.bound >= self.bound:
+            self._best = self._last
+        self.bounds.append(max(self.bound, solution.bound))
+        return True
+
+    def traces(self, gap: float) -> Iterator[list[int]]:
+        """The regions of paths that follow the last round's flow, as far back as the share `gap` of them."""
+        if self._last and self._last[1].solved:
+            heights, solution = self._last
+            end, motions = heights.end(solution), heights.motions(solution)
+            for rationed in (False, True):
+                yield traced(heights.start, end, motions, gap * heights.level, rationed=rationed)
+
+    def subsolution(self) -> Subsolution | None:
+        """The one that gives the bound."""
+        return self._best and self._best[0].subsolution(self._best[1])
+
+    def _is_too_large(self, cells: Triangulation) -> bool:
+        """The search would solve a program with each region once in any case."""
+        flows = [len(region.piece.flows) + 1 for region in self._regions]
+        return sum(flows[cell.region] for cell in cells.cells) > sum(flows) + tolerances.MOST_EXTRA_FLOWS
+
+    def _next_cells(self, cutoff: float) -> Triangulation | None:
+        if self._last is None:
+            return self._first_cells()
+        heights, solution = self._last
+        patience, bounds = tolerances.PATIENCE, self.bounds
+        gap = min(cutoff, 2 * bounds[-1]) - bounds[-1]
+        has_stalled = (
+            len(bounds) > patience and bounds[-1] - bounds[-1 - patience] <= tolerances.PROGRESS * gap
+        )
+        if has_stalled or len(bounds) == tolerances.MOST_ROUNDS or not solution.solved:
+            return None
+        cells = heights.triangulation
+        for region, point in _mixtures(heights, heights.motions(solution)):
+            cells = cells.with_point(point, region, tolerances.SLIVER)
+        return None if cells is heights.triangulation else cells
+
+    def _first_cells(self) -> Triangulation | None:
+        """Cells with the start and the target at their corners, so that no mixture can stand in for either.
+
+        If all regions are cones at the start, W may as well scale as they do, and needs no further vertex.
+        """
+        cells = triangulate(self._tiling)
+        if cells is None or self._is_too_large(cells):
+            return None
+        goal, (starts, ends) = self._goal, self._root.corners
+        cells = cells.with_point(np.append(goal.start, 1.0), starts.bit_length() - 1)
+        target, vertices = goal.targets[self._root.target], np.flatnonzero(cells.points[:, -1])
+        if not target.is_point:
+            return cells.cut(target) if len(vertices) > 1 else cells
+        point = np.append(target.position, 1.0)
+        if len(vertices) == 1:
+            point -= cells.points[vertices[0]]
+        return cells.with_point(point, ends.bit_length() - 1) if point.any() else cells
+
+
+def _mixtures(heights: HeightProgram, motions: Sequence[Motion]) -> list[tuple[int, Vector]]:
+    """The points that the largest motions take from their cells, and give to them, each with its region."""
+    found = []
+    for region, weights, amounts in motions:
+        for part in (amounts.clip(0.0), (-amounts).clip(0.0)):
+            parts = np.sort(part)[::-1]
+            if region is not None and parts[1:].sum() > tolerances.SLIVER * np.abs(amounts).max():
+                found.append((parts[1:].sum(), region, part @ heights.points[weights]))
+    found.sort(key=lambda one: -one[0])
+    return [(region, point) for _, region, point in found[: tolerances.NEW_GENERATORS]]
+
+
+def subsolutions(regions: Sequence[Region], goal: Goal, rounds: int = 1) -> list[Subsolution] | None:
+    """One for each target and class of starting modes, on cells refined in up to `rounds` rounds.
+
+    None if the cells would be too many. A target that no walk reaches has none.
+    """
+    tiling = tiling_of(regions)
+    walks, found = Walks(regions, tiling, goal), []
+    for root in splitting.roots(tiling.graph, walks.starts, walks.ends):
+        refinement = Refinement(regions, tiling, root, goal)
+        while len(refinement.bounds) < rounds and refinement.advance(np.inf):
+            pass
+        if (subsolution := refinement.subsolution()) is None:
+            return None
+        found.append(subsolution)
+    return found
