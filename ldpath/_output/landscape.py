@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,11 @@ from .._geometry.phases import Phases
 from .._geometry.polyhedra import Polyhedron, Vector
 from .._geometry.regions import Region
 from .._models.kind import kind_of
+from .._models.markov import MarkovKind
 from .._problem.problem import Problem
 from .._search.fluid import fluid_segments
+from .._search.graph import RegionGraph
+from .._search.space import SearchSpace
 from .._search.spaces import search_space
 from . import tolerances
 from .records import PathRecord
@@ -51,10 +55,14 @@ def survey(path: PathRecord) -> Landscape:
     """The surroundings of a path. A model with hidden coordinates or with phases shows its target alone."""
     problem, top = path.problem, window(path)
     regions = _regions(problem)
-    drifts = list(_open_drifts(problem, regions, top))
-    for region, ends in list(_lines(regions, top).items())[:_MOST_REGIONS_WITH_DRIFTS]:
-        drifts += _sliding_drifts(problem, region, ends, top)
-    fluid = _fluid(problem, path.corners[0]) if regions and path.cost > 0 else []
+    with clock.limited(_SECONDS):
+        space = _fluid_space(problem) if regions else None
+        fluid = _fluid(space, path.corners[0]) if path.cost > 0 else []
+        # Where the modes fall into classes, a place has several drifts, and none is drawn.
+        single = regions if len({region.modes for region in regions}) == 1 else []
+        drifts = list(_open_drifts(space, single, top))
+        for region, ends in list(_lines(single, top).items())[:_MOST_REGIONS_WITH_DRIFTS]:
+            drifts += _sliding_drifts(space, region, ends, top)
     corners = np.array([path.corners[0], *(segment.end for segment in fluid)])
     moves = (np.ptp(corners, axis=0) > tolerances.SAME * top).any()
     return Landscape(top, *outlines(problem, top), drifts, corners if moves else None)
@@ -121,7 +129,9 @@ def _cut(polygon: list[Vector], normal: Vector, bound: float) -> list[Vector]:
     return kept
 
 
-def _open_drifts(problem: Problem, regions: list[Region], top: Vector) -> Iterator[tuple[Vector, Vector]]:
+def _open_drifts(
+    space: SearchSpace[Any] | None, regions: list[Region], top: Vector
+) -> Iterator[tuple[Vector, Vector]]:
     """The most likely velocity on a grid of places, in the open regions."""
     steps = np.arange(_ARROW_SPACING, 1, _ARROW_SPACING)
     grid = np.array([top * (x, y) for x in steps for y in steps])
@@ -129,13 +139,15 @@ def _open_drifts(problem: Problem, regions: list[Region], top: Vector) -> Iterat
         normals, bounds, _ = region.shape.arrays
         clearance = _ARROW_CLEARANCE * np.linalg.norm(normals * top, axis=1)
         places = grid[(grid @ normals.T <= bounds - clearance).all(axis=1)]
-        if len(places) and (velocity := _drift(problem, region, places[0])) is not None:
+        if len(places) and (velocity := _drift(space, region, places[0])) is not None:
             yield from ((place, velocity) for place in places)
 
 
-def _sliding_drifts(problem: Problem, line: Region, ends: Vector, top: Vector) -> list[tuple[Vector, Vector]]:
+def _sliding_drifts(
+    space: SearchSpace[Any] | None, line: Region, ends: Vector, top: Vector
+) -> list[tuple[Vector, Vector]]:
     """The drift along a line, if the most likely behaviour stays on it."""
-    velocity = _drift(problem, line, ends.mean(axis=0))
+    velocity = _drift(space, line, ends.mean(axis=0))
     if velocity is None:
         return []
     near, far = sorted(ends, key=sum)
@@ -143,19 +155,36 @@ def _sliding_drifts(problem: Problem, line: Region, ends: Vector, top: Vector) -
     return [(near + share * (far - near), velocity) for share in np.arange(step, 1 - step / 4, step)]
 
 
-def _drift(problem: Problem, region: Region, place: Vector) -> Vector | None:
+def _drift(space: SearchSpace[Any] | None, region: Region, place: Vector) -> Vector | None:
     """The most likely velocity at a place, if that keeps to the region."""
-    fluid = _fluid(problem, place)
-    if not fluid or fluid[0].region.name != region.name:
+    fluid = _fluid(space, place)
+    if not fluid or not region.shape.holds((fluid[0].start + fluid[0].end) / 2):
         return None
     return (fluid[0].end - fluid[0].start) / fluid[0].duration
 
 
-def _fluid(problem: Problem, start: Vector) -> list[PathSegment]:
-    """The most likely behaviour."""
-    with suppress(ComputationError, ProblemError), clock.limited(_SECONDS):
-        space = search_space(problem.model, problem.event)
-        goal = kind_of(problem.model).goal(problem.event)
-        space.aim(replace(goal, start=np.maximum(start, 0.0), time=None, deadline=None))
-        return fluid_segments(space, None)
+def _fluid(space: SearchSpace[Any] | None, start: Vector) -> list[PathSegment]:
+    """The most likely behaviour from a state."""
+    if space is not None:
+        with suppress(ComputationError):
+            space.aim(replace(space.goal, start=np.maximum(start, 0.0), time=None, deadline=None))
+            return fluid_segments(space, None)
     return []
+
+
+def _fluid_space(problem: Problem) -> SearchSpace[Any] | None:
+    """A space that has the true drifts. The usual behaviour pays no heed to what the event is to avoid."""
+    kind = kind_of(problem.model)
+    with suppress(ComputationError, ProblemError):
+        event = problem.replace({"event.avoid": None}).event
+        if isinstance(kind, MarkovKind) and not kind.has_exact_costs(event):
+            geometry = kind.geometry(event)
+            for face in geometry.faces.all:
+                if face.shape.freedom:
+                    geometry.deepen_fully(face)
+            space: SearchSpace[Any] = RegionGraph(geometry.all())
+        else:
+            space = search_space(problem.model, event)
+        space.aim(kind.goal(event))
+        return space
+    return None

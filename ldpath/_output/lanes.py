@@ -1,6 +1,7 @@
-"""What drives a path: a lane for each stream and each mode, with a bar that shows how far it is tilted.
+"""What drives a path: a lane for each stream and each mode, whose dotted line stands for the usual figure.
 
-A lane's dotted line stands for the usual figure, so that streams of any size share one picture.
+A stream's bar shows how far it is tilted, so that streams of any size share one picture. A mode's bar fills
+its share of the lane.
 """
 
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._geometry.polyhedra import Vector
 from . import tolerances
 from .records import PathRecord, corner_times
 from .streams import TiltedFigure, most_tilted, stream_rates, telling_shares
@@ -20,6 +22,9 @@ from .words import number, percent
 _MOST_STREAMS, _MOST_MODES = 12, 4
 _TALLEST_BAR, _ROOMY_BAR = 0.46, 0.32
 """Lanes are 1 apart. A roomy bar holds its figure inside."""
+_LEAST_SEEN = 0.02
+"""Segments shorter than this share of the longest can hardly be seen, and do not set the bars' scale."""
+_USUAL: dict[str, Any] = {"color": MUTED, "linewidth": 0.9, "linestyle": (0, (1, 2))}
 _NO_QUEUE, _MODE = "#555555", "#7B3294"
 
 
@@ -30,13 +35,23 @@ def lane_count(path: PathRecord) -> int:
 def draw_lanes(ax: Axes, path: PathRecord, *, numbered: bool = True) -> None:
     """A stream that belongs to one queue has that queue's colour."""
     streams, modes = _lanes(path)
-    lanes = [(one, _colour(one.name, path), lambda rate: number(rate, 3)) for one in streams]
-    lanes += [(one, _MODE, percent) for one in modes]
-    strongest = max((np.abs(_tilts(one)).max() for one, _, _ in lanes), default=0.0)
+    knots = corner_times(path)
+    seen = np.flatnonzero(np.diff(knots) >= _LEAST_SEEN * np.diff(knots).max(initial=0.0)).tolist()
+    strongest = max((np.abs(_tilts(one.during(seen))).max(initial=0.0) for one in streams), default=0.0)
     stretch = _TALLEST_BAR / strongest if strongest > tolerances.SAME else 0.0
-    for place, (figure, colour, written) in enumerate(lanes):
-        _draw_lane(ax, path, figure, -place, stretch, colour, written)
-    ax.set_yticks(-np.arange(len(lanes)), [literal(one.name, 24) for one, _, _ in lanes])
+    for place, stream in enumerate(streams):
+        heights = np.clip(stretch * _tilts(stream), -_TALLEST_BAR, _TALLEST_BAR)
+        _draw_bars(ax, knots, stream.name, -place, heights, _colour(stream.name, path))
+        ax.plot(knots[[0, -1]], [-place, -place], **_USUAL)
+        _write_figures(ax, knots, stream, seen, -place, heights, lambda rate: number(rate, 3))
+    for place, share in enumerate(modes, len(streams)):
+        tilted, usual = (2 * _TALLEST_BAR * np.array(one, dtype=float) for one in (share.tilted, share.usual))
+        floor = -place - _TALLEST_BAR
+        _draw_bars(ax, knots, share.name, floor, np.nan_to_num(tilted), _MODE)
+        ax.plot(np.repeat(knots, 2)[1:-1], floor + np.repeat(usual, 2), **_USUAL)
+        _write_figures(ax, knots, share, seen, floor, np.full(len(tilted), 2 * _TALLEST_BAR), percent)
+    lanes = [*streams, *modes]
+    ax.set_yticks(-np.arange(len(lanes)), [literal(one.name, 24) for one in lanes])
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(0.45 - max(len(lanes), 1), 0.55)
     omitted = sum(not one.is_part for one in stream_rates(path)) - len(streams)
@@ -61,34 +76,36 @@ def _colour(stream: str, path: PathRecord) -> Any:
     return owners[min(owners)] if owners else _NO_QUEUE
 
 
-def _tilts(figure: TiltedFigure) -> Any:
+def _tilts(figure: TiltedFigure) -> Vector:
     """From −1 to 1 in each segment. A doubled figure and a halved one are equally far from 0."""
     tilted, usual = (np.array(values, dtype=float) for values in (figure.tilted, figure.usual))
     with np.errstate(invalid="ignore"):
         return np.nan_to_num((tilted - usual) / (np.abs(tilted) + np.abs(usual)))
 
 
-def _draw_lane(
+def _draw_bars(ax: Axes, knots: Vector, name: str, base: float, heights: Vector, colour: Any) -> None:
+    ax.stairs(base + heights, knots, baseline=base, fill=True, color=colour, alpha=0.5, label=literal(name))
+
+
+def _write_figures(
     ax: Axes,
-    path: PathRecord,
+    knots: Vector,
     figure: TiltedFigure,
+    seen: list[int],
     base: float,
-    stretch: float,
-    colour: Any,
+    heights: Vector,
     written: Callable[[float], str],
 ) -> None:
-    knots, heights = corner_times(path), stretch * _tilts(figure)
-    ax.stairs(
-        base + heights, knots, baseline=base, fill=True, color=colour, alpha=0.5, label=literal(figure.name)
-    )
-    ax.plot(knots[[0, -1]], [base, base], color=MUTED, linewidth=0.9, linestyle=(0, (1, 2)))
-    steady = figure.steady_usual
+    """The figure wherever there is room for it, and the usual one at the end of the lane."""
+    steady = figure.during(seen).steady_usual
 
     def label(i: int) -> str:
         tilted, usual = figure.tilted[i], figure.usual[i]
         if tilted is None:
             return ""
-        return written(tilted) + (f" ({written(usual)})" if steady is None and usual is not None else "")
+        if usual is None or steady is not None or written(usual) == written(tilted):
+            return written(tilted)
+        return f"{written(tilted)} ({written(usual)})"
 
     for text, run in groupby(range(len(heights)), key=label):
         positions = list(run)
@@ -102,5 +119,5 @@ def _draw_lane(
                 ax.text(
                     middle, base + (0.03 if side == "bottom" else -0.05), text, ha="center", va=side, size=8
                 )
-    words = "usual in brackets" if steady is None else f"usually {written(steady)}"
-    ax.text(1.01, base, words, transform=ax.get_yaxis_transform(), va="center", color=MUTED, size=8.5)
+    words = "(usual varies)" if steady is None else f"usually {written(steady)}"
+    ax.text(1.01, round(base), words, transform=ax.get_yaxis_transform(), va="center", color=MUTED, size=8.5)

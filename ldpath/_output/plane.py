@@ -18,8 +18,8 @@ from .words import starts_at_rest
 _PATH, _TARGET, _DRIFT = PALETTE[0], PALETTE[1], "#B4B4B4"
 _ARROW = 0.06
 """The length of a drift's arrow, as a share of the window."""
-_ALL_NUMBERED = 8
-"""In a longer path, such as a spiral, only the segments with room for an arrow get their number."""
+_MOST_NUMBERED = 8
+"""Of a longer path, such as a spiral, only the longest segments get an arrow and their number."""
 
 
 def draw_plane(ax: Axes, path: PathRecord, *, legend_below: bool) -> None:
@@ -61,11 +61,15 @@ def draw_path(ax: Axes, path: PathRecord, corners: Vector, top: Vector) -> None:
         label = "path"
         if isinstance(path, ResultRecord):
             label = "most likely path" if path.status == Status.OPTIMAL else "best path found"
-        ax.plot(*corners.T, color=_PATH, linewidth=2.4, marker="o", markersize=4, zorder=3, label=label)
+        width, marker = (1.3, "") if len(path.segments) > _MOST_NUMBERED else (2.4, "o")
+        ax.plot(*corners.T, color=_PATH, linewidth=width, marker=marker, markersize=4, zorder=3, label=label)
+    longest = np.argsort(np.linalg.norm(np.diff(corners / top, axis=0), axis=1))[-_MOST_NUMBERED:] + 1
     label = "where the system rests" if starts_at_rest(path) else "start"
     ax.plot(*corners[0], "o", color=INK, markerfacecolor="white", markersize=8, zorder=6, label=label)
     trace, marks = _trace(corners / top), list(corners / top)
     for number, (start, end) in enumerate(pairwise(corners / top), 1):
+        if number not in longest:
+            continue
         length = float(np.linalg.norm(end - start))
         along = (end - start) / length if length > tolerances.NOISE else np.array([1.0, 0.0])
         middle = _clearest(
@@ -76,7 +80,7 @@ def draw_path(ax: Axes, path: PathRecord, corners: Vector, top: Vector) -> None:
             ax.annotate(
                 "", tuple((middle + 0.02 * along) * top), tuple(middle * top), arrowprops=head, zorder=3
             )
-        if len(path.segments) > 1 and (len(path.segments) <= _ALL_NUMBERED or length > _ARROW):
+        if len(path.segments) > 1:
             across = np.array([-along[1], along[0]])
             beside = [
                 middle + 0.04 * (side * across + slide * along) for slide in (0, 1, -1, 2) for side in (1, -1)

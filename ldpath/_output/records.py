@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.errors import ProblemError
 from .._models.kind import kind_of
 from .._problem.problem import Problem
+from .targets import scaled_event
 from .tolerances import NOISE
 
 
@@ -98,7 +99,7 @@ class PathRecord:
     def corners(self) -> NDArray[np.float64]:
         """The start and the end of each segment, one row each. A path with no segment is its start."""
         if not self.segments:
-            return kind_of(self.problem.model).goal(self.problem.event).start[None, : len(self.coordinates)]
+            return self._start()[None, : len(self.coordinates)]
         return np.array([self.segments[0].start, *(segment.end for segment in self.segments)])
 
     def at(self, times: ArrayLike) -> NDArray[np.float64]:
@@ -116,6 +117,9 @@ class PathRecord:
             raise ProblemError(reason, "times", times)
         knots = corner_times(self)
         return np.stack([np.interp(when, knots, column) for column in self.corners.T], axis=-1)
+
+    def _start(self) -> NDArray[np.float64]:
+        return scaled_event(self.problem).start
 
 
 @dataclass(frozen=True, repr=False)
@@ -135,6 +139,9 @@ class ResultRecord(PathRecord):
     def gap(self) -> float:
         """By what share of `exponent` the true value might be lower."""
         return 0.0 if self.exponent == self.lower_bound else 1 - self.lower_bound / self.exponent
+
+    def _start(self) -> NDArray[np.float64]:
+        return np.array(getattr(self.details, "resting_point", super()._start()))
 
 
 def corner_times(path: PathRecord) -> NDArray[np.float64]:

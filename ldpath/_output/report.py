@@ -125,6 +125,8 @@ def _proved(result: ResultRecord) -> str:
     if math.isinf(upper):
         return f"the true exponent is at least {lower}, and may be larger: no upper bound is known"
     bracket = f"the true exponent lies between {lower} and {number(upper, 7)}"
+    if result.status == Status.OPTIMAL and number(upper, 7) == lower:
+        return "the lower and upper bounds on the true exponent agree in every digit shown"
     if result.status == Status.OPTIMAL:
         return f"{bracket}, which agree to 0.1%"
     return (

@@ -1,7 +1,6 @@
 """A path's segments as tables: where each runs, what the streams do, and where the modes spend their time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
 
 from . import tolerances
 from .blocks import Block, Grid, Paragraph
@@ -12,7 +11,8 @@ from .words import number, percent, state
 MOST_ROWS = 20
 _MOST_SEGMENTS, _SEGMENTS_OF_A_LONG_PATH = 16, 8
 """A longer path is a spiral, whose turns repeat one another on ever smaller scales."""
-_MOST_ABREAST = 8
+_MOST_ABREAST, _MOST_ABREAST_WITH_USUAL = 8, 5
+"""Columns that fit in a terminal's line."""
 _MOST_SENTENCES = 4
 
 
@@ -25,7 +25,7 @@ def segment_tables(path: PathRecord) -> Iterator[Block]:
 
 def story_of_modes(path: PathRecord) -> Iterator[Paragraph]:
     """Sentences for the modes that stray furthest, each about the dearest segment in which it does."""
-    sentences = []
+    told: dict[int, list[str]] = {}
     for share in most_tilted(telling_shares(path), _MOST_SENTENCES):
         notable = [
             (path.segments[i].cost, i, tilted, usual)
@@ -34,31 +34,30 @@ def story_of_modes(path: PathRecord) -> Iterator[Paragraph]:
         ]
         if notable:
             _, i, tilted, usual = max(notable)
-            where = f"In segment {i + 1}" if len(path.segments) > 1 else "Along the path"
-            sentences.append(
-                f"{where}, {share.name} {percent(tilted)} of the time, usually {percent(usual)}."
+            subject = share.name + " for" * share.name[-1].isdecimal()
+            told.setdefault(i, []).append(
+                f"{subject} {percent(tilted)} of the time, usually {percent(usual)}"
             )
-    if sentences:
-        yield Paragraph(" ".join(sentences))
+    for i, clauses in sorted(told.items()):
+        where = f"In segment {i + 1}" if len(path.segments) > 1 else "Along the path"
+        yield Paragraph(f"{where}, {'; '.join(clauses)}.")
 
 
-def _shown(path: PathRecord) -> list[int]:
-    """The positions of the segments that get a row: all, or else those with the most cost and time."""
-    positions = range(len(path.segments))
-    if len(positions) <= _MOST_SEGMENTS:
-        return list(positions)
+def _shown(path: PathRecord) -> range:
+    """The positions of the segments that get a row: all, or else the stretch with the most cost and time."""
+    count, length = len(path.segments), _SEGMENTS_OF_A_LONG_PATH
+    if count <= _MOST_SEGMENTS:
+        return range(count)
     cost, duration = path.cost or 1.0, path.duration
     weights = [segment.cost / cost + segment.duration / duration for segment in path.segments]
-    return sorted(sorted(positions, key=lambda i: -weights[i])[:_SEGMENTS_OF_A_LONG_PATH])
+    first = max(range(count - length + 1), key=lambda i: sum(weights[i : i + length]))
+    return range(first, first + length)
 
 
-def _segments(path: PathRecord, shown: Sequence[int]) -> Grid:
-    runs: list[list[int]] = []
-    for is_shown, run in groupby(range(len(path.segments)), key=lambda i: i in shown):
-        positions = list(run)
-        runs += [[i] for i in positions] if is_shown else [positions]
+def _segments(path: PathRecord, shown: range) -> Grid:
+    stretches = [range(shown.start), *(range(i, i + 1) for i in shown), range(shown.stop, len(path.segments))]
     rows = []
-    for positions in runs:
+    for positions in filter(None, stretches):
         segments = [path.segments[i] for i in positions]
         first, last, cost = segments[0], segments[-1], sum(segment.cost for segment in segments)
         rows.append(
@@ -81,16 +80,17 @@ def _beside_usual(
     segments: Sequence[int],
     written: Callable[[float], str],
 ) -> Iterator[Grid]:
-    shown = most_tilted(figures, MOST_ROWS)
+    shown, abreast = most_tilted([one.during(segments) for one in figures], MOST_ROWS), _MOST_ABREAST
     caption = f"{what} in each segment"
     if any(not one.is_part and one.steady_usual is None for one in shown):
-        caption += ", with the usual one in brackets where it varies"
+        caption += ", with the usual one in brackets where it varies and differs"
+        abreast = _MOST_ABREAST_WITH_USUAL
     if len(shown) < len(figures):
         caption += f" (the {len(shown)} most tilted of {len(figures)})"
-    for first in range(0, len(segments) if shown else 0, _MOST_ABREAST):
-        columns = segments[first : first + _MOST_ABREAST]
+    for first in range(0, len(segments) if shown else 0, abreast):
+        columns = range(len(segments))[first : first + abreast]
         rows = [(one.name, _usual(one, written), *(_cell(one, i, written) for i in columns)) for one in shown]
-        header = (whose, "usual", *(str(i + 1) for i in columns))
+        header = (whose, "usual", *(str(segments[i] + 1) for i in columns))
         yield Grid("" if first else caption, header, rows, "<" + ">" * (len(columns) + 1))
 
 
@@ -106,4 +106,6 @@ def _cell(figure: TiltedFigure, segment: int, written: Callable[[float], str]) -
         return "-"
     largest = max(abs(value or 0.0) for value in (*figure.tilted, *figure.usual))
     shown = written(0.0 if figure.is_part and abs(tilted) < tolerances.TILT_NOISE * largest else tilted)
-    return f"{shown} ({written(usual)})" if usual is not None and figure.steady_usual is None else shown
+    if usual is None or figure.steady_usual is not None or written(usual) == shown:
+        return shown
+    return f"{shown} ({written(usual)})"

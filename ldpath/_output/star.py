@@ -20,12 +20,18 @@ def draw_star(ax: Axes, path: PathRecord, *, legend_below: bool) -> None:
     angles = 2 * np.pi * order / len(order)
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
     places = corners @ rays
-    reach = 1.15 * (max(corners.max(), np.linalg.norm(places, axis=1).max()) or 1.0)
-    for name, ray, colour in zip(path.coordinates, rays, level_colours(path), strict=True):
-        ax.plot(*np.column_stack([(0, 0), reach * ray]), color=colour, linewidth=1, alpha=0.7, zorder=1)
-        ax.text(*1.1 * reach * ray, literal(name, 14), color=colour, ha="center", va="center", size=9)
-    draw_path(ax, path, places, np.full(2, 2 * reach))
+    highest = corners.max() or 1.0
+    tips = (corners.max(axis=0) + 0.15 * highest)[:, None] * rays
+    for name, tip, ray, colour in zip(path.coordinates, tips, rays, level_colours(path), strict=True):
+        ax.plot(*np.column_stack([(0, 0), tip]), color=colour, linewidth=1, alpha=0.7, zorder=1)
+        ax.annotate(
+            literal(name, 14), tuple(tip + 0.06 * highest * ray), color=colour, ha="center", va="center"
+        )
+    drawn = np.vstack([places, tips])
+    middle, side = (drawn.min(axis=0) + drawn.max(axis=0)) / 2, np.ptp(drawn, axis=0).max() + 0.25 * highest
+    draw_path(ax, path, places, np.full(2, side))
     ax.plot(*places[-1], "*", color=PALETTE[1], markersize=15, zorder=5, label="end")
-    ax.set(xlim=(-1.25 * reach, 1.25 * reach), ylim=(-1.25 * reach, 1.25 * reach), box_aspect=1)
+    low, high = middle - side / 2, middle + side / 2
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), box_aspect=1)
     ax.set_xlabel("each queue pulls the path along its ray (scaled)")
     place_legend(ax, below=legend_below)

@@ -25,8 +25,13 @@ class TiltedFigure:
     def steady_usual(self) -> float | None:
         """The usual figure, if it is the same wherever there is one."""
         known = [rate for rate in self.usual if rate is not None]
-        is_steady = all(math.isclose(rate, known[0], rel_tol=tolerances.SAME) for rate in known)
+        is_steady = all(math.isclose(rate, known[0], rel_tol=tolerances.SAME_AS_SHOWN) for rate in known)
         return known[0] if known and is_steady else None
+
+    def during(self, segments: Sequence[int]) -> "TiltedFigure":
+        """The figure in these segments alone."""
+        tilted, usual = ([values[i] for i in segments] for values in (self.tilted, self.usual))
+        return TiltedFigure(self.name, tuple(tilted), tuple(usual))
 
     @property
     def departure(self) -> float:

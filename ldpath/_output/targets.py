@@ -1,10 +1,13 @@
 """The sets of an event for text and pictures: in the limit, and in the coordinates that users see."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+from .._geometry.goal import Goal, goal_of
 from .._geometry.polyhedra import Constraint, Polyhedron
 from .._models.kind import kind_of
-from .._problem.problem import Problem
+from .._models.markov import MarkovKind
+from .._problem.problem import Problem, event_of
 
 
 @dataclass(frozen=True)
@@ -42,28 +45,26 @@ class Outline:
         return [row for shape in self.shapes for row in shape.constraints]
 
 
-def target_outline(problem: Problem) -> Outline:
+def scaled_event(problem: Problem) -> Goal:
+    """The start, the target and the time. A Markov system's own goal would need its regions to be built."""
     kind = kind_of(problem.model)
-    shapes = [list(shape.constraints) for shape in kind.goal(problem.event).targets]
-    return _visible(shapes, len(kind.coordinates()))
+    return goal_of(event_of(problem)) if isinstance(kind, MarkovKind) else kind.goal(problem.event)
+
+
+def target_outline(problem: Problem) -> Outline:
+    return _visible(scaled_event(problem).targets, problem)
 
 
 def avoided_outline(problem: Problem) -> Outline:
     """The states that the event avoids in some mode."""
-    kind = kind_of(problem.model)
     if problem.event.avoid is None:
-        return Outline((), len(kind.coordinates()))
-    shapes = [
-        [
-            Constraint(tuple((i, float(c)) for i, c in one.terms), float(one.level), one.relation == "==")
-            for one in clause
-        ]
-        for clause in kind.resolve(problem.event).avoid.clauses
-    ]
-    return _visible(shapes, len(kind.coordinates()))
+        return _visible((), problem)
+    event = event_of(problem)
+    return _visible(goal_of(replace(event, target=event.avoid)).targets, problem)
 
 
-def _visible(shapes: list[list[Constraint]], count: int) -> Outline:
-    """Constraints on modes and on hidden coordinates are left out, and so is a shape that has no others."""
-    seen = ([row for row in rows if all(i < count for i, _ in row.terms)] for rows in shapes)
+def _visible(shapes: Sequence[Polyhedron], problem: Problem) -> Outline:
+    """Constraints on hidden coordinates are left out, and so is a shape that has no others."""
+    count = len(kind_of(problem.model).coordinates())
+    seen = ([row for row in shape.constraints if all(i < count for i, _ in row.terms)] for shape in shapes)
     return Outline(tuple(Polyhedron(count, rows) for rows in seen if rows), count)

@@ -6,6 +6,8 @@ TILT_NOISE = 1e-7
 """The same for tilted rates, which come from multipliers and so have fewer good digits."""
 SAME = 1e-6
 """Figures this close are shown as one: it is all that `optimal` promises."""
+SAME_AS_SHOWN = 1e-4
+"""Rates this close read the same in a table, which has four digits."""
 AGREEMENT = 1e-5
 """Figures of a saved result that should be equal may differ by this share. It tells damage from rounding."""
 BRACKET = 1e-3

@@ -11,7 +11,7 @@ from .._problem.problem import Problem
 from .._system.event import Timing
 from . import tolerances
 from .records import PathRecord, ResultRecord, Status
-from .targets import target_outline
+from .targets import scaled_event, target_outline
 
 _MOST_ENTRIES = 8
 _MOST_WATCHED = 3
@@ -123,7 +123,7 @@ def question(problem: Problem, most_entries: int = _MOST_ENTRIES) -> str:
     target = event.reach or _target(problem, most_entries)
     if kind.timing(event) == Timing.STATIONARY:
         return f"{target}, in the steady state"
-    goal = kind.goal(event)
+    goal = scaled_event(problem)
     when = ", in free time"
     if goal.time is not None:
         when = f" at time {number(goal.time, 7)}"
@@ -135,7 +135,7 @@ def question(problem: Problem, most_entries: int = _MOST_ENTRIES) -> str:
 
 def _start(problem: Problem, most_entries: int) -> str:
     kind, event = kind_of(problem.model), problem.event
-    levels = kind.goal(event).start[: len(kind.coordinates())].tolist()
+    levels = scaled_event(problem).start[: len(kind.coordinates())].tolist()
     extras = [f"{count} added to {name}" for name, count in dict(event.start_counts or {}).items()]
     extras += [f"{name} = {value}" for name, value in dict(event.start_modes or {}).items()]
     scaled = state(levels, 7, most_entries) if any(levels) else "empty"

@@ -69,8 +69,8 @@ def test_the_bracket_in_plain_words(changes, words, short):
 
 def test_the_story_of_the_modes():
     text = " ".join(str(BREAKDOWN).split())
-    assert "In segment 4, server is down 71% of the time, usually 43%." in text
-    assert "on is at least 2 70% of the time, usually 30%." in text
+    assert "In segment 4, server is down 71% of the time, usually 43%;" in text
+    assert "on is at least 2 for 70% of the time, usually 30%." in text
     assert ["server is up", "57%", "29%", "29%", "29%", "29%"] in rows(str(BREAKDOWN))
 
 
