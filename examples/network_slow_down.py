@@ -1,6 +1,6 @@
 """How much does slowing the first server of a tandem protect the second buffer? Writes slow-down.png.
 
-The exponent of a user's network is in general a lower bound, so the exact chain checks it.
+The slopes of the exact chain check the exponents.
 """
 
 import sys

@@ -73,7 +73,8 @@ def sweep_json(sweep: SweepRecord) -> str:
 def switch_place(switch: Switch) -> str:
     """Where a switch is, to six decimals or seven digits, and with its error if that is larger."""
     if is_rough(switch):
-        return f"{number(switch.at, 7)} ± {number(switch.error, 1)}"
+        decimals = -math.floor(math.log10(switch.error))
+        return f"{number(round(switch.at, decimals), 7)} ± {number(switch.error, 1)}"
     return number(switch.at, 7)
 
 
@@ -115,9 +116,8 @@ def _switches(switches: Sequence[Switch], key: str) -> Iterator[Block]:
         return
     cells = []
     for switch in switches:
-        cells.append(
-            (switch_place(switch), number(switch.exponent, 7), "from", in_words(switch.before, "->"))
-        )
+        exponent = number(switch.exponent, 4 if is_rough(switch) else 7)
+        cells.append((switch_place(switch), exponent, "from", in_words(switch.before, "->")))
         cells.append(("", "", "to", in_words(switch.after, "->")))
     yield Grid("Switches", (key, "exponent", "", "topology"), cells, ">><<")
 

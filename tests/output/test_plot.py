@@ -181,7 +181,7 @@ def test_a_spiral_through_four_queues_goes_round():
 
 
 def test_the_drift_along_a_wall_is_that_of_the_local_chain():
-    """While queue a is long, b is an M/M/1 queue that is empty 2/3 of the time, and a is then served faster."""
+    """While queue a is long, b is an M/M/1 queue that is empty 2/3 of the time, when a is faster."""
     drifts = survey(ld.Trajectory(ld.load("coupled-processors"), ())).drifts
     along_floor = [velocity for (_, y), velocity in drifts if y == 0]
     assert along_floor and along_floor[0] == pytest.approx([1 - (2 / 3 + 4 * 2 / 3), 0], abs=1e-3)
