@@ -5,7 +5,10 @@ built-in models accept, and refuse the rest with a `ProblemError`.
 """
 
 from ._base.spec import NonNegative, Positive, Probability
-from ._models.custom import Either, Flow, Model, Region
+from ._models.custom import CustomFlow as Flow
+from ._models.custom import CustomModel as Model
+from ._models.custom import CustomRegion as Region
+from ._models.custom import Either
 from ._sources import AnySource as Source
 
 __all__ = ["Either", "Flow", "Model", "NonNegative", "Positive", "Probability", "Region", "Source"]

@@ -70,14 +70,6 @@ def entry_at(table: Mapping[str, Any], key: str) -> Any:
     return 0 if parts[-2:-1] in (("start_counts",), ("jump",)) else None
 
 
-def with_values(problem: Any, values: Mapping[str, Any]) -> Any:
-    return problem.replace(values)
-
-
-def value_at(problem: Any, key: str) -> Any:
-    return entry_at(vars(problem), key)
-
-
 def split_key(key: str) -> Key:
     """The parts of a dotted key, in lower case but for the user's own names."""
     if not isinstance(key, str):

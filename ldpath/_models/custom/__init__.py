@@ -1,6 +1,6 @@
 """Models that users write in Python. `ldpath.extend` is their public face."""
 
-from .model import Model
-from .parts import Either, Flow, Region
+from .model import CustomModel
+from .parts import CustomFlow, CustomRegion, Either
 
-__all__ = ["Either", "Flow", "Model", "Region"]
+__all__ = ["CustomFlow", "CustomModel", "CustomRegion", "Either"]

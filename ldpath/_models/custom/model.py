@@ -1,4 +1,4 @@
-"""The base class of users' models. Its public methods stand between them and the private ones."""
+"""The base class of users' models, and the kind that reads their methods."""
 
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
@@ -6,20 +6,38 @@ from typing import ClassVar
 import numpy as np
 
 from ..._base.errors import ProblemError
-from ..._geometry import regions as engine
 from ..._geometry.markov.limits import MAX_REGIONS
 from ..._geometry.path import PathSegment
-from .. import model
+from ..._geometry.regions import Region
 from ..conditions import check_name
 from ..event import Event
 from ..kind import Kind, kind_of
+from ..model import Model
 from ..network_limits import lingering_note, require_few_queues
-from .parts import Region
+from .parts import CustomRegion
 from .tiling import tile
 
 
-class Model(model.Model):
-    """A queueing system. Annotated fields become its constructor's arguments, and are checked."""
+class CustomModel(Model):
+    """`extend.Model`: a queueing system. Annotated fields become its checked arguments.
+
+    A subclass defines `coordinates` and `regions`, and should define `instability`.
+
+    Example:
+        >>> from ldpath import extend
+        >>> class Link(extend.Model):
+        ...     traffic: extend.Source
+        ...     def coordinates(self):
+        ...         return ["backlog"]
+        ...     def regions(self):
+        ...         arrive = extend.Flow("traffic", self.traffic, {"backlog": 1})
+        ...         send = extend.Flow("link", ld.Constant(value=2), {"backlog": -1})
+        ...         yield extend.Region("busy", None, [arrive, send])
+        ...         yield extend.Region("empty", "backlog == 0", [arrive, extend.Either(send, [])])
+        >>> link = Link(traffic=ld.Gaussian(mean=1, variance=4))
+        >>> round(ld.solve(ld.Problem(link, ld.Event(buffer=1))).exponent, 5)  # 2 (2 - 1) / 4
+        0.5
+    """
 
     kind: ClassVar[str] = "custom"
     """What results call the model."""
@@ -30,7 +48,7 @@ class Model(model.Model):
         """The names of the state's coordinates, as conditions and jumps use them."""
         raise ProblemError("has no method coordinates(); add one that returns names", type(self).__name__)
 
-    def regions(self) -> Iterable[Region]:
+    def regions(self) -> Iterable[CustomRegion]:
         """Regions that cover the states and do not overlap, and every face that two of them share."""
         raise ProblemError("has no method regions(); add one that returns Regions", type(self).__name__)
 
@@ -50,17 +68,17 @@ class Model(model.Model):
         CustomKind(self).tiles()
 
 
-@kind_of.register(Model)
-class CustomKind(Kind[Model]):
+@kind_of.register(CustomModel)
+class CustomKind(Kind[CustomModel]):
     def coordinates(self) -> tuple[str, ...]:
         return tuple(self.model.coordinates())
 
-    def regions(self, event: Event) -> list[engine.Region]:
+    def regions(self, event: Event) -> list[Region]:
         return self.tiles()
 
-    def tiles(self) -> list[engine.Region]:
+    def tiles(self) -> list[Region]:
         regions = list(self.model.regions() or ())
-        if not regions or not all(isinstance(region, Region) for region in regions):
+        if not regions or not all(isinstance(region, CustomRegion) for region in regions):
             raise ProblemError("must be a list of ldpath.extend.Region", "regions", regions)
         if len(regions) > MAX_REGIONS:
             raise ProblemError(f"are {len(regions)}, and the limit is {MAX_REGIONS}; use fewer", "regions")
@@ -79,7 +97,7 @@ class CustomKind(Kind[Model]):
             raise ProblemError("lies in none of the model's regions; start in one", "event.start", start)
 
     def notes(self, event: Event, segments: Sequence[PathSegment]) -> list[str]:
-        if type(self.model).instability is Model.instability:
+        if type(self.model).instability is CustomModel.instability:
             return lingering_note(
                 "has no method instability() to say that it drains to empty", event, segments
             )

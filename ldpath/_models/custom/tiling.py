@@ -1,4 +1,4 @@
-"""A user's regions as the engine needs them, with the checks that its proofs take for granted.
+"""A user's regions as the search needs them, with the checks that its proofs take for granted.
 
 The planes of all the conditions cut the orthant into cells, and each region is a union of cells. So which
 regions meet, and which lies in which, is decided exactly.
@@ -11,14 +11,14 @@ from itertools import combinations
 import numpy as np
 
 from ..._base.errors import ProblemError, under
-from ..._geometry import regions as engine
 from ..._geometry.markov.arrangement import Arrangement, Mask, arrange
 from ..._geometry.markov.planes import Plane, plane_of
 from ..._geometry.polyhedra import Vector
+from ..._geometry.regions import Flow, Hamiltonian, Region
 from ..._sources.laws import evaluate
 from ..._system.states import Comparison
 from ..conditions import Condition, Vocabulary, read_condition
-from .parts import Region, hamiltonian
+from .parts import CustomRegion, hamiltonian
 
 _Sides = list[tuple[Plane, list[int]]]
 """Planes, each with the sides of it on which a region lies."""
@@ -28,8 +28,8 @@ _PROBES = 64
 _LENGTHS = 10.0 ** np.arange(-6, 2)
 
 
-def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine.Region]:
-    """The engine's regions. Raises `ProblemError` unless they fit together."""
+def tile(regions: Sequence[CustomRegion], coordinates: tuple[str, ...]) -> list[Region]:
+    """The regions with their shapes and Hamiltonians. Raises `ProblemError` unless they fit together."""
     clauses = [_clause(region, coordinates) for region in regions]
     try:
         planes = dict.fromkeys(plane for clause in clauses for plane, _ in clause)
@@ -44,14 +44,14 @@ def tile(regions: Sequence[Region], coordinates: tuple[str, ...]) -> list[engine
         shape = arrangement.shape(_walls(arrangement, own))
         # Cells are numbered from the highest dimension down, so the first is in the relative interior.
         inside = arrangement.insides[own.argmax()]
-        tiles.append(engine.Region(region.name, shape, hamiltonian(region, coordinates), inside))
+        tiles.append(Region(region.name, shape, hamiltonian(region, coordinates), inside))
     lies_in = ~(cells @ ~cells.T)
     _check_faces(tiles, cells, lies_in, arrangement)
     _check_hamiltonians(tiles, lies_in)
     return tiles
 
 
-def _clause(region: Region, coordinates: tuple[str, ...]) -> _Sides:
+def _clause(region: CustomRegion, coordinates: tuple[str, ...]) -> _Sides:
     key = f"region {region.name!r}"
     try:
         where = Condition() if region.where is None else read_condition(region.where, Vocabulary(coordinates))
@@ -91,7 +91,7 @@ def _walls(arrangement: Arrangement, cells: Mask) -> list[tuple[int, int]]:
     return [(plane, side) for plane, side in walls if (sides[:, plane] * side >= 0).all()]
 
 
-def _check_faces(tiles: list[engine.Region], cells: Mask, lies_in: Mask, arrangement: Arrangement) -> None:
+def _check_faces(tiles: list[Region], cells: Mask, lies_in: Mask, arrangement: Arrangement) -> None:
     for i, j in combinations(range(len(tiles)), 2):
         pair = f"{tiles[i].name!r} and {tiles[j].name!r}"
         if tiles[i].name == tiles[j].name:
@@ -110,13 +110,13 @@ def _check_faces(tiles: list[engine.Region], cells: Mask, lies_in: Mask, arrange
             raise ProblemError(reason, "regions")
 
 
-def _check_hamiltonians(tiles: list[engine.Region], lies_in: Mask) -> None:
+def _check_hamiltonians(tiles: list[Region], lies_in: Mask) -> None:
     """A path can run as close to a face as it likes, so the face must allow whatever its neighbours do."""
     directions = np.random.default_rng(0).normal(size=(_PROBES, tiles[0].shape.dimension))
     tilts = np.concatenate([length * directions for length in _LENGTHS])
 
     @cache
-    def term(flow: engine.Flow) -> Vector:
+    def term(flow: Flow) -> Vector:
         along = sum((step * tilts[:, i] for i, step in flow.jump), np.zeros(len(tilts)))
         value, slope, _ = flow.stream.rate * evaluate(flow.stream.law, along)
         return np.array([value, np.abs(value) + np.abs(slope * along)])
@@ -133,7 +133,7 @@ def _check_hamiltonians(tiles: list[engine.Region], lies_in: Mask) -> None:
                 )
 
 
-def _values(choices: engine.Hamiltonian, term: Callable[[engine.Flow], Vector]) -> Vector:
+def _values(choices: Hamiltonian, term: Callable[[Flow], Vector]) -> Vector:
     """The Hamiltonian at each tilt, and the size of its terms, which sets the size of its rounding."""
     total = np.zeros((2, _PROBES * len(_LENGTHS)))
     for choice in choices:

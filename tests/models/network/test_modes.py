@@ -1,6 +1,7 @@
 """Networks with modes, and the event's keys that go with them."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -95,6 +96,26 @@ def one(**table):
 def test_bad_modes(keys, message):
     with pytest.raises(ld.ProblemError, match=message):
         ld.Network(**KEYS | keys)
+
+
+def with_extra_arrivals(rate):
+    """The mode `on` never passes 2, although it has the value 3."""
+    moves = [("2 - on", {"on": 1}), (1, {"on": -1}), (1, {"q": 1}), (3, {"q": -1}), (rate, {"q": 1})]
+    transitions = [{"rate": rate, "jump": jump} for rate, jump in moves]
+    return ld.Problem(
+        ld.Network(queues=["q"], modes={"on": range(4)}, transitions=transitions), ld.Event(buffer=1)
+    )
+
+
+@pytest.mark.parametrize(
+    "ask", [ld.solve, partial(ld.probability, scale=8, method="exact")], ids=["solve", "exact"]
+)
+def test_a_bad_rate_is_named_with_its_state_only_if_that_is_reached(ask):
+    with pytest.raises(ld.ProblemError, match=r"model\.transitions\.5\.rate: is negative, -1, at .*on = 2"):
+        ask(with_extra_arrivals("1 - on"))
+    with pytest.raises(ld.ProblemError, match=r"model\.transitions\.5\.rate: divides by zero at .*on = 0"):
+        ask(with_extra_arrivals("1/on"))
+    ask(with_extra_arrivals("1/(3 - on)"))
 
 
 def test_the_limit_on_joint_modes_is_sharp_and_comes_before_any_work():

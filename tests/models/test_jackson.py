@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-
-from .builders import jackson_as_network, random_jackson
+from tests.networks.builders import jackson_as_network, random_jackson
 
 
 def tandem(arrival_rate, service_rates, feedback=0):
@@ -73,3 +72,37 @@ def test_a_network_that_never_empties_comes_with_a_warning():
         assert result.exponent == pytest.approx(np.log(2), rel=1e-6)
         assert "one attempt" in result.notes[0]
         assert not ld.solve(ld.Problem(model, ld.Event(buffer=[inf, 1], deadline=2))).notes
+
+
+POOLS = ld.Jackson(
+    arrival_rates=[1, 0.3], service_rates=[1, 1.5], routing=[[0.2, 0.7], [0.1, 0]], servers=[3, 2]
+)
+
+
+def test_several_servers_have_the_product_form_of_their_own_queues():
+    """In the steady state queue 2 is an M/M/2 queue that the traffic equations feed."""
+    offered = np.linalg.solve([[0.8, -0.1], [-0.7, 1]], [1, 0.3])[1] / 1.5
+    load = offered / 2
+    problem = ld.Problem(POOLS, ld.Event(reach="count(q2) >= 4", stationary=True))
+    assert ld.probability(problem, method="exact").probability == pytest.approx(
+        2 * load**4 / (1 + load), rel=1e-6
+    )
+    result = ld.solve(problem.replace({"event.buffer": [inf, 1]}))
+    assert result.exponent == pytest.approx(-np.log(load), rel=1e-6)
+    assert result.sensitivities["model.service_rates.2"] == pytest.approx(1 / 1.5, rel=1e-5)
+    assert {"service 1", "1 to 1", "2 to exit"} <= result.segments[-1].rates.keys()
+
+
+@pytest.mark.parametrize(
+    ("event", "rate_function"),
+    [
+        ({"reach": "q1 >= 1 and q2 >= 0.5"}, "exact"),
+        ({"buffer": [inf, 1], "avoid": "count(q1) > 2"}, "bracketed"),
+    ],
+)
+def test_sets_to_reach_and_avoid_meet_the_chain(event, rate_function):
+    problem = ld.Problem(POOLS, ld.Event(**event))
+    result = ld.solve(problem)
+    small, large = (ld.probability(problem, scale=n, method="exact").log_probability for n in (30, 40))
+    assert (result.status, result.rate_function) == ("optimal", rate_function)
+    assert result.exponent == pytest.approx((small - large) / 10, rel=1e-3)

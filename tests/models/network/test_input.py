@@ -7,8 +7,7 @@ import pytest
 
 import ldpath as ld
 from ldpath._models.kind import kind_of
-
-from .builders import network
+from tests.networks.builders import network
 
 TANDEM = {"arrival_rates": [1, 0], "service_rates": [2, 3], "routing": [[0, 1], [0, 0]]}
 ARRIVAL = {"rate": 1, "jump": {"a": 1}}
@@ -20,6 +19,8 @@ ARRIVAL = {"rate": 1, "jump": {"a": 1}}
         ({"arrival_rates": [1]}, "arrival_rates = .*one for each queue"),
         ({"arrival_rates": [0, 0]}, "arrival_rates = .*no arrivals"),
         ({"service_rates": [2, 0]}, "service_rates.2 = 0.*must be greater than 0"),
+        ({"servers": [1, 2, 3]}, "servers = .*one for each queue"),
+        ({"servers": [1, 0]}, "servers.2 = 0: must be a whole number from 1"),
         ({"routing": [[0, 1]]}, "routing = .*one for each queue"),
         ({"routing": [[0, 1], [0]]}, "routing.2 = .*one for each queue"),
         ({"routing": [[0.5, 0.6], [0, 0]]}, "routing.1 = .*adds up to 1.1"),
