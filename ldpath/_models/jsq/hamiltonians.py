@@ -17,9 +17,7 @@ import numpy as np
 from ..._geometry.law import STEADY
 from ..._geometry.polyhedra import Vector
 from ..._geometry.regions import Choice, Flow, Hamiltonian, Parameter, Piece, Stream, always, either, flow
-from ..._system.rates import evaluate
-from ..servers import MAX_SERVERS
-from .system import JSQSystem, Shortest
+from .system import JSQSystem, Shortest, full_rate
 
 Queues = frozenset[int]
 
@@ -37,10 +35,9 @@ class Hamiltonians:
         self.service: dict[int, Flow] = {}
         self.owners: dict[str, tuple[int, int]] = {}
         """By the name of a stream that is not shared, its queue and its step."""
-        all_busy = np.full(self._count, MAX_SERVERS)
         for move in system.moves:
             step = 1 if 1 in move.jump else -1
-            queue, rate = move.jump.index(step), float(evaluate(move.rate, all_busy))
+            queue, rate = move.jump.index(step), full_rate(move)
             stream = Stream(move.name, rate, parameters=(Parameter(move.key, move.parameter or rate),))
             is_shared = isinstance(move.when, Shortest)
             flows = self.joining if is_shared else self.dedicated if step > 0 else self.service

@@ -9,24 +9,30 @@ import numpy as np
 
 from ..._base.errors import ProblemError
 from ..._geometry.goal import Goal, goal_of
+from ..._geometry.markov.regions import MarkovRegions
+from ..._geometry.markov.stability import Stability
 from ..._geometry.path import PathSegment
 from ..._geometry.polyhedra import Polyhedron, at_least
 from ..._geometry.regions import Region
 from ..._system.event import RareEvent, Reward
 from ..._system.states import EVERYWHERE, StateSet
 from ..event import Event
-from ..kind import LATTICE_KEYS, Kind, kind_of
+from ..kind import LATTICE_KEYS, kind_of
+from ..markov import MarkovKind
 from ..network_limits import lingering_note
 from .loss import buffers_bind
 from .model import JSQ
 from .regions import regions_of
 from .sojourn import LongStay
 from .stay import StayRegion, slow_service, stay_of
-from .system import Capacities, JSQSystem, Shortest, is_full, jsq_system, queue_names, stations
+from .system import Capacities, JSQSystem, Shortest, full_rate, is_full, jsq_system, queue_names, stations
+
+MOST_GENERAL = 4
+"""The general regions order all the queues. Five make 1,082 of them, which is past that search's limit."""
 
 
 @kind_of.register(JSQ)
-class JSQKind(Kind[JSQ]):
+class JSQKind(MarkovKind[JSQ]):
     event_keys = LATTICE_KEYS | {"loss", "wait"}
 
     def coordinates(self) -> tuple[str, ...]:
@@ -102,12 +108,38 @@ class JSQKind(Kind[JSQ]):
         capacities = self.capacities(event)
         return capacities is None or not buffers_bind(self.model, capacities)
 
+    def has_exact_costs(self, event: Event) -> bool:
+        """A wall, or a set to avoid, may keep a queue from the few customers at which it would stay."""
+        return event.avoid is None and (event.loss is None or self.has_own_rules(event))
+
+    def geometry(self, event: Event) -> MarkovRegions:
+        if (count := len(self.model.service_rates)) > MOST_GENERAL:
+            cause = "a buffer below all that have a dedicated stream" if event.loss else "reach or avoid"
+            raise ProblemError(
+                f"has {count} queues, and with {cause} an exponent can be found for at most {MOST_GENERAL}; "
+                "use probability",
+                "model",
+            )
+        return super().geometry(event)
+
+    def region_system(self, event: Event) -> JSQSystem:
+        """Where the costs are exact, they are those of one server for each queue, as fast as all its own."""
+        system = self.system(event)
+        if not self.has_exact_costs(event):
+            return system
+        return replace(system, moves=tuple(replace(move, rate=full_rate(move)) for move in system.moves))
+
+    def stability(self, event: Event) -> Stability:
+        if self.instability() is None:
+            return Stability("drains")
+        return Stability("unstable", self.coordinates()) if event.loss is None else super().stability(event)
+
     def regions(self, event: Event) -> Sequence[Region]:
-        if not self.has_own_rules(event):
-            raise ProblemError("has no exponent yet; use the exact method", "event")
-        return regions_of(self.model).listed()
+        return regions_of(self.model).listed() if self.has_own_rules(event) else super().regions(event)
 
     def goal(self, event: Event) -> Goal:
+        if not self.has_own_rules(event):
+            return super().goal(event)
         if event.wait is not None:
             return stay_of(self.model).goal(event.wait)
         if capacities := self.capacities(event):

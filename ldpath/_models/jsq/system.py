@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._base.errors import ProblemError
+from ..._system.rates import evaluate
 from ..._system.rounding import meant
 from ..._system.states import EVERYWHERE, Clause, Comparison, StateSet, compare
 from ..._system.system import MarkovSystem, Move
-from ..servers import busy_rate, servers_at_each
+from ..servers import MAX_SERVERS, busy_rate, servers_at_each
 from .model import JSQ
 
 Capacities = tuple[float, ...] | None
@@ -70,6 +73,13 @@ def with_room(queue: int, capacities: Capacities) -> StateSet:
     return EVERYWHERE.where(compare({queue: 1}, "<=", level=capacities[queue], offset=-1))
 
 
+def full_rate(move: Move) -> float:
+    """The move's rate while all the servers are busy."""
+    if isinstance(move.rate, float):
+        return move.rate
+    return float(evaluate(move.rate, np.full(len(move.jump), MAX_SERVERS)))
+
+
 def queue_names(model: JSQ) -> tuple[str, ...]:
     return tuple(f"queue {i + 1}" for i in range(len(model.service_rates)))
 
@@ -109,9 +119,17 @@ def jsq_system(model: JSQ, capacities: Capacities = None) -> JSQSystem:
                 up,
                 shortest,
                 key="model.arrival_rate",
+                parameter=model.arrival_rate,
                 label=f"arrivals to {n}",
             ),
-            Move(f"dedicated {n}", station.dedicated_rate, up, room, key=f"model.dedicated_rates.{n}"),
+            Move(
+                f"dedicated {n}",
+                station.dedicated_rate,
+                up,
+                room,
+                key=f"model.dedicated_rates.{n}",
+                parameter=station.dedicated_rate,
+            ),
             Move(
                 f"service {n}",
                 service,
