@@ -30,6 +30,7 @@ _EXPORTS = {
     "._solving.result": ("Result", "Segment", "Status", "Trajectory"),
     "._solving.saved": ("load_result",),
     "._solving.solve": ("candidates", "fluid", "solve"),
+    "._solving.verify": ("verify",),
     "._sources": (
         "Constant",
         "Cumulant",

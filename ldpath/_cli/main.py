@@ -14,6 +14,7 @@ from .console import tolerate_any_console, warn
 
 COMMANDS = {
     "solve": "Find the exponent and the most likely path to the event.",
+    "verify": "Check the certificate in a saved result.",
     "candidates": "Rank the topologies of paths by their cost.",
     "fluid": "Show the most likely behaviour from the start.",
     "sweep": "Vary one key or two: a curve or a phase diagram.",

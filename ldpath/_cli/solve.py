@@ -12,13 +12,15 @@ from .shared import emit, json_option, problem_options, progress_bar, read_probl
 Examples:
   ldpath solve jsq-theorem-4 --plot path.png
   ldpath solve jsq-theorem-4 --set event.deadline=1.4
-  ldpath solve mine.toml --set 'model.service_rates=[2, 5]' --json > result.json""",
+  ldpath solve mine.toml --set 'model.service_rates=[2, 5]' --json > result.json
+  ldpath solve jsq-theorem-4 --certificate --json > proof.json""",
 )
 @problem_options
 @json_option
 @plot_option
 @view_option
 @time_limit_option
+@click.option("--certificate", is_flag=True, help="Add to --json a proof that `ldpath verify` checks.")
 def command(
     file: str,
     settings: tuple[str, ...],
@@ -26,6 +28,7 @@ def command(
     figure: str | None,
     view: str | None,
     time_limit: float,
+    certificate: bool,
 ) -> None:
     """Find the exponent of the event, and the most likely path to it.
 
@@ -39,7 +42,9 @@ def command(
     from .._solving.solve import solve
 
     with progress_bar("solving") as progress:
-        result = solve(problem, time_limit=time_limit, progress=progress)
+        result = solve(problem, time_limit=time_limit, progress=progress, certificate=certificate)
+    if result.certificate is not None and not as_json:
+        warn("The certificate holds, but only --json saves it.")
     # A reader that closes the pipe early, or a picture that fails, must not cost the user the other.
     try:
         emit(to_json(result) if as_json else describe(result, notes=False))

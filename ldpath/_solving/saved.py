@@ -35,12 +35,24 @@ def load_result(path: PathLike, *, problem: Problem | None = None) -> Result:
         >>> ld.load_result("result.json")
         <Result: exponent 3.908463, proved optimal; 4 segments>
     """
-    text = read_text(path, MAX_RESULT_BYTES)
+    table = saved_table(path)
     try:
-        table = _parsed(text)
-        return result_from(table, _problem_of(table["problem"], problem))
+        return result_from_table(table, problem)
     except ProblemError as error:
         raise ProblemError(str(error), name_of(path)) from None
+
+
+def saved_table(path: PathLike) -> Table:
+    """What the file holds, if it is a saved result at all."""
+    text = read_text(path, MAX_RESULT_BYTES)
+    try:
+        return _parsed(text)
+    except ProblemError as error:
+        raise ProblemError(str(error), name_of(path)) from None
+
+
+def result_from_table(table: Table, problem: Problem | None = None) -> Result:
+    return result_from(table, _problem_of(table["problem"], problem))
 
 
 def _parsed(text: str) -> Table:

@@ -29,13 +29,17 @@ from .tolerances import RANKING_SHARE
 from .verdict import require_an_answer, result_of, trajectory_of
 
 
-def solve(problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None) -> Result:
+def solve(
+    problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None, certificate: bool = False
+) -> Result:
     """The exponent of the problem's event, the cheapest path to it, and bounds on all paths.
 
     Args:
         problem: The model and the event.
         time_limit: Seconds, after which the best path so far comes back as `best_found`.
         progress: Called now and then with the share of that time which is used, and a few words.
+        certificate: Whether to attach a proof that `verify` checks. Half of the time is then kept for it. If
+            there can be none, a note says why.
 
     Returns:
         The path, with its `status`. The true exponent lies between its `lower_bound` and its `upper_bound`.
@@ -45,7 +49,7 @@ def solve(problem: Problem, *, time_limit: float = 60.0, progress: Progress | No
         >>> print(f"{result.exponent:.6f} {result.status}")
         3.908463 optimal
     """
-    return Solver().solve(problem, time_limit=time_limit, progress=progress)
+    return Solver().solve(problem, time_limit=time_limit, progress=progress, certificate=certificate)
 
 
 @keeping_interrupts()
@@ -122,17 +126,29 @@ class Solver:
 
     @keeping_interrupts()
     def solve(
-        self, problem: Problem, *, time_limit: float = 60.0, progress: Progress | None = None
+        self,
+        problem: Problem,
+        *,
+        time_limit: float = 60.0,
+        progress: Progress | None = None,
+        certificate: bool = False,
     ) -> Result:
-        with clock.limited(positive("time_limit", time_limit, infinite=True)):
-            report = progress and _reporting(progress)
-            if _needs_bracket(problem):
-                from .networks import bracketed
+        with clock.limited(seconds := positive("time_limit", time_limit, infinite=True)):
+            report, depths = progress and _reporting(progress), {}
+            with clock.limited(seconds / 2 if certificate else seconds):
+                if _needs_bracket(problem):
+                    from .networks import bracketed
 
-                finding = bracketed(problem, report)[1]
-            else:
-                finding = self._found(_space(problem), report)
-            return result_of(problem, finding)
+                    bracket, finding = bracketed(problem, report)
+                    depths = bracket.regions.deepened()
+                else:
+                    finding = self._found(_space(problem), report)
+            result = result_of(problem, finding)
+            if not certificate:
+                return result
+            from .certificate import with_certificate
+
+            return with_certificate(result, finding.path, depths)
 
     @keeping_interrupts()
     def follow(self, problem: Problem, topology: Sequence[str]) -> Trajectory | None:

@@ -12,7 +12,7 @@ PUBLIC = {
         Problem Event load load_result ProblemError ComputationError __version__
         JSQ Polling Queue Resequencing Priority Jackson Network
         Constant Cumulant Discrete Exponential Gamma Gaussian Markov MarkovFluid Poisson
-        solve candidates fluid path_cost Result Segment Status Trajectory
+        solve candidates fluid path_cost verify Result Segment Status Trajectory
         sweep refute probability size admissible_copies best_split head_starts_for
     """,
     "ldpath.extend": "Either Flow Model NonNegative Positive Probability Region Source",

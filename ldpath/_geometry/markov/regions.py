@@ -99,6 +99,10 @@ class MarkovRegions:
             self._take_to(face, depth) for depth in [one for one in DEPTHS if one > self.depths[face]][:1]
         )
 
+    def deepened(self) -> dict[str, int]:
+        """The depths of the faces that have been deepened, by name."""
+        return {self._names[face]: depth for face, depth in self.depths.items() if depth != LINEAR}
+
     def deepen_fully(self, face: Face) -> bool:
         """Take a face that is at the least depth as deep as is quick. False if that changes nothing."""
         return self.depths[face] == LINEAR and any(self._take_to(face, depth) for depth in FULL_DEPTHS)
