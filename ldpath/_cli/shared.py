@@ -43,6 +43,8 @@ __all__ = [
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+_LONGEST_SETTINGS = 80
+"""A title names only the keys of settings that are longer than this."""
 _QUIET_SECONDS = 1.0
 """Work that ends sooner than this shows no progress bar."""
 
@@ -101,7 +103,9 @@ def read_problem(file: str, settings: Sequence[str] = ()) -> "Problem":
     problem = load_changed(file, changes)
     if problem.title and changes and "title" not in changes:
         # The title describes the file's problem, and may not be true of this one.
-        problem = replace(problem, title=f"{problem.title} (changed: {', '.join(map(str.strip, settings))})")
+        typed = ", ".join(map(str.strip, settings))
+        said = typed if len(typed) <= _LONGEST_SETTINGS else ", ".join(changes)
+        problem = replace(problem, title=f"{problem.title} (changed: {said})")
     return problem
 
 

@@ -21,20 +21,24 @@ from .._solving.result import Result
 
 @dataclass(frozen=True, repr=False)
 class Refutation:
-    """A counterexample, or the fact that none was found. It is true if there is one. `print` tells more."""
+    """A counterexample, or the fact that none was found. It is true if there is one. `print` tells more.
+
+    Attributes:
+        claim: the claim, in words.
+        statuses: how many cases had each status. Only the `optimal` ones were tried against the claim.
+        result: the counterexample, solved, or None. Its problem is `result.problem`.
+        values: the varied keys in the counterexample.
+        margin: for a built-in claim, the share by which the path is cheaper than its nearest rival that
+            obeys the claim. For a function that returns a number, how far that lies below 0.
+        caveat: why the counterexample is a weak one, if no better was found.
+    """
 
     claim: str
     statuses: Mapping[str, int]
-    """How many of the cases had each status. Only the `optimal` ones were tried against the claim."""
     result: Result | None = None
-    """The counterexample, solved. Its problem is `result.problem`."""
     values: Mapping[str, float] = field(default_factory=dict)
-    """The varied keys in the counterexample."""
     margin: float | None = None
-    """For a built-in claim, the share by which the path is cheaper than its nearest rival that obeys the
-    claim. For a function that returns a number, how far that lies below 0."""
     caveat: str = ""
-    """Why the counterexample is a weak one, if no better was found."""
     _built_in: bool = False
 
     @property

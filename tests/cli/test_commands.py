@@ -11,8 +11,10 @@ from pathlib import Path
 import pytest
 
 import ldpath as ld
+from ldpath._base import compiling
 from ldpath._cli import shared
 from ldpath._cli.main import COMMANDS
+from ldpath._cli.shared import progress_bar
 from ldpath._problem.bundled import bundled_problems
 
 
@@ -139,3 +141,12 @@ def test_a_title_says_what_was_changed(ldpath_command):
     assert ldpath_command("solve jsq-theorem-4 --set event.time=0.5 --set title=Mine").out.startswith(
         "Mine\n"
     )
+
+
+def test_a_terminal_is_told_of_compiling(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", terminal)
+    with progress_bar("solving"), compiling._announced():
+        assert "compiling" in terminal.getvalue()
+    assert not terminal.getvalue().split("\r")[-2].strip()
