@@ -72,7 +72,8 @@ class Attempt:
                 best, least, improved = method.current.copy(), error, count
             if clock.expired():
                 return self._solution(method, method.current, False), Ending.DONE
-            if count >= tol.MOST_ITERATIONS or (least < tol.NEARLY_FINE and count > improved + tol.PATIENCE):
+            is_spent = count >= tol.MOST_ITERATIONS or errors.gap < tol.SPENT_GAP * abs(errors.objective)
+            if is_spent or (least < tol.NEARLY_FINE and count > improved + tol.PATIENCE):
                 break
         if best is None:
             # The damping slows an objective that grows for ever. Its gap closes all the same.

@@ -19,7 +19,7 @@ from .expressions import Expressions
 from .step import Point, step
 from .structure import Shape
 from .symbols import function, offsets, symbol
-from .tolerances import CACHED_METHODS, MOST_HALVINGS, OVERSHOOT
+from .tolerances import CACHED_METHODS
 
 
 class Iterate(NamedTuple):
@@ -72,7 +72,7 @@ def _array(sizes: list[int]) -> tuple[Vector, list[Vector]]:
 class Newton:
     """The iteration for one shape of program. Its buffers make it unfit for two threads at once.
 
-    A `careful` one pivots, damps the system less, and shortens steps that lead far outside the constraints.
+    A `careful` one factors the system by QR, which is slower but needs far less damping.
     """
 
     def __init__(self, shape: Shape, careful: bool) -> None:
@@ -82,7 +82,6 @@ class Newton:
         state = Point(form.z, symbol(rows), symbol(balances), symbol(rows))
         following, errors = step(shape, form, state, careful)
         values = [form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes]
-        self._careful = careful
         self._laws = shape.laws  # their callbacks must outlive the functions that call them
         self._state, self._parts = _array([variables, rows, balances, rows])
         self._next, next_parts = _array([variables, rows, balances, rows])
@@ -115,18 +114,10 @@ class Newton:
     def iterate(self, state: Vector) -> Iterator[Errors]:
         """Step from `state` (z, times, points, slacks) for as long as the caller listens."""
         self._state[:] = state
-        self._step.run()
         while True:
-            yield (errors := Errors(*self._errors.tolist()))
-            before = self._state.copy() if self._careful else self._state
-            self._state[:] = self._next
             self._step.run()
-            for _ in range(MOST_HALVINGS if self._careful else 0):
-                # A cumulant with a sharp bend sends full steps back and forth across it, ever further out.
-                if self._errors[2] <= max(errors.infeasibility, OVERSHOOT * (1 + abs(errors.objective))):
-                    break
-                self._state[:] = (before + self._state) / 2
-                self._step.run()
+            yield Errors(*self._errors.tolist())
+            self._state[:] = self._next
 
 
 @cached(LRUCache(CACHED_METHODS, lambda made: made.size))

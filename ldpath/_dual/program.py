@@ -41,10 +41,11 @@ class Program:
 
         self.allowed = (goal.time or goal.deadline or math.inf) / units.time
         """The goal's time."""
-        self.horizon = HORIZON if self.allowed > 10 * HORIZON else self.allowed
-        """The time to solve for."""
         self.longest_rest = max(LONGEST_REST, 10 * units.level / self.pace.slowest / units.time)
         """The longest free rest that a bound covers. It outlasts the slowest flow's way across the levels."""
+        is_long = self.allowed > (10 * HORIZON if goal.may_stop else self.longest_rest)
+        self.horizon = HORIZON if is_long else self.allowed
+        """The time to solve for."""
         self.stiffness = self.pace.fastest * units.time / units.level
         """How many levels the fastest flow moves in the unit of time."""
 

@@ -12,7 +12,7 @@ from .._geometry.polyhedra import Vector
 from .blocks import ENERGY
 from .program import Program
 from .sparse import Entries
-from .tolerances import CANCELLED, LINEAR_PROGRAM
+from .tolerances import CANCELLED, LINEAR_PROGRAM, WITNESS_MARGIN
 
 
 def is_impossible(program: Program) -> bool:
@@ -26,10 +26,13 @@ def witness(program: Program, time: float | None = None) -> Vector | None:
     They show that no path fits into the scaled `time`, by default the goal's. None if none are found.
     """
     time = program.allowed if time is None else time
-    direction = _proposal(program, time)
-    if direction is None or not proves_impossible(program, direction, time):
-        return None
-    return program.structure.balanced(direction) * program.variable_units
+    for margin in (0.0, WITNESS_MARGIN):
+        direction = _proposal(program, time, margin)
+        if direction is None:
+            break
+        if proves_impossible(program, direction, time):
+            return program.structure.balanced(direction) * program.variable_units
+    return None
 
 
 def proves_impossible(program: Program, direction: Vector, time: float) -> bool:
@@ -61,8 +64,11 @@ def _extreme_rates(program: Program) -> Vector:
     return slopes.T * program.weights * program.units.tilt
 
 
-def _proposal(program: Program, time: float) -> Vector | None:
-    """The best direction in the unit cube. Each flow has one more variable, which lies above rate × tilt."""
+def _proposal(program: Program, time: float, margin: float) -> Vector | None:
+    """The best direction in the unit cube, for extreme rates that are wider by the share `margin`.
+
+    Each flow has one more variable, which lies above rate × tilt.
+    """
     from scipy import sparse
     from scipy.optimize import linprog
 
@@ -76,6 +82,7 @@ def _proposal(program: Program, time: float) -> Vector | None:
     np.maximum.at(lengths, structure.jumps.rows, np.abs(structure.jumps.values))
     lengths[lengths == 0] = 1.0
     speeds = _extreme_rates(program) * lengths
+    speeds *= 1 + margin * np.sign(speeds) * [[-1], [1]]
     unit = float(np.abs(speeds[np.isfinite(speeds)]).max(initial=0.0)) or 1.0
 
     gather = matrix(Entries(structure.flow_rows, np.arange(flows), np.ones(flows)), shape.linear.rows, flows)
@@ -107,7 +114,7 @@ def _proposal(program: Program, time: float) -> Vector | None:
             "dual_feasibility_tolerance": LINEAR_PROGRAM,
         },
     )
-    if found.status != 0:
+    if found.status != 0 or found.fun >= 0:
         return None
     direction = found.x[: shape.variables]
     return np.where(np.abs(direction) > CANCELLED, direction, 0.0)

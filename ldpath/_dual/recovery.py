@@ -26,7 +26,13 @@ def solve_topology(
     if not topology.regions[0].shape.holds_nearly(goal.start):
         return math.inf, None
     solution = solve_dual(Program(topology.family(goal), goal), cutoff, prove=prove)
-    return solution.bound, checked(read_path(topology, solution), goal) if solution.solved else None
+    path = checked(read_path(topology, solution), goal) if solution.solved else None
+    program = solution.program
+    if solution.solved and not path and not goal.may_stop and program.horizon < program.allowed:
+        # The spare time could not be spent at rest, so the whole time must be solved for.
+        again = solve_dual(program.revised(time=program.allowed / program.horizon), cutoff)
+        path = checked(read_path(topology, again), goal) if again.solved else None
+    return solution.bound, path
 
 
 def read_path(topology: Topology, solution: Solution) -> Path:

@@ -110,7 +110,7 @@ def _misfit(solution: Solution, ending: Ending) -> tuple[float, float]:
         return (1.0, tol.HORIZON) if is_too_soon else (min(value, tol.CAP), 1.0)
     if ending == Ending.HURRIED:
         # Near a load of 1, tilts shrink as times grow.
-        return min(max(largest, 1 / tol.HORIZON), 1.0), tol.HORIZON
+        return min(max(largest, 1 / tol.HORIZON), 1.0) if value > tol.COARSE else 1.0, tol.HORIZON
     if solution.solved:
         return 1.0, 1.0
     duration = float(solution.iterate.times[program.structure.piece_rows].sum())

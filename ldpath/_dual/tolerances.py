@@ -56,11 +56,15 @@ MOST_REVISIONS = 12
 """Changes of units for one program: the slowings, and tilts up to 1e30 in steps of `CAP`, and a few more."""
 LINEAR_PROGRAM = 1e-10
 """The least feasibility tolerance that HiGHS takes. Its answers are checked, so nothing rests on this."""
+WITNESS_MARGIN = 1e-3
+"""A proposal lies on the edge of what the check allows. If it fails, one this far inside is asked for."""
 
 # The interior-point method
 
 MOST_ITERATIONS = 60
 """Programs take 8 to 25. One that has not converged by now is going round in circles."""
+SPENT_GAP = 1e-30
+"""Once the gap has closed this far without the residuals, the multipliers are too small to recover."""
 PATIENCE = 3
 """The steps without improvement after which a `NEARLY_FINE` iterate is accepted."""
 TO_BOUNDARY = 0.995
@@ -70,7 +74,7 @@ TO_POLE = 0.9
 LEAST_CENTRING = 1e-4
 """The gap falls by at most this factor in a step, or it would outrun the residuals."""
 QUICK_DAMPING, CAREFUL_DAMPING = 1e-7, 1e-13
-"""Added to the diagonal of the Newton system. Without pivoting its square must exceed the rounding error."""
+"""Added to the diagonal of the Newton system. For LDLᵀ its square must exceed the rounding error."""
 LEAST_WEIGHT = 1e-12
 """A variable that enters no row any more is damped as if it entered one with this time."""
 CURVATURE_DAMPING = 1e-14
@@ -79,13 +83,11 @@ POISSON_RISE, POISSON_FALL = 2.0, 10.0
 """How far a Poisson tilt may move in a step. A rate that overshoots comes down only by a factor e a step."""
 MOST_GROWTH = 1e3
 """How many times further a tilt may move once its source runs at an extreme rate, where Λ is a line."""
-MOST_HALVINGS, OVERSHOOT = 6, 0.02
-"""The careful method halves a step that breaks the constraints by more than this share of the objective."""
 
 # Effort
 
 CAREFUL_STEP = 1e-7
-"""Seconds for a step with pivoting, over the squared number of unknowns, measured. It cannot be stopped."""
+"""Seconds for a careful step, over the squared number of unknowns, measured. It cannot be stopped."""
 IPOPT_BUILD = 1e-3
 """Seconds for each flow to pose a program for IPOPT, as measured. That cannot be stopped either."""
 IPOPT_TOLERANCE, IPOPT_ITERATIONS, IPOPT_SECONDS = 1e-11, 300, 10.0

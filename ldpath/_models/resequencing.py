@@ -14,7 +14,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, cast
 
 import networkx as nx
 import numpy as np
@@ -27,6 +27,7 @@ from .._geometry.path import PathSegment
 from .._geometry.phases import Phases
 from .._geometry.polyhedra import Polyhedron, at_least, equal_to
 from .._geometry.regions import Choice, Parameter, Region, Stream, always, either, flow
+from .._system.states import StateSet, compare
 from .event import Event
 from .kind import Kind, kind_of
 from .model import Model
@@ -43,7 +44,20 @@ def stall_name(path: int) -> str:
 
 
 class Resequencing(Model):
-    """Each packet takes one of several M/M/1 paths, and then waits in a buffer for all earlier packets."""
+    """Each packet takes one of several M/M/1 paths, and then waits in a buffer for all earlier packets.
+
+    Its event gives `buffer`, the level of that resequencing buffer.
+
+    Args:
+        arrival_rates: The rate of the packets sent on each of 2 to 100 paths.
+        service_rates: The rate of each path's server.
+
+    Example:
+        >>> model = ld.Resequencing(arrival_rates=[1, 1], service_rates=[2, 2])
+        >>> result = ld.solve(ld.Problem(model, ld.Event(buffer=1)))
+        >>> round(result.exponent, 6)
+        0.693147
+    """
 
     kind: ClassVar[str] = "resequencing"
 
@@ -60,6 +74,7 @@ class Resequencing(Model):
 
 @kind_of.register(Resequencing)
 class ResequencingKind(Kind[Resequencing]):
+    event_keys = frozenset({"start", "buffer", "time", "deadline", "stationary"})
     stationary_by_default = True
 
     def coordinates(self) -> tuple[str, ...]:
@@ -77,10 +92,7 @@ class ResequencingKind(Kind[Resequencing]):
         return None
 
     def check_event(self, event: Event) -> None:
-        for key in ("point", "total", "traffic_class", "wait"):
-            if getattr(event, key) is not None:
-                reason = "does not apply to resequencing; give buffer, the level of the resequencing buffer"
-                raise ProblemError(reason, f"event.{key}", getattr(event, key))
+        self.check_keys(event)
         if isinstance(event.buffer, tuple):
             reason = "must be one number, the level of the resequencing buffer"
             raise ProblemError(reason, "event.buffer", event.buffer)
@@ -90,18 +102,24 @@ class ResequencingKind(Kind[Resequencing]):
         if cause := self.instability():
             raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
 
-    def goal(self, event: Event) -> Goal:
+    def target(self, event: Event) -> StateSet:
         buffer = len(self.model.arrival_rates)
-        assert isinstance(event.buffer, float)
-        target = Polyhedron(buffer + 2, [at_least({buffer: 1.0}, event.buffer)])
-        return Goal(np.zeros(buffer + 2), (target,), event.time, event.deadline)
+        return StateSet(((compare({buffer: 1}, ">=", level=cast(float, event.buffer)),),))
+
+    def goal(self, event: Event) -> Goal:
+        """The state has one hidden coordinate: the packets ahead of the held one."""
+        goal, count = super().goal(event), len(self.coordinates()) + 1
+        targets = tuple(Polyhedron(count, target.constraints) for target in goal.targets)
+        return replace(goal, start=np.zeros(count), targets=targets)
 
     def regions(self, event: Event) -> Phases:
         count, streams = len(self.model.arrival_rates), self.streams()
         rest = [] if event.time is None else [_empty(count, streams)]
-        routes = [[*rest, _build_up(count, streams, i), _stall(count, streams, i)] for i in streams]
-        graph = nx.DiGraph(edge for route in routes for edge in pairwise(route))
-        return Phases(graph, rest or [route[0] for route in routes], [route[-1] for route in routes])
+        topologies = [[*rest, _build_up(count, streams, i), _stall(count, streams, i)] for i in streams]
+        graph = nx.DiGraph(edge for regions in topologies for edge in pairwise(regions))
+        return Phases(
+            graph, rest or [regions[0] for regions in topologies], [regions[-1] for regions in topologies]
+        )
 
     def streams(self) -> _Streams:
         def stream(name: str, key: str, i: int) -> Stream:

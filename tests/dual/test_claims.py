@@ -54,7 +54,9 @@ def test_no_direction_shows_that_a_reachable_level_is_not(arrivals):
 
 
 def test_a_linear_program_that_errs_is_not_believed(monkeypatch):
-    monkeypatch.setattr(recession, "_proposal", lambda program, _: np.ones(program.structure.shape.variables))
+    monkeypatch.setattr(
+        recession, "_proposal", lambda program, *_: np.ones(program.structure.shape.variables)
+    )
     assert solve_dual(climb(coin(1), 1)).bound == math.inf
     assert solve_dual(climb(ld.Exponential(mean=1e-9), 1)).bound == approx(1e9, rel=1e-6)
 

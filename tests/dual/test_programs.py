@@ -48,7 +48,7 @@ def test_a_far_wall_does_not_inflate_the_bound():
     assert (result.status, result.exponent) == ("optimal", pytest.approx((1 - 0.27) * 20, rel=1e-6))
 
 
-@pytest.mark.parametrize("skipped", [1, 2], ids=["with pivoting", "IPOPT"])
+@pytest.mark.parametrize("skipped", [1, 2], ids=["careful", "IPOPT"])
 def test_the_fallbacks_solve_it_too(detour, skipped, monkeypatch, tmp_path, capfd):
     starts = dual._starts
     monkeypatch.setattr(dual, "_starts", lambda attempt: iter(list(starts(attempt))[skipped:]))

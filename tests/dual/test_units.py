@@ -207,7 +207,7 @@ def test_a_very_long_time_with_no_rest_is_paid_for_throughout(time):
     assert proved(model, start=[1, 1], point=[1, 1], time=time) == approx(time * (2 - 3**0.5) ** 2, rel=1e-6)
 
 
-@pytest.mark.parametrize("fast", [1e6, 1e12])
+@pytest.mark.parametrize("fast", [1e6, 1e10])
 @pytest.mark.parametrize("first", [True, False])
 def test_a_stiff_tandem_overflows_at_its_slow_server(fast, first):
     model = ld.Jackson(

@@ -166,7 +166,7 @@ def test_sensitivities_are_the_derivatives_of_theorem_2(kind, key):
         ({"service": lambda tilt: math.inf if tilt > 0 else tilt}, {}, "service.*no exponential tail"),
         ({}, {"traffic_class": 3}, "event.traffic_class.*from 1 to 2"),
         ({}, {"traffic_class": None}, "event.traffic_class.*missing"),
-        ({}, {"wait": None, "buffer": 1}, "event.buffer.*give traffic_class and wait"),
+        ({}, {"wait": None, "buffer": 1}, "event.buffer.*give wait"),
         ({}, {"time": 1}, "event.time.*steady state"),
         ({}, {"stationary": False}, "event.stationary.*steady state"),
     ],

@@ -31,7 +31,22 @@ MAX_CLASSES = 30
 
 
 class Priority(Model):
-    """An M/G/1 queue that serves the job whose head start and time waited add up to the most."""
+    """An M/G/1 queue that serves the job whose head start and time waited add up to the most.
+
+    Its event gives `traffic_class` and `wait`: a job of that class stays longer than that.
+
+    Args:
+        arrival_rate: The rate of all jobs together.
+        shares: The share of the jobs in each of 2 to 30 classes. They sum to 1.
+        head_starts: Each class's head start, a time. Class 1 has the largest.
+        service: The size of a job, a time: `Exponential`, `Gamma`, `Constant`, `Discrete` or a cumulant.
+
+    Example:
+        >>> size = ld.Exponential(mean=1)
+        >>> model = ld.Priority(arrival_rate=0.9, shares=[0.3, 0.7], head_starts=[5, 0], service=size)
+        >>> round(ld.solve(ld.Problem(model, ld.Event(traffic_class=1, wait=20))).exponent, 6)
+        2.35
+    """
 
     kind: ClassVar[str] = "priority"
 
@@ -52,6 +67,8 @@ class Priority(Model):
 
 @kind_of.register(Priority)
 class PriorityKind(Kind[Priority]):
+    event_keys = frozenset({"traffic_class", "wait", "stationary", "start", "time", "deadline"})
+    """The last three are refused beside `wait`, with the reason."""
     stationary_by_default = True
 
     def coordinates(self) -> tuple[str, ...]:
@@ -71,14 +88,7 @@ class PriorityKind(Kind[Priority]):
             raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")
 
     def check_event(self, event: Event) -> None:
-        for key in ("point", "buffer", "total"):
-            if getattr(event, key) is not None:
-                reason = "does not apply to priority; give traffic_class and wait"
-                raise ProblemError(reason, f"event.{key}", getattr(event, key))
-        for key in ("start", "time", "deadline", "stationary"):
-            if (value := getattr(event, key)) is not None and value is not True:
-                reason = "does not apply to priority, whose job arrives in the steady state; remove it"
-                raise ProblemError(reason, f"event.{key}", value)
+        self.check_keys(event)
         count = len(self.model.shares)
         if event.traffic_class is None:
             raise ProblemError(f"is missing; add the job's class, from 1 to {count}", "event.traffic_class")

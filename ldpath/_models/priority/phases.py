@@ -2,7 +2,8 @@
 
 The job arrives at time 0. A job of class j goes ahead of it if it arrives before the cut-off r_j − r_own, so
 the classes stop counting one after another. The job stays until time w if the work ahead of it, which starts
-from nothing at some time before 0, lasts that long. Each phase in which that work may start gives one route.
+from nothing at some time before 0, lasts that long. Each phase in which that work may start gives a
+topology.
 
 The state is the work ahead and, hidden, a stopwatch for each phase but the first, which has no beginning.
 Single jobs need no phase of their own, neither the job itself nor the one that it may not interrupt: one long
@@ -57,18 +58,18 @@ def target_of(phases: Sequence[Phase]) -> Polyhedron:
 
 
 def graph_of(phases: Sequence[Phase], classes: Sequence[Stream]) -> Phases:
-    """One route for each phase before the job's arrival, given the stream of work of each class."""
-    routes = [
+    """One topology for each phase before the job's arrival, given the stream of work of each class."""
+    topologies = [
         [_region(phases, classes, first, p) for p in range(first, len(phases))]
         for first, phase in enumerate(phases)
         if phase.end <= 0
     ]
-    graph = nx.DiGraph(edge for route in routes for edge in pairwise(route))
-    return Phases(graph, [route[0] for route in routes], [route[-1] for route in routes])
+    graph = nx.DiGraph(edge for regions in topologies for edge in pairwise(regions))
+    return Phases(graph, [regions[0] for regions in topologies], [regions[-1] for regions in topologies])
 
 
 def _region(phases: Sequence[Phase], classes: Sequence[Stream], first: int, p: int) -> Region:
-    """Phase `p` of the route that starts in phase `first`. It checks the stopwatch of the phase before."""
+    """Phase `p` of the topology that starts in phase `first`. It checks the stopwatch of the phase before."""
     constraints = [at_least({WORK: 1.0})]
     if first and p == first:
         constraints.append(at_most({p: 1.0}, phases[p].length))

@@ -83,6 +83,8 @@ class Asymptotics:
         window = -cut_offs.min()
         if not np.ptp(cut_offs):
             return False
+        if self.tail.tilted_load == math.inf:  # the decay rate is at a pole: one huge job does it all
+            return True
         work = self.tail.tilted_load * (cut_offs + window) @ self.rates / self.rates.sum()
         if cut_offs.max() > self.wait or work > self.wait + window:
             return True
