@@ -117,7 +117,7 @@ class Truncation:
         found = answer(self.space, chain, caps, SERIES_SHARE * self._tolerance, self._budget)
         self._rounds.append(Round(caps, states, highest, found))
         self._notes = ()
-        self._error = self._error_from_caps() + found.error
+        self._error = self._error_from_caps() + (found.error if found.log_probability > -math.inf else 0.0)
 
     def _next_caps(self) -> list[list[int]]:
         """Caps that should meet the tolerance, then lower ones to take if those are past the limits."""

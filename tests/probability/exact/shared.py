@@ -26,3 +26,11 @@ def coin(chance, amount=1):
 
 def other_queue_fills_first():
     return ld.Polling(servers=1, capacity=1, stay=[0.91, 0.82], arrivals=[coin(0.23), coin(0.7)])
+
+
+def network(*transitions, modes=None):
+    """Each transition is (rate, jump), then perhaps its condition, and then the modes that it sets."""
+    keys = ("rate", "jump", "when", "set")
+    tables = [{key: part for key, part in zip(keys, parts, strict=False) if part} for parts in transitions]
+    queues = sorted({name for table in tables for name in table.get("jump", ())} - set(modes or ()))
+    return ld.Network(queues=queues, transitions=tables, **({"modes": modes} if modes else {}))

@@ -34,6 +34,11 @@ def test_sample_paths_are_drawn_with_the_given_seed(ldpath_command, monkeypatch)
     assert "scale 10 and seed 3" in Path("p.svg").read_text()
 
 
+def test_levels_are_real_counts_with_no_scale(ldpath_command):
+    saved = json.loads(ldpath_command("probability - --set event.buffer=10 --json", MM1).out)
+    assert (saved["scale"], saved["probability"]) == (1, pytest.approx(1 / 1023))
+
+
 def test_size(ldpath_command):
     saved = json.loads(ldpath_command("size - --probability 1e-40 --json", MM1).out)
     assert (saved["scale"], saved["scale_from_exponent"], saved["method"]) == (133, 133, "exact")
@@ -55,7 +60,8 @@ def test_size(ldpath_command):
         ("size - --probability 0,001", "decimal comma"),
     ],
 )
-def test_bad_input(ldpath_command, line, words):
+def test_bad_input(ldpath_command, line, words, monkeypatch):
+    monkeypatch.setattr("ldpath._probability.exact.limits.MAX_STATES", 10_000)
     outcome = ldpath_command(line, MM1)
     assert (outcome.status, outcome.out) == (2, "")
     assert words in outcome.err
