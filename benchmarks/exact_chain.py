@@ -17,7 +17,7 @@ GIGABYTE = 1000
 
 def cases(shrink):
     """A name, a problem, the scale, and the logarithm of the true probability where a formula gives it."""
-    pair, triple = (ld.JSQ(arrival_rate=1, service_rates=[1] * count) for count in (2, 3))
+    pair, triple = (ld.JSQ(arrival_rate=1, service_rates=[1, 1.1, 1.2][:count]) for count in (2, 3))
     single = ld.JSQ(arrival_rate=1, service_rates=[2])
     tandem = ld.Jackson(arrival_rates=[1, 0], service_rates=[2, 4], routing=[[0, 1], [0, 0]])
     n = 10**6 // shrink**2

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ..._base import clock
 from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from ..tables import Integers
@@ -23,10 +24,12 @@ class Aggregation:
     """The blocks of one chain, in which every state must lead to an exit."""
 
     def __init__(self, chain: Chain) -> None:
+        clock.check()
         states = slice(chain.outcomes, chain.start)
         inner = (chain.sources < chain.start) & (chain.targets >= chain.outcomes)
         ends = chain.sources[inner] - chain.outcomes, chain.targets[inner] - chain.outcomes
         self._blocks = blocks = _blocks(chain, *ends)
+        clock.check()
         self._count = int(blocks.max()) + 1
         self._band = band = int(np.abs(blocks[ends[0]] - blocks[ends[1]]).max(initial=0))
         # Each block has a row: its flows to the blocks in its band, then to the exits, then from the start.

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ..._base import clock
 from ..._geometry.polyhedra import Vector
 from .wide import Indices
 
@@ -33,7 +34,8 @@ Mask = NDArray[np.bool_]
 class Chain:
     """Move k leads from node `sources[k]` to node `targets[k]`, with the weight of its code.
 
-    Two nodes may be joined by several moves.
+    Two nodes may be joined by several moves. A pass over all the moves may take some tenths of a second, so
+    the methods that make one look at the clock.
     """
 
     sources: Indices
@@ -62,11 +64,13 @@ class Chain:
 
     def total_weights(self) -> Vector:
         """For each node, the weight of all that may happen in it."""
+        clock.check()
         weights = np.where(self.rewards()[self.targets], 0.0, np.exp(self.log_weights)[self.codes])
         return np.bincount(self.sources, weights, self.start + 1).astype(float)
 
     def graph(self) -> Any:
         """Where the moves lead, with no entry repeated and none 0: SciPy's graph routines need both."""
+        clock.check()
         ends = self.sources, self.targets
         return sparse.coo_array((np.ones(len(ends[0]), np.float32), ends), (self.start + 1,) * 2).tocsr()
 
@@ -87,12 +91,14 @@ class Chain:
 
     def keeping(self, moves: Mask) -> "Chain":
         """With only these moves."""
+        clock.check()
         return replace(
             self, sources=self.sources[moves], targets=self.targets[moves], codes=self.codes[moves]
         )
 
     def adding(self, sources: ArrayLike, targets: ArrayLike, logs: ArrayLike) -> "Chain":
         """With further moves, whose weights have these logarithms. The arguments are broadcast."""
+        clock.check()
         sources, targets, logs = (part.ravel() for part in np.broadcast_arrays(sources, targets, logs))
         real = logs > -np.inf
         codes = len(self.log_weights) + np.arange(np.count_nonzero(real))
@@ -110,6 +116,7 @@ class Chain:
 
     def only(self, nodes: Mask) -> "Chain":
         """With `ENDED` in place of every state but these."""
+        clock.check()
         nodes = nodes.copy()
         nodes[: self.outcomes] = nodes[self.start] = True
         if nodes.all():

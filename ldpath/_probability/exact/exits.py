@@ -1,7 +1,5 @@
 """Where a chain ends and what it earns on the way, by whichever of the two solvers is cheaper."""
 
-import math
-
 import numpy as np
 
 from ..._geometry.polyhedra import Vector
@@ -10,7 +8,11 @@ from .elimination import Elimination
 from .iteration import Iteration
 from .limits import ROUGHEST, Budget
 
-_SLIGHT_WORK = 1e7
+_PLANNING = 2000
+"""The elimination's own work for each state, outside its compiled loops, in steps."""
+_NARROW = 100
+"""With no more states than this in a cross-section, paths are long and elimination is sure to be quicker."""
+_SLIGHT_WORK = 3e7
 """Elimination, which leaves no error to bound, is always chosen if it takes fewer steps than about this."""
 
 
@@ -42,6 +44,7 @@ def is_wide(chain: Chain) -> bool:
 
 
 def _least_elimination(chain: Chain) -> float:
-    """About the work on the dense matrices of the largest cross-sections of the states."""
-    longest = max(int(np.ptp(column)) + 1 for column in chain.places.T) if len(chain.places) else math.inf
-    return 2 * (len(chain.places) / longest) ** 3
+    """About the work on the dense matrices of the largest cross-sections, and on planning the small ones."""
+    states = len(chain.places)
+    section = states / max(int(np.ptp(column)) + 1 for column in chain.places.T) if states else 0.0
+    return 2 * section**3 + _PLANNING * states if section > _NARROW else 0.0

@@ -82,6 +82,7 @@ class JumpSpace(Space):
         outcomes, states = FIRST_LEAK + len(caps), visited.states[:count]
         moves.add(outcomes + count, outcomes)
         self._add_rewards(moves, states.astype(np.int64), outcomes + np.arange(count))
+        clock.check()
         return moves.chain(outcomes, states, modes=len(self._system.modes))
 
     def _collect(self, moves: Moves, found: Found) -> None:

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ..._base import clock
 from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from .chain import ENDED, FIRST_LEAK, REWARDS, TIME, TIME_IN_TARGET, Answer, Chain, Mask
@@ -54,6 +55,7 @@ def _closed_classes(chain: Chain, is_inner: Mask) -> tuple[Indices, Indices]:
     has an inner state or no way out at all, and it is closed if it leads to no other that counts.
     """
     count, labels = csgraph.connected_components(chain.graph(), connection="strong")
+    clock.check()
     leaves = (labels[chain.sources] != labels[chain.targets]) & (chain.targets >= FIRST_LEAK)
     counts = np.zeros(count, bool)
     counts[labels[chain.outcomes : chain.start]] = True
