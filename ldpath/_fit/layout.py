@@ -58,7 +58,8 @@ def _is_comment(cell: str) -> bool:
 def layout_of(lines: Sequence[str], column: str | None, decimal: Decimal | None) -> TableLayout:
     """`column` is a heading or a position from 1. By default it is the only column of amounts."""
     separator = _separator(lines, decimal, is_chosen=column is not None)
-    rows = [(number, _trimmed(cells)) for number, cells in rows_of(lines, separator)]
+    all_rows = list(rows_of(lines, separator))
+    rows = [(number, _trimmed(cells)) for number, cells in all_rows]
     shapes = [tuple(map(is_numeral, cells)) for _, cells in rows]
     usual = Counter(shape for shape in shapes if any(shape)).most_common(1)
     if not usual:
@@ -70,7 +71,7 @@ def layout_of(lines: Sequence[str], column: str | None, decimal: Decimal | None)
     if column is not None:
         chosen = _named(column, headings or _commented_headings(lines, separator), width)
     else:
-        amounts = [i for i in numeric if width == 1 or not _counts_up(data, i)]
+        amounts = [i for i in numeric if len(all_rows[first][1]) == 1 or not _counts_up(data, i)]
         if not amounts:
             raise ProblemError("has only numbers that count up, as times do; give the amount of each slot")
         if len(amounts) > 1:
