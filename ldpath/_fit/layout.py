@@ -123,7 +123,7 @@ def _has_two_columns(texts: list[str], numerals: list[str], decimal: Decimal | N
         return False
     heading = texts[texts.index(numerals[0]) - 1] if texts[0] != numerals[0] else None
     if any(_counts_up(rows, i) for i in range(len(rows[0]))) or decimal == ".":
-        return heading is None or "," in heading or not all(is_numeral(text, ".") for text in numerals)
+        return heading is None or "," in heading or not all(is_numeral(text, ["."]) for text in numerals)
     if heading is not None or is_chosen:
         return heading is None or len(next(csv.reader([heading]))) == len(rows[0])
     reason = (

@@ -77,7 +77,7 @@ def _few_with_the_same_means(values: Vector, weights: Vector) -> Vector:
     """New weights, most of them 0. Lawson and Hanson's method keeps no more than there are equations."""
     mean = weights @ values
     # Where amounts are mostly equal and seldom far larger, the standard deviation would be too fine a unit.
-    spread = max(np.sqrt(weights @ (values - mean) ** 2), np.ptp(values) / 10)
+    spread = max(float(weights @ (values - mean) ** 2) ** 0.5, float(np.ptp(values)) / 10)
     scores = (values - mean) / spread
     functions = np.array([*(scores**power for power in range(4)), *(np.exp(tilt * scores) for tilt in TILTS)])
     equations = functions / (np.abs(functions) @ weights)[:, None]

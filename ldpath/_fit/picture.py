@@ -62,7 +62,7 @@ def draw_tails(ax: "Axes", source: Markov, trace: Replay) -> "Axes":
         ("a histogram of the trace", trace.shuffled, {"color": MUTED, "linestyle": "--"}),
     )
     for label, shares, style in curves:
-        ax.plot(trace.levels, np.where(shares > 0, shares, np.nan), label=label, **style)  # type: ignore[arg-type]
+        ax.plot(trace.levels, np.where(shares > 0, shares, np.nan), label=label, **style)
     ax.set(xlim=(0, trace.levels[-1]), ylim=(0.5 / trace.slots, 1), yscale="log")
     ax.set(xlabel="backlog, in the trace's unit", ylabel="share of slots with a larger backlog")
     ax.set_title(

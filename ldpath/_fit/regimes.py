@@ -135,7 +135,7 @@ def _by_level(symbols: Symbols, count: int, kinds: int) -> Iterator[Regimes]:
         middles = symbols[window // 2 + 1 :][: len(labels)].astype(np.int64)
         seen = np.bincount(count * middles + labels, minlength=count * kinds).reshape(kinds, count)
         # A count of 0 would stay 0.
-        yield Regimes(pairs + 1.0, seen + 0.05 * seen.mean(axis=1, keepdims=True) + 1.0)
+        yield Regimes(pairs.astype(float) + 1, seen + 0.05 * seen.mean(axis=1, keepdims=True) + 1.0)
 
 
 def _split(regimes: Regimes) -> Iterator[Regimes]:

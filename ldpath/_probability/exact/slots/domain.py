@@ -28,7 +28,7 @@ class Domain:
         if self._is_triangle:
             first, total = np.triu_indices(self._caps[0] + 1)
             return np.column_stack([first, total - first])
-        return np.indices(np.add(self._caps, 1)).reshape(len(self._caps), -1).T
+        return np.indices([cap + 1 for cap in self._caps]).reshape(len(self._caps), -1).T
 
     def position(self, points: Integers) -> Integers:
         """Where in the order these points of the domain stand."""

@@ -37,7 +37,7 @@ class ForwardSampler(Sampler):
         longest = max((sum(course.durations) for course in courses), default=0.0)
         self._size = self._runner.batch_size(longest if is_free else event.time)
         self._rules = RunRules(
-            event.sets._replace(bounds=event.sets.bounds + self._runner.dust),
+            event.sets._replace(bounds=event.sets.bounds.astype(float) + self._runner.dust),
             until=event.time,
             ceiling=_ceiling(buffers),
             stops=event.stops_at_target,
