@@ -73,8 +73,9 @@ class Kind(ABC, Generic[OwnModel]):
             if isinstance(getattr(event, key), tuple):
                 require_length(f"event.{key}", getattr(event, key), len(self.coordinates()))
         self.start(event)
-        for key in ("reach", "avoid"):
-            self.states_where(event, key)
+        self.states_where(event, "avoid")
+        if event.reach is not None and not self.states_where(event, "reach").clauses:
+            raise ProblemError("holds in no state; correct it", "event.reach", event.reach)
         # Bounded buffers have a steady state at any load.
         if self.timing(event) == Timing.STATIONARY and event.loss is None and (cause := self.instability()):
             raise ProblemError(f"is unstable, so it has no steady state: {cause}", "model")

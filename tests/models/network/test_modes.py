@@ -150,6 +150,7 @@ TANDEM = ld.Jackson(arrival_rates=[1, 0], service_rates=[2, 3], routing=[[0, 1],
         (MODEL, {"buffer": 1, "start_counts": [1]}, "start_counts = .*must be a table"),
         (MODEL, {"buffer": 1, "reach": "q > 1"}, "reach = .*a second target beside buffer"),
         (MODEL, {"buffer": 1, "avoid": "q == 0", "stationary": True}, "avoid = .*no meaning in a stationary"),
+        (MODEL, {"reach": "q < 0 or on > 2"}, "event.reach = .*holds in no state"),
         (MODEL, {"reach": "p > 1"}, "event.reach = .*unknown name 'p'"),
         (MODEL, {"buffer": 1, "avoid": ""}, "event.avoid = '': is empty"),
         (
