@@ -12,10 +12,7 @@ import casadi as ca
 import numpy as np
 
 from .._geometry.law import Derivatives, Law
-from .laws import CACHED_LAWS
-
-_SAFE_EXPONENT = 300.0
-"""The square of exp of this is still finite."""
+from .tolerances import CACHED_LAWS, SAFE_EXPONENT
 
 _TILT = ca.SX.sym("tilt")
 
@@ -51,7 +48,7 @@ def discrete_law(values: tuple[float, ...], probabilities: tuple[float, ...]) ->
     chances = np.array(probabilities) / math.fsum(probabilities)
     amounts, chances = np.array(values)[chances > 0], ca.DM(chances[chances > 0])
     least, greatest = float(amounts.min()), float(amounts.max())
-    pivot = ca.if_else(_TILT * (greatest - least) > _SAFE_EXPONENT, greatest, least)
+    pivot = ca.if_else(_TILT * (greatest - least) > SAFE_EXPONENT, greatest, least)
     offsets = ca.DM(amounts) - pivot
     weights = chances * ca.exp(_TILT * offsets)
     total, excess = ca.sum1(weights), ca.dot(chances, ca.expm1(_TILT * offsets))
@@ -75,9 +72,9 @@ def two_state_law(low: float, high: float, rise: float, fall: float) -> Law:
     a, b, c = (ca.exp(term - scale) for term in logs)
     root_gap, time_low, time_high = _two_shares(b - a, c)
 
-    step = ca.expm1(ca.fmin(x, _SAFE_EXPONENT))
+    step = ca.expm1(ca.fmin(x, SAFE_EXPONENT))
     excess = _excess(rise, fall, step, (1 - fall) * step, ca.sqrt(rise * fall * (1 + step)))
-    moderate = ca.logic_and(x < _SAFE_EXPONENT, excess > -0.5)
+    moderate = ca.logic_and(x < SAFE_EXPONENT, excess > -0.5)
     logarithm = ca.if_else(moderate, ca.log1p(excess), scale + ca.log((a + b + root_gap) / 2))
     curvature = span**2 * time_low * time_high * (a + b) / root_gap
     middle = (low + high) / 2

@@ -8,10 +8,10 @@ from pydantic import Field, field_serializer, field_validator
 
 from .._base.errors import NO_VALUE, ProblemError, under
 from .._geometry.law import Law
-from .laws import CACHED_LAWS
 from .probing import Probed, value_at
 from .process import Process, process_of
 from .source import Source
+from .tolerances import CACHED_LAWS
 
 
 class Cumulant(Source):

@@ -8,9 +8,6 @@ from numpy.typing import ArrayLike
 from .._geometry.law import Law
 from .._geometry.polyhedra import Vector
 
-CACHED_LAWS = 256
-"""Laws are cached by value, because the engine caches its programs by a law's identity."""
-
 
 def evaluate(law: Law, tilt: ArrayLike) -> Vector:
     """Λ, Λ′ and Λ″ along the first axis; infinite at and beyond the law's limit."""

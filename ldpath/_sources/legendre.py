@@ -7,15 +7,15 @@ import numpy as np
 from .._geometry.law import Law
 from .._geometry.polyhedra import Vector
 from .laws import evaluate
-
-_ROUNDING = 1e-14
-_MAX_STEPS = 400
+from .tolerances import EXTREME_RATE, LEGENDRE_GAIN, LEGENDRE_STEPS
 
 
 def legendre(law: Law, rates: Vector) -> Vector:
     """Λ* at each of `rates`."""
     least, greatest = law.slopes
-    possible = (rates >= least - _ROUNDING * abs(least)) & (rates <= greatest + _ROUNDING * abs(greatest))
+    possible = (rates >= least - EXTREME_RATE * abs(least)) & (
+        rates <= greatest + EXTREME_RATE * abs(greatest)
+    )
     costs = np.where(possible, 0.0, math.inf)
     if least < greatest:
         costs[possible] = _maximise(law, np.clip(rates[possible], least, greatest))
@@ -29,7 +29,7 @@ def _maximise(law: Law, rates: Vector) -> Vector:
     lows, highs = np.full(rates.shape, -math.inf), np.full(rates.shape, law.tilt_limit)
     tilts, costs, moves = np.zeros(rates.shape), np.zeros(rates.shape), np.full(rates.shape, math.inf)
     active = np.arange(rates.size)
-    for _ in range(_MAX_STEPS):
+    for _ in range(LEGENDRE_STEPS):
         if not active.size:
             break
         tilt, rate = tilts[active], rates[active]
@@ -45,6 +45,6 @@ def _maximise(law: Law, rates: Vector) -> Vector:
             step = np.where(bisect, (low + high) / 2 - tilt, step)
             gain = np.abs((rate - slope) * step)
         tilts[active], moves[active] = tilt + step, step
-        rounding = 1e-16 * (costs[active] + np.abs(tilt * rate))
+        rounding = LEGENDRE_GAIN * (costs[active] + np.abs(tilt * rate))
         active = active[(gain > rounding) & (step != 0)]
     return costs

@@ -17,6 +17,7 @@ from .._geometry.polyhedra import Vector
 from .legendre import legendre
 from .process import Process, process_of
 from .source import Source, require_sum_of_one
+from .tolerances import EXTREME_RATE, SUM_OF_ONE
 
 MAX_STATES = 200
 
@@ -77,7 +78,7 @@ class MarkovFluid(Source):
                     reason = "is a rate of jumping between two states; it must be at least 0"
                     raise ProblemError(reason, f"generator.{i + 1}.{j + 1}", rate)
             leaving = math.fsum(row[:i] + row[i + 1 :])
-            if abs(row[i] + leaving) > 1e-9 * leaving:
+            if abs(row[i] + leaving) > SUM_OF_ONE * leaving:
                 reason = f"sums to {row[i] + leaving:.10g}, not 0; make entry {i + 1} {0 - leaving:.10g}"
                 raise ProblemError(reason, f"generator.{i + 1}", row)
         _require_irreducible("generator", self.generator)
@@ -100,7 +101,7 @@ def _fluid(source: MarkovFluid) -> Process:
         """At the two extreme rates the supremum is approached too slowly to be found by search."""
         costs = legendre(law, rates)
         for extreme in law.slopes:
-            there = np.isclose(rates, extreme, rtol=1e-14, atol=0)
+            there = np.isclose(rates, extreme, rtol=EXTREME_RATE, atol=0)
             costs[there] = confinement_cost(source.generator, np.equal(source.values, extreme))
         return costs
 

@@ -1,8 +1,9 @@
 """The cumulant of a Markov source with any number of states, from the Perron root of its tilted matrix.
 
-The root comes from Noda's iteration: inverse iteration, shifted by the greatest row sum. Each step rescales
-the matrix by the new vector, so that it ends as the tilted chain. Λ′ and Λ″ are that chain's long-run mean
-and variance. A general eigenvalue routine would lose the root when the vector's entries span many decades.
+The root comes from Noda's iteration (1971): inverse iteration, shifted by the greatest row sum. Each step
+rescales the matrix by the new vector, so that it ends as the tilted chain. Λ′ and Λ″ are that chain's
+long-run mean and variance. A general eigenvalue routine would lose the root when the vector's entries span
+many decades.
 """
 
 import math
@@ -14,16 +15,9 @@ from numpy.typing import NDArray
 from .._geometry.law import Derivatives, Law
 from .._geometry.polyhedra import Vector
 from .closed_forms import gaussian_law, two_state_fluid_law, two_state_law
-from .laws import CACHED_LAWS
+from .tolerances import CACHED_LAWS, CYCLE_MEAN, FARTHEST_FLUID_TILT, LEAST_EXPONENT, PERRON, PERRON_STEPS
 
 Matrix = tuple[tuple[float, ...], ...]
-
-_ROUNDING = 4e-15
-_MAX_STEPS = 2000
-_LEAST_EXPONENT = -200.0
-"""Smaller entries of the scaled matrix change nothing, and would make it reducible by underflow."""
-_FARTHEST = 1e8
-"""A fluid's cumulant is continued as a straight line once θ·v is this many times its fastest rate."""
 
 
 @lru_cache(CACHED_LAWS)
@@ -77,7 +71,7 @@ class _Chain:
             cumulant = tilt * self.least + math.log1p(excess)
         else:
             slope, reduced = (self.slopes[1], self.upward) if tilt > 0 else (self.slopes[0], self.downward)
-            tilted = _Tilted(self.transitions * np.exp(np.maximum(abs(tilt) * reduced, _LEAST_EXPONENT)))
+            tilted = _Tilted(self.transitions * np.exp(np.maximum(abs(tilt) * reduced, LEAST_EXPONENT)))
             cumulant = tilt * slope + math.log(tilted.root)
         mean, spread, memory = tilted.moments(self.values)
         slope = min(max(self.least + mean, self.slopes[0]), self.slopes[1])
@@ -92,7 +86,7 @@ class _Fluid:
         self.values = values - self.least
         self.stationary = stationary_law(generator)
         self.generator = generator - np.diag(generator.sum(axis=1))
-        self.farthest = _FARTHEST * np.abs(generator).max() / self.values.max()
+        self.farthest = FARTHEST_FLUID_TILT * np.abs(generator).max() / self.values.max()
 
     def derivatives(self, tilt: float) -> Derivatives:
         near = min(max(tilt, -self.farthest), self.farthest)
@@ -111,14 +105,14 @@ class _Tilted:
     def __init__(self, matrix: Vector) -> None:
         ones, identity = np.ones(len(matrix)), np.eye(len(matrix))
         self.vector = ones
-        for _ in range(_MAX_STEPS):
-            sums, margins = matrix @ ones, _ROUNDING * (np.abs(matrix) @ ones)
+        for _ in range(PERRON_STEPS):
+            sums, margins = matrix @ ones, PERRON * (np.abs(matrix) @ ones)
             upper = (sums + margins).max()
             self.shifted = upper * identity - matrix
             if upper - sums.min() <= 4 * margins.max():
                 break
             step = np.linalg.solve(self.shifted, ones)
-            step = np.maximum(step / step.max(), _ROUNDING)
+            step = np.maximum(step / step.max(), PERRON)
             matrix = matrix * (step / step[:, None])
             self.vector = self.vector * step
             self.vector /= self.vector.max()
@@ -161,7 +155,7 @@ def _heaviest_cycle(values: Vector, steps: NDArray[np.bool_]) -> tuple[float, Ve
     for length in range(count):
         walks[length + 1] = (walks[length][:, None] + weights).max(axis=0)
     mean = float(((walks[-1] - walks[:-1]) / np.arange(count, 0, -1)[:, None]).min(axis=0).max())
-    rounding = 1e-13 * count * np.abs(values).max()
+    rounding = CYCLE_MEAN * count * np.abs(values).max()
     nearest = float(values[np.abs(values - mean).argmin()])
     mean = nearest if abs(nearest - mean) <= rounding else mean
     potentials = (walks[:-1] - mean * np.arange(count)[:, None]).max(axis=0)

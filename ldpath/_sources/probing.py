@@ -14,15 +14,11 @@ import numpy as np
 from .._base.errors import ProblemError
 from .._geometry.law import Derivatives
 from .._geometry.polyhedra import Vector
+from . import tolerances as tol
 
 Function = Callable[[float], float]
 
-_GRID = np.concatenate([[0.0], 2.0 ** np.arange(-110, 110, 0.5)])
-_NOISE = 1e-9
-"""Errors of this size, absolute and relative, are put down to rounding in the user's formula."""
-_OVERFLOW = 500.0
-"""A formula that breaks down at a value beyond this has overflowed in exp."""
-_HALVINGS = 24
+_GRID = np.concatenate([[0.0], 2.0 ** np.arange(-tol.PROBED_OCTAVES, tol.PROBED_OCTAVES, 0.5)])
 
 
 def value_at(function: Function, tilt: float) -> float:
@@ -74,7 +70,7 @@ class Probed:
         self.slopes = (min(0.0 - self._left.slope, self._right.slope), self._right.slope)
         self.tilt_limit = self._right.reach if self._right.is_limit else math.inf
         mean = self.derivatives(0.0)[1]
-        if mean * self._unit < -_NOISE:
+        if mean * self._unit < -tol.FORMULA_NOISE:
             raise ProblemError(f"has the negative mean {mean:.6g}; give log E exp(+tilt·amount)")
 
     def _value(self, tilt: float) -> float:
@@ -83,14 +79,18 @@ class Probed:
 
     def _check_origin(self) -> None:
         origin = value_at(self._function, 0.0)
-        if math.isfinite(origin) and abs(origin) > _NOISE:
-            hint = "; take the logarithm of the generating function" if abs(origin - 1) < _NOISE else ""
+        if math.isfinite(origin) and abs(origin) > tol.FORMULA_NOISE:
+            hint = (
+                "; take the logarithm of the generating function"
+                if abs(origin - 1) < tol.FORMULA_NOISE
+                else ""
+            )
             raise ProblemError(f"is {origin:.6g} at tilt 0, where every cumulant is 0{hint}")
 
     def _find_noise(self) -> float:
         """The absolute rounding error. In a formula such as λ(exp θ − 1) it shows as the least value."""
         values = (abs(self._value(-tilt)) for tilt in _GRID[1::2].tolist())
-        return max(_NOISE, 100 * next((value for value in values if 0 < value < math.inf), 0.0))
+        return max(tol.FORMULA_NOISE, 100 * next((value for value in values if 0 < value < math.inf), 0.0))
 
     def _find_unit(self) -> float:
         """A tilt over which the function bends appreciably."""
@@ -117,7 +117,7 @@ class Probed:
         step = min(max(self._unit, abs(tilt) / 8), room / 2)
         value = self._value(tilt)
         slope, curvature = _differentiate(self._value, tilt, value, step)
-        if abs(tilt) < 1e-5 * self._unit and tilt:
+        if abs(tilt) < tol.NEAR_ZERO * self._unit and tilt:
             # Here rounding in a formula such as log(1 + ...) would swamp the value.
             value = tilt * (slope - tilt * curvature / 2)
         return value, min(max(slope, self.slopes[0]), self.slopes[1]), max(curvature, 0.0)
@@ -128,7 +128,7 @@ def _explore(function: Function, sign: int, noise: float) -> _Side:
         return function(sign * tilt)
 
     tilts, values, broken = _convex_run(mirrored, _GRID, noise)
-    if len(tilts) < 8:
+    if len(tilts) < tol.LEAST_SAMPLES:
         if sign < 0:
             raise ProblemError("is not finite at negative tilts; give log E exp(tilt·amount)")
         raise ProblemError(
@@ -141,10 +141,10 @@ def _explore(function: Function, sign: int, noise: float) -> _Side:
     chords = np.diff(values[-7:-2:2]) / np.diff(tilts[-7:-2:2])
     sizes = np.abs(values[1:-2])
     typical = (sizes / tilts[1:-2])[sizes >= 1e-3 * min(sizes.max(), 1.0)].max()
-    has_bent = not math.isclose(chords[1], values[-3] / tilts[-3], rel_tol=1e-6)
-    far = not broken or has_bent or abs(values[-1]) > _OVERFLOW / 10 or sign < 0
-    if far and abs(chords[1] - chords[0]) <= 1e-12 * typical:
-        slope = float(f"{chords[1]:.13g}") if abs(chords[1]) > 1e-12 * typical else 0.0
+    has_bent = not math.isclose(chords[1], values[-3] / tilts[-3], rel_tol=tol.BENT)
+    far = not broken or has_bent or abs(values[-1]) > tol.OVERFLOW / 10 or sign < 0
+    if far and abs(chords[1] - chords[0]) <= tol.STRAIGHT * typical:
+        slope = float(f"{chords[1]:.13g}") if abs(chords[1]) > tol.STRAIGHT * typical else 0.0
         return _Side(float(tilts[-3]), slope)
     if not broken or values[-1] > 1e100:
         return _Side(float(tilts[-1]))
@@ -160,7 +160,7 @@ def _convex_run(function: Function, tilts: Vector, noise: float) -> tuple[Vector
             line = values[-1] + (values[-1] - values[-2]) * (tilt - tilts[k - 1]) / (
                 tilts[k - 1] - tilts[k - 2]
             )
-            floor = line - noise - _NOISE * abs(values[-1])
+            floor = line - noise - tol.FORMULA_NOISE * abs(values[-1])
         if not floor <= value < 1e300:
             break
         values.append(value)
@@ -169,7 +169,7 @@ def _convex_run(function: Function, tilts: Vector, noise: float) -> tuple[Vector
 
 def _limit(function: Function, low: float, high: float, sign: int, noise: float) -> _Side:
     """Close in on where the function breaks off. Bisection fails: past a pole a formula may be finite."""
-    while high - low > 1e-13 * high:
+    while high - low > tol.POLE * high:
         grid = np.linspace(low, high, 17)
         good = len(_convex_run(function, grid, noise)[0])
         if good == len(grid):
@@ -178,7 +178,7 @@ def _limit(function: Function, low: float, high: float, sign: int, noise: float)
     far, near = ((function(low * (1 - gap)) - function(low * (1 - 2 * gap))) / gap for gap in (1e-4, 1e-8))
     if near > 1.5 * far > 0:
         return _Side(low, is_limit=True)
-    if abs(function(low)) > _OVERFLOW:
+    if abs(function(low)) > tol.OVERFLOW:
         return _Side(low)
     if math.isfinite(function(high)):
         raise _not_convex(sign * low)
@@ -198,7 +198,7 @@ def _differentiate(function: Function, tilt: float, value: float, step: float) -
     """The slope and the curvature, by central differences with Richardson's extrapolation."""
     best, errors = [math.nan, math.nan], [math.inf, math.inf]
     rows: list[list[float]] = [[], []]
-    for _ in range(_HALVINGS):
+    for _ in range(tol.HALVINGS):
         step = (tilt + step) - tilt
         if not step:
             break
@@ -213,7 +213,7 @@ def _differentiate(function: Function, tilt: float, value: float, step: float) -
                 if error < errors[which]:
                     best[which], errors[which] = row[-1], error
             rows[which] = row
-        if errors[0] <= max(1e-12 * abs(best[0]), 4 * rounding):
+        if errors[0] <= max(tol.SLOPE * abs(best[0]), 4 * rounding):
             break
         step /= 2
     return best[0], best[1]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from .tolerances import ROOT
+
 Tangent = Callable[[float], tuple[float, float]]
 """A function's value and slope. Beyond the right end of its domain the value is `inf`."""
 
@@ -16,7 +18,7 @@ def increasing_root(function: Tangent, low: float, high: float) -> float:
         step = -value / slope if 0 < slope < math.inf else math.inf
         shrinking = abs(step) < move / 2
         # Next to a pole the step is tiny too, but there it does not follow a longer Newton step.
-        if not value or (converging and shrinking and abs(step) <= 1e-14 * abs(x)):
+        if not value or (converging and shrinking and abs(step) <= ROOT * abs(x)):
             break
         converging = shrinking and low < x + step < high
         if not converging:

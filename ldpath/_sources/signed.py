@@ -7,8 +7,8 @@ If Λ is least at the tilt z ≤ 0, then Λ(θ) = Λ(max(θ, z)) + [Λ(min(θ, z
 from functools import lru_cache
 
 from .._geometry.law import Derivatives, Law
-from .laws import CACHED_LAWS
 from .roots import increasing_root
+from .tolerances import CACHED_LAWS
 
 
 @lru_cache(CACHED_LAWS)

@@ -15,8 +15,8 @@ from pydantic import ConfigDict, Field
 from .._base.errors import ProblemError
 from .._base.spec import Count, Spec, suggest
 from .._geometry.polyhedra import Vector
-from .._geometry.regions import Law, Stream
 from .process import process_of
+from .tolerances import NEARLY_ONE, SUM_OF_ONE, TINY_TILT
 
 
 class Source(Spec):
@@ -79,7 +79,7 @@ class Source(Spec):
         """
         tilts = as_numbers(tilt, "tilt")
         values, slopes, _ = process_of(self).derivatives(tilts)
-        return unwrap(np.divide(values, tilts, out=np.array(slopes), where=np.abs(tilts) > 1e-200))
+        return unwrap(np.divide(values, tilts, out=np.array(slopes), where=np.abs(tilts) > TINY_TILT))
 
     def rate_function(self, rate: ArrayLike) -> Any:
         """The cost per unit time of running at a rate other than the mean.
@@ -96,20 +96,8 @@ class Source(Spec):
         """
         return unwrap(process_of(self).rate_function(as_numbers(rate, "rate")))
 
-    def _law(self) -> Law:
-        return process_of(self).law
-
     def _weight(self) -> float:
         return process_of(self).weight
-
-    def _streams(self, name: str, key: str) -> tuple[Stream, ...]:
-        return process_of(self).streams(name, key)
-
-    def _derivatives(self, tilt: ArrayLike) -> Vector:
-        return process_of(self).derivatives(tilt)
-
-    def _slopes(self) -> tuple[float, float]:
-        return process_of(self).slopes
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         for key, name in keys_of(type(self)).items():
@@ -142,7 +130,7 @@ def unwrap(values: Vector) -> Any:
 def require_sum_of_one(key: str, probabilities: tuple[float, ...]) -> None:
     """Raise unless the probabilities sum to 1, up to rounding."""
     total = math.fsum(probabilities)
-    if abs(total - 1) > 1e-9:
-        hint = ' (a fraction such as "1/3" is exact)' if abs(total - 1) < 0.02 else ""
+    if abs(total - 1) > SUM_OF_ONE:
+        hint = ' (a fraction such as "1/3" is exact)' if abs(total - 1) < NEARLY_ONE else ""
         reason = f"these probabilities sum to {total:.10g}; make them sum to 1{hint}"
         raise ProblemError(reason, key, probabilities)

@@ -9,8 +9,7 @@ from .._geometry.law import Derivatives
 from .process import process_of
 from .roots import increasing_root, positive_root
 from .source import Source
-
-_ROUNDING = 1e-12
+from .tolerances import SAME_RATE
 
 
 class Superposition:
@@ -52,4 +51,4 @@ class Superposition:
 
 def exceeds(rate: float, other: float) -> bool:
     """Whether `rate` is the larger by more than rounding, so that three times 0.1 does not exceed 0.3."""
-    return rate > other and not math.isclose(rate, other, rel_tol=_ROUNDING)
+    return rate > other and not math.isclose(rate, other, rel_tol=SAME_RATE)

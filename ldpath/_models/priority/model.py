@@ -21,6 +21,7 @@ from ..._geometry.polyhedra import Vector
 from ..._geometry.regions import Parameter, Stream
 from ..._sources import JobSize, process_of
 from ..._sources.source import require_sum_of_one
+from ..._system.states import StateSet, compare
 from ..event import Event
 from ..kind import Kind, kind_of
 from ..model import Model
@@ -96,6 +97,10 @@ class PriorityKind(Kind[Priority]):
             reason = f"is not a class of this model; choose from 1 to {count}"
             raise ProblemError(reason, "event.traffic_class", event.traffic_class)
         self.check_stable()
+
+    def target(self, event: Event) -> StateSet:
+        """All the work that is ever ahead of the job, its own included, takes longer than the wait."""
+        return StateSet(((compare({WORK: 1}, ">", level=job_of(event)[1]),),))
 
     def goal(self, event: Event) -> Goal:
         phases = self.phases(event)
