@@ -16,7 +16,7 @@ def sensitivities_of(segments: Sequence[PathSegment], event: Event) -> dict[str,
     )
     for segment in segments:
         for usage in segment.usages:
-            share = usage.share if usage.flow.stopped or usage.share * abs(usage.tilt) > faint else 0.0
+            share = usage.share if usage.share * (usage.flow.stopped or abs(usage.tilt)) > faint else 0.0
             for parameter in usage.flow.stream.parameters:
                 change = usage.cumulant if parameter.scales == "rate" else usage.tilt * usage.rate
                 terms[parameter.key].append(-segment.duration * share * change / parameter.value)

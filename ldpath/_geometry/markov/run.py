@@ -22,8 +22,9 @@ class Run:
     regions: MarkovRegions
 
     def usual(self) -> Regime:
-        """What the chain would do in the same region with no tilt."""
-        return self.chain.untilted()
+        """What the chain would do in the same region with no tilt, the moves that leave it included."""
+        regime = self.chain.untilted()
+        return regime._replace(rates=regime.usual_rates)
 
     def streams(self, regime: Regime, *, labelled: bool = True) -> dict[str, float]:
         """The rate of each stream that acts in the region, and of each labelled part of one."""

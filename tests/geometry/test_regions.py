@@ -13,15 +13,15 @@ from ldpath._geometry.markov.factors import factorise
 from ldpath._geometry.markov.planes import plane_of
 from ldpath._models.conditions import Vocabulary, read_condition
 from ldpath._models.kind import kind_of
-from tests.networks.builders import ANY_EVENT, regions_of
-
-from .builders import (
+from tests.networks.builders import (
+    ANY_EVENT,
     hamiltonian,
     jackson_as_network,
     jsq_as_network,
     network,
     random_jackson,
     random_rows,
+    regions_of,
 )
 
 
