@@ -1,4 +1,4 @@
-"""The bundled networks, and random Jackson networks against their product form."""
+"""Users' networks: the reference cases, and random ones against their exact chains."""
 
 import statistics
 
@@ -6,51 +6,98 @@ import numpy as np
 
 import ldpath as ld
 from benchmarks.harness import parser, print_goal, print_heading, print_table, timed
-from tests.networks.builders import PROBLEM_FILES, chain_slope, jackson_as_network, random_jackson
+from tests.networks import drawn
+from tests.solving.cases import CASES
 
-TIME_LIMIT = 10.0
+TIME_LIMIT = 20.0
+FIRST_SEED = 1000
+"""Smaller seeds serve the tests, and were used while the method was tuned."""
+SETS = {
+    "thresholds": (drawn.with_thresholds, 200, 24, 0.95),
+    "coupled": (drawn.three_coupled, 50, 12, 0.80),
+    "modes": (drawn.with_modes, 200, 16, 0.90),
+}
+"""How each set is drawn, its size, the step between the chain's scales, and the share that should close."""
 
 
-def problem_files(scale: int) -> None:
-    rows, met = [], True
-    for name in PROBLEM_FILES:
-        run = timed(lambda name=name: ld.solve(ld.load(name), time_limit=TIME_LIMIT))
-        result, slope = run.value, chain_slope(run.value.problem, scale)
-        met &= result.status == "optimal" and run.seconds < TIME_LIMIT
-        rows.append([name, result.status, result.rate_function, result.exponent, slope, run.seconds])
-    print(f"The chain's slope is fitted to the scales {scale}, {2 * scale} and {4 * scale}.\n")
-    print_table(["problem", "status", "rate function", "exponent", "chain's slope", "seconds"], rows)
-    slowest = max(row[-1] for row in rows)
+def width(result: ld.Result) -> float:
+    """That of the bracket, as a share of its lower end."""
+    if result.upper_bound == result.lower_bound:
+        return 0.0
+    return result.upper_bound / result.lower_bound - 1 if result.lower_bound else np.inf
+
+
+def reference_cases() -> None:
+    rows = []
+    for name, (problem, truth) in CASES.items():
+        run = timed(ld.solve, problem, time_limit=TIME_LIMIT)
+        rows.append(
+            [name, run.value.status, abs(run.value.exponent / truth - 1), width(run.value), run.seconds]
+        )
+    print_table(["network", "status", "relative error", "width of the bracket", "seconds"], rows)
+    error, widest, slowest = (max(row[k] for row in rows) for k in (2, 3, 4))
     print_goal(
-        f"each file is proved optimal within {TIME_LIMIT:g} s", f"the slowest takes {slowest:.2f} s", met
+        f"each matches to 2e-3, in a bracket of 1%, within {TIME_LIMIT:g} s",
+        f"{error:.1e}, {widest:.1e}, {slowest:.1f} s",
+        error <= 2e-3 and widest <= 0.01 and slowest <= TIME_LIMIT,
     )
     print()
 
 
-def product_form(sizes: range, problems: int) -> None:
-    rows = []
-    for count in sizes:
-        runs: dict[str, list[tuple[bool, float, float]]] = {"jackson": [], "network": []}
-        for seed in range(problems):
-            rng = np.random.default_rng([count, seed])
-            model, loads = random_jackson(rng, count)
-            point = rng.uniform(0.2, 2, count)
-            for written in (model, jackson_as_network(model)):
-                run = timed(ld.solve, ld.Problem(written, ld.Event(point=point)), time_limit=TIME_LIMIT)
-                error = abs(run.value.exponent / (-point @ np.log(loads)) - 1)
-                runs[written.kind].append((run.value.status == "optimal", error, run.seconds))
-        for kind, found in runs.items():
-            proved, errors, seconds = zip(*found, strict=True)
-            rows.append(
-                [count, kind, f"{sum(proved)} of {problems}", max(errors), statistics.median(seconds)]
-            )
-    print(f"Random stable Jackson networks, from empty to a point in free time, {TIME_LIMIT:g} s each.\n")
-    print_table(["queues", "written as", "optimal", "worst relative error", "median seconds"], rows)
+def compared(problem: ld.Problem, result: ld.Result, step: int) -> drawn.Slope | None:
+    """The chain's exponent. Small scales can mislead, so they double while the fit misses the bracket."""
+    slope = None
+    for factor in (1, 2, 4, 8):
+        try:
+            slope = drawn.chain_exponent(problem, factor * step)
+        except (ld.ProblemError, ld.ComputationError):
+            break
+        if slope.is_within(result):
+            break
+    return slope
+
+
+def random_set(name: str, count: int) -> None:
+    draw, _, step, share = SETS[name]
+    runs, open_seeds, excluded, errors, unstable = [], [], [], [], []
+    seed = FIRST_SEED - 1
+    while len(runs) < count:
+        problem = draw(np.random.default_rng(seed := seed + 1))
+        try:
+            run = timed(ld.solve, problem, time_limit=TIME_LIMIT)
+        except ld.ProblemError:
+            unstable.append(seed)
+            continue
+        except ld.ComputationError:
+            runs.append((False, TIME_LIMIT))
+            open_seeds.append(seed)
+            continue
+        runs.append((run.value.status != "best_found", run.seconds))
+        open_seeds += [seed] * (width(run.value) > 0.01)
+        if slope := compared(problem, run.value, step):
+            excluded += [seed] * (not slope.is_within(run.value))
+            errors.append(slope.error / slope.exponent if 0.05 < slope.exponent < np.inf else np.nan)
+    proved, seconds = zip(*runs, strict=True)
+    print(f"{name}: {sum(proved)} of {count} proved, in a median of {statistics.median(seconds):.2f} s.")
+    print(
+        f"{len(errors)} were compared with their chains, with a median error of {np.nanmedian(errors):.1%}."
+    )
+    print(f"Refused as having no steady state, and not counted: the seeds {unstable}.")
+    print_goal("no bracket excludes the chain's value", f"{len(excluded)} do {excluded}", not excluded)
+    closed = count - len(open_seeds)
+    print_goal(
+        f"{share:.0%} close to 1%", f"{closed} of {count}; open: {open_seeds}", closed >= share * count
+    )
+    print()
 
 
 if __name__ == "__main__":
-    quick = parser(__doc__).parse_args().quick
+    options = parser(__doc__)
+    options.add_argument("--only", nargs="+", choices=["cases", *SETS], default=["cases", *SETS])
+    arguments = options.parse_args()
     print_heading("Networks")
     ld.solve(ld.load("strict-priority"))  # pays for the imports
-    problem_files(10 if quick else 40)
-    product_form(range(2, 4 if quick else 6), 1 if quick else 10)
+    if "cases" in arguments.only:
+        reference_cases()
+    for name in filter(SETS.__contains__, arguments.only):
+        random_set(name, 3 if arguments.quick else SETS[name][1])
