@@ -9,11 +9,13 @@ are deepened.
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from .._base import clock
 from .._dual.family import Topology
-from .._dual.recovery import solve_topology
+from .._dual.recovery import extent, solve_topology
+from .._dual.tolerances import NOTHING
 from .._geometry.goal import Goal
 from .._geometry.markov.arrangement import Mask
 from .._geometry.markov.local_chain import LINEAR
@@ -78,6 +80,8 @@ class Bracket:
 
     def tightened(self, path: Path, ceiling: float = math.inf) -> PricedPath:
         """The path's topology at ever greater depths, until its two costs agree or pass the `ceiling`."""
+        # A fluid path has no solver's noise, but its upper cost still needs a size that counts as 0.
+        path = replace(path, nothing=path.nothing or NOTHING * extent(path, self.goal))
         priced = PricedPath(path, None)
         with suppress(clock.TimeUp):
             while True:

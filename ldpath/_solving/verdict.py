@@ -13,6 +13,7 @@ from .._geometry.path import Path, PathSegment
 from .._geometry.polyhedra import ROUNDING
 from .._models.kind import kind_of
 from .._problem.problem import Problem
+from .._search.spirals import spiral_of
 from .._search.tolerances import GRACE, OPTIMAL_GAP
 from .finding import Finding, PricedPath
 from .result import Result, Status, Trajectory
@@ -69,6 +70,11 @@ def result_of(problem: Problem, finding: Finding) -> Result:
         notes = [*finding.notes, *kind.notes(event, segments)]
     if path and path.hurried and verdict.status == Status.BEST_FOUND:
         notes.append(_HURRIED)
+    if path and (spiral := spiral_of(path)):
+        notes.append(
+            f"The best path is a spiral of endlessly many turns, each {spiral.ratio:.3g} times as long as "
+            f"the next larger one. The {spiral.turns} largest are shown."
+        )
     return Result(
         problem,
         trajectory_of(problem, segments, finding.priced.runs if finding.priced else None).segments,
