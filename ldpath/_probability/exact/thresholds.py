@@ -11,6 +11,8 @@ from .faces import lengths_named
 
 _LENGTHS = np.unique(np.geomspace(1, MAX_LEVEL, 300).astype(np.int64))
 """The lengths, about 5% apart, at which formulas are looked at."""
+_TIE = 1e-9
+"""Flows in and out that differ by this share are equal, so that rounding makes no turns."""
 _MODES = 50
 """Formulas are looked at in about this many of the joint modes."""
 
@@ -51,7 +53,8 @@ def _last_turn(system: MarkovSystem, scale: Fraction) -> int:
         drifts = np.zeros((*states.shape[:2], queues))
         for move in system.moves:
             rates = np.where(system.enabled(move).holds(states, scale), evaluate(move.rate, states), 0.0)
-            drifts += np.fmax(rates, 0.0)[..., None] * np.array(move.jump[:queues])
+            steps = np.array(move.jump[:queues])
+            drifts += np.fmax(rates, 0.0)[..., None] * (steps + _TIE * np.abs(steps))
         # Only a turn upwards can lead out of one resting place to another.
         rises = drifts[..., direction > 0] >= 0
         turns = (rises[1:] & ~rises[:-1]).any(axis=(1, 2))
