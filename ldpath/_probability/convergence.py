@@ -11,7 +11,7 @@ from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._base.progress import Progress
 from .._output.style import INK, PALETTE, add_legend, literal, new_axes
-from .._output.words import number, question
+from .._output.words import question
 from .curve import ProbabilityCurve
 from .exponent import Exponent, exponent_of
 from .levels import Levels
@@ -88,11 +88,8 @@ def _draw_probabilities(ax: "Axes", results: Sequence[ProbabilityRecord]) -> Non
 
 def _draw_exponent(ax: "Axes", exponent: Exponent) -> None:
     lower, upper = exponent.bounds or (exponent.value, exponent.value)
-    if not math.isfinite(lower):
-        return
-    if lower < upper < math.inf:
-        label = f"exponent between\n{number(lower)} and {number(upper)}"
+    label = f"exponent\n{exponent}" if exponent.bounds else f"exponent {exponent}"
+    if not exponent.is_known and upper < math.inf:
         ax.axhspan(lower, upper, color=INK, alpha=0.15, label=label)
-    else:
-        name = "exponent" if lower == upper else "lower bound on the\nexponent,"
-        ax.axhline(lower, color=INK, linestyle="--", linewidth=1, label=f"{name} {number(lower, 7)}")
+    elif math.isfinite(lower):
+        ax.axhline(lower, color=INK, linestyle="--", linewidth=1, label=label)

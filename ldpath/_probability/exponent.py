@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 from .._base import clock
 from .._base.errors import ComputationError, ProblemError
+from .._output.words import number
 from .._problem.problem import Problem
 from .._solving.result import Status
 
 _SECONDS, _SHARE = 10.0, 0.25
 """The exponent is only a guide here, so the solver gets this long, and this share of a time limit at most."""
+_CLOSE = 1.002
+"""The ratio of bounds that counts as closed: twice the room that the solver gives a bracket."""
 
 
 class Exponent(NamedTuple):
@@ -19,6 +22,20 @@ class Exponent(NamedTuple):
     bounds: tuple[float, float] | None = None
     """Unless the value is proved, the true exponent lies between these."""
     why_none: str = ""
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the value is proved, or bracketed closely enough to stand for the exponent."""
+        return not math.isnan(self.value) and (not self.bounds or self.bounds[1] <= _CLOSE * self.bounds[0])
+
+    def __str__(self) -> str:
+        """No more than is known, such as `0.6931472`, `about 1.04` or `between 0.2 and 0.9`."""
+        if not self.bounds:
+            return number(self.value, 7)
+        if self.is_known:
+            return f"about {number(self.value, 4)}"
+        lower, upper = map(number, self.bounds)
+        return f"between {lower} and {upper}" if self.bounds[1] < math.inf else f"at least {lower}"
 
 
 def exponent_of(problem: Problem) -> Exponent:
@@ -33,7 +50,7 @@ def exponent_of(problem: Problem) -> Exponent:
         solution = solve(problem, time_limit=seconds)
     except (ProblemError, ComputationError) as error:
         return Exponent(math.nan, why_none=str(error))
-    is_closed = solution.status == Status.OPTIMAL and solution.rate_function != "lower_bound"
-    if is_closed or solution.status == Status.UNREACHABLE:
+    is_proved = solution.status == Status.OPTIMAL and solution.rate_function == "exact"
+    if is_proved or solution.status == Status.UNREACHABLE:
         return Exponent(solution.exponent)
     return Exponent(solution.exponent, (solution.lower_bound, solution.upper_bound))

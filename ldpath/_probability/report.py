@@ -12,6 +12,7 @@ from .._output.words import number, question
 from .._problem.problem import event_of
 from .._system.event import Timing
 from .digits import from_log
+from .exponent import Exponent
 from .records import ProbabilityRecord, SizeRecord
 
 Shown = ProbabilityRecord | SizeRecord
@@ -95,16 +96,12 @@ def _size_facts(result: SizeRecord) -> Iterator[tuple[str, str]]:
     yield "target", f"a probability of {result.target:.10g} at most"
     low, high = result.scale_interval or (result.scale, result.scale)
     yield "least scale", f"{result.scale:,}" + (f" ({low:,} to {high:,} by the 95% interval)" * (low < high))
-    if math.isnan(result.exponent):
-        return
-    if result.exponent_bounds:
-        lower, upper = result.exponent_bounds
-        between = f"between {number(lower)} and {number(upper)}"
-        yield "exponent", between if upper < math.inf else f"at least {number(lower)}"
-    elif result.scale_from_exponent is None:
-        yield "exponent", f"{number(result.exponent, 7)}, which suggests no scale"
-    else:
-        yield "exponent", f"{number(result.exponent, 7)}, which alone suggests {result.scale_from_exponent:,}"
+    exponent, suggested = Exponent(result.exponent, result.exponent_bounds), result.scale_from_exponent
+    if exponent.is_known:
+        suggestion = f"alone suggests {suggested:,}" if suggested else "suggests no scale"
+        yield "exponent", f"{exponent}, which {suggestion}"
+    elif exponent.bounds:
+        yield "exponent", str(exponent)
 
 
 def _value(result: ProbabilityRecord) -> str:

@@ -66,8 +66,10 @@ def _sized(problem: Problem, target: float, options: Options, progress: Progress
     slope = exponent.value if _NO_EXPONENT < exponent.value < math.inf else None
     guess = None if slope is None else max(math.ceil(-math.log(target) / slope - 1e-9), 1)
     first = (guess or 1) if options.method == "simulate" else math.ceil((guess or 1) / _TRIAL_RATIO)
-    # The value of an exponent that is not proved may be far out, so the scales found then set the slope.
-    sizing = Sizing(ProbabilityCurve(problem, options), target, None if exponent.bounds else slope, progress)
+    # The value of an exponent that is not known may be far out, so the scales found then set the slope.
+    sizing = Sizing(
+        ProbabilityCurve(problem, options), target, slope if exponent.is_known else None, progress
+    )
     try:
         scale = sizing.least_scale(first, levels)
         smaller = sizing.met_below(scale, levels)
@@ -90,8 +92,8 @@ def _notes(exponent: Exponent, levels: Levels, scale: int, smaller: int | None, 
     notes = []
     if exponent.why_none:
         notes.append(f"No exponent is given: {exponent.why_none}.")
-    elif exponent.bounds:
-        notes.append(f"The exponent is not proved: it may be as low as {exponent.bounds[0]:.7g}.")
+    elif not exponent.is_known:
+        notes.append(f"The exponent is not proved: it is {exponent}.")
     elif exponent.value <= _NO_EXPONENT and not levels.are_nested:
         notes.append("The exponent is 0, so at larger scales the probability may be over the target again.")
     if smaller:

@@ -64,7 +64,7 @@ def _blocks(chain: Chain, sources: Indices, targets: Indices) -> Indices:
     """Each state's block. Blocks are in the order of their totals, so that a move joins near ones."""
     places = chain.places - chain.places.min(axis=0)
     queues = places.shape[1] - chain.modes
-    totals = sum(places.T[:queues].astype(np.int64))
+    totals = places[:, :queues] @ np.ones(queues, np.int64)
     levels, reach = int(totals.max()) + 1, int(np.abs(totals[sources] - totals[targets]).max(initial=0)) + 1
     # With b boxes for each total, the work is about levels × b × (reach × b)².
     boxes = (_WORK_PER_MOVE * len(sources) / (levels * reach**2)) ** (1 / 3)
