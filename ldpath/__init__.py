@@ -31,6 +31,7 @@ _EXPORTS = {
     "._solving.saved": ("load_result",),
     "._solving.solve": ("candidates", "fluid", "solve"),
     "._solving.verify": ("verify",),
+    "._fit.fit": ("fit",),
     "._sources": (
         "Constant",
         "Cumulant",

@@ -28,6 +28,7 @@ from ._solving.solve import candidates as candidates
 from ._solving.solve import fluid as fluid
 from ._solving.solve import solve as solve
 from ._solving.verify import verify as verify
+from ._fit.fit import fit as fit
 from ._sources import Constant as Constant
 from ._sources import Cumulant as Cumulant
 from ._sources import Discrete as Discrete

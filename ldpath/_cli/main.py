@@ -22,6 +22,7 @@ COMMANDS = {
     "probability": "Compute the probability of the event at a given scale.",
     "size": "Find the least scale that keeps the probability under a target.",
     "export": "Write the Markov chain for PRISM or Storm.",
+    "fit": "Fit a Markov source to a measured trace.",
     "plot": "Draw a saved result.",
     "examples": "List the bundled problems, or print one.",
 }

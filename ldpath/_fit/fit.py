@@ -129,7 +129,8 @@ def fit(
         progress: Called now and then with the share of the work done and a few words.
 
     Returns:
-        The source. Read its `notes` before you trust it.
+        A `Markov` source. It also has `notes`, which you should read before you trust it, `regimes`, and the
+        methods `plot`, `to_toml` and `to_json`.
 
     Example:
         >>> import numpy as np

@@ -13,7 +13,7 @@ PUBLIC = {
         JSQ Polling Queue Resequencing Priority Jackson Network
         Constant Cumulant Discrete Exponential Gamma Gaussian Markov MarkovFluid Poisson
         solve candidates fluid path_cost verify Result Segment Status Trajectory
-        sweep refute probability size admissible_copies best_split head_starts_for
+        sweep refute probability size fit admissible_copies best_split head_starts_for
     """,
     "ldpath.extend": "Either Flow Model NonNegative Positive Probability Region Source",
     "ldpath.theory.choi": "constant decay_rate exponents ratios unfill_rates",

@@ -159,5 +159,5 @@ def test_beside_a_slotted_source_the_backlog_is_read_once_a_slot():
     mixed = ld.Queue(arrivals=[calls, ld.Poisson(rate=0.1)], service=ld.Constant(value=2))
     polled = ld.Polling(servers=1, capacity=3, stay=[0.5, 0.5], arrivals=[calls, calls])
     for model in (mixed, polled):
-        notes = ld.probability(ld.Problem(model, ld.Event(total=2)), seed=1, workers=1).notes
+        notes = ld.probability(ld.Problem(model, ld.Event(total=2)), workers=1, max_events=1).notes
         assert any("read once a slot" in note for note in notes)

@@ -6,7 +6,6 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.optimize import brentq
 
 import ldpath as ld
 from ldpath.theory import feng
@@ -98,9 +97,8 @@ def test_the_exponents_follow_from_the_decay_rate(service, unit):
 
 def test_a_long_wait_may_need_no_backlog_if_the_service_can_stall():
     model = ld.Queue(arrivals=ld.Constant(value=0.1), service=ld.Gaussian(mean=1, variance=2))
-    stalling = brentq(lambda tilt: 1 - 2 * tilt, 0, 1)
     assert ld.solve(ld.Problem(model, ld.Event(wait=1))).exponent == pytest.approx(
-        -model.service.cumulant(-stalling)
+        model.service.rate_function(0)
     )
 
 

@@ -69,7 +69,7 @@ def test_a_small_buffer_that_one_slot_overshoots():
     assert_simulates(None, queue(ld.Poisson(rate=100), 160), 5, buffer=1)
 
 
-def test_a_fluid_source_against_a_plain_simulation_in_fine_steps():
+def test_a_fluid_source_read_once_a_slot_against_a_plain_simulation_in_fine_steps():
     source = ld.MarkovFluid(values=[0, 1], generator=[[-0.5, 0.5], [1, -1]], copies=3)
     generator, steps, runs = np.random.default_rng(1), 40, 500
     on, backlog, over = generator.random((3, runs)) < 1 / 3, np.zeros(runs), []
@@ -80,7 +80,8 @@ def test_a_fluid_source_against_a_plain_simulation_in_fine_steps():
             on ^= generator.random(on.shape) < np.where(on, switch[1], switch[0])
         backlog = np.maximum(backlog, 0)
         over.append(np.mean(backlog >= 1))
-    estimate = ld.probability(ld.Problem(queue(source, 1.4), ld.Event(buffer=1)), 1, seed=1, workers=1)
+    model = ld.Queue(arrivals=source, service=ld.Discrete(values=[1.4], probabilities=[1]))
+    estimate = ld.probability(ld.Problem(model, ld.Event(buffer=1)), 1, seed=1, workers=1)
     assert estimate.probability == pytest.approx(np.mean(over[30:]), rel=0.08)
 
 

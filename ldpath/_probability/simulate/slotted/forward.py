@@ -35,7 +35,11 @@ class ForwardSampler(Sampler):
         plan = plan_for(tilting, courses, event.time, must_end=is_free and buffers.level is None)
         self._buffers, self._scale, self._runner = buffers, scale, Runner(tilting, plan)
         longest = max((sum(course.durations) for course in courses), default=0.0)
-        self._size = self._runner.batch_size(longest if is_free else event.time)
+        self._past = BackwardWalk(buffers.system, buffers.unit, tick=self._runner.tick)
+        looking_back = self._past.duration / 4 if event.timing == Timing.STATIONARY else 0.0
+        self._size = self._runner.batch_size(
+            self._runner.tick + looking_back + (longest if is_free else event.time)
+        )
         self._rules = RunRules(
             event.sets._replace(bounds=event.sets.bounds.astype(float) + self._runner.dust),
             until=event.time,
@@ -44,7 +48,6 @@ class ForwardSampler(Sampler):
             counts=event.timing == Timing.STATIONARY,
             waits=event.waits,
         )
-        self._past = BackwardWalk(buffers.system, buffers.unit, tick=self._runner.tick)
 
     def draw(self, generator: np.random.Generator) -> Batch:
         runs = self._begin(generator)

@@ -16,7 +16,7 @@ from ...._sources import Markov
 from ...._system.states import StateSet, compare
 from ...tables import set_table
 from .kernel import RunRules
-from .plan import Course, plan_for
+from .plan import USUAL, Course, plan_for
 from .runner import Runner
 from .tilting import Tilting
 
@@ -29,7 +29,7 @@ _LONGEST_CYCLE = 10_000
 class BackwardWalk:
     """The walk of a system's total. It is tilted, to climb about `height`, if that is given.
 
-    In continuous time it may be given the `tick` of another runner.
+    In continuous time it may be given the `tick` of another runner. `duration` is about that of a run.
     """
 
     def __init__(
@@ -48,10 +48,13 @@ class BackwardWalk:
             self.duration = work / (arrivals.at(decay * (1 - 1e-9))[1] - service.at(-decay)[1])
             courses = [Course([np.array([decay])], [self.duration], decay * work)]
         plan = plan_for(tilting, courses)
+        share_untilted = float(plan.starts[USUAL])
         if tick and total.is_fluid:
             plan = replace(plan, stages=plan.stages._replace(block=tick))
         self.runner = Runner(tilting, plan)
         self.depth = depth_of_no_return(total, unit) + self.runner.dust if total.is_stable() else math.inf
+        if total.has_slack():
+            self.duration += share_untilted * self.depth * float(unit or 1) / (service.mean - arrivals.mean)
         self._until = math.inf if total.has_slack() or total.can_grow() else float(_LONGEST_CYCLE)
 
     def up_to(self, level: float) -> RunRules:
