@@ -6,6 +6,7 @@ from ._design.head_starts import head_starts_for as head_starts_for
 from ._design.split import best_split as best_split
 from ._explore.refute import refute as refute
 from ._explore.sweep import sweep as sweep
+from ._fit.fit import fit as fit
 from ._models.event import Event as Event
 from ._models.jackson import Jackson as Jackson
 from ._models.jsq import JSQ as JSQ
@@ -28,7 +29,6 @@ from ._solving.solve import candidates as candidates
 from ._solving.solve import fluid as fluid
 from ._solving.solve import solve as solve
 from ._solving.verify import verify as verify
-from ._fit.fit import fit as fit
 from ._sources import Constant as Constant
 from ._sources import Cumulant as Cumulant
 from ._sources import Discrete as Discrete
