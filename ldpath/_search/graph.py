@@ -5,6 +5,7 @@ from itertools import groupby, islice
 
 from .._base.errors import ProblemError
 from .._dual.family import Family, Stage, Topology
+from .._dual.program import Program
 from .._dual.solution import Solution
 from .._geometry import splitting
 from .._geometry.drift import Drift, drift_among
@@ -16,29 +17,34 @@ from .._geometry.regions import Region
 from .._geometry.splitting import AtCorner, GraphNode, Split
 from .._geometry.subsolution import Subsolution
 from .._geometry.tiling import tiling_of
+from .heights import Heights
 from .space import RaisedFloor, SearchSpace
 from .subsolution import Refinement
 from .tolerances import EASY_SEARCH, FEW_REGIONS, MOST_WALKS, USED
-from .visits import Visit, blame, visits_of
+from .visits import RelaxedPath, blame, linear_path, piecewise_path
 from .walks import Walks, around
 
 
 class RegionGraph(SearchSpace[GraphNode]):
     """Regions that tile the states a path may use, joined where a path may pass from one to another.
 
-    Unless it is `piecewise`, every bound is that of a node's own family, and none that of a subsolution.
+    Bounds come from piecewise-linear subsolutions, for the roots if `piecewise` and for their parts too if
+    `piecewise_parts`. Otherwise they come from a node's `family`, whose stages have one linear function each.
     """
 
-    def __init__(self, regions: Sequence[Region], *, piecewise: bool = True) -> None:
+    def __init__(
+        self, regions: Sequence[Region], *, piecewise: bool = True, piecewise_parts: bool = False
+    ) -> None:
         self.regions = tuple(regions)
         self.splits: dict[GraphNode, Split] = {}
         """How each node was split. With a search's leaves, this is its proof."""
         if piecewise:
             self.floors_after = EASY_SEARCH if len(regions) <= FEW_REGIONS else 0
+        self._piecewise_parts = piecewise_parts
         self._numbers = {region: i for i, region in enumerate(regions)}
         self._tiling = tiling_of(regions)
         self._graph = self._tiling.graph
-        self._visited: tuple[Solution, list[list[Visit]]] | None = None
+        self._last_read: tuple[Solution, RelaxedPath] | None = None
 
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
@@ -71,6 +77,16 @@ class RegionGraph(SearchSpace[GraphNode]):
         corners = (*shapes, end.ending_in(self.goal.targets[node.target]))
         return Family(tuple(map(self._stage, node.stages)), corners, node.target)
 
+    def heights(self, node: GraphNode) -> Heights | None:
+        """The piecewise-linear functions that bound the node, once the search has chosen its root's cells."""
+        own = (one.heights for root, one in self._refinements.items() if _is_under(node, root))
+        return next(own, None) if self._piecewise_parts else None
+
+    def relaxation(self, node: GraphNode) -> Program | Topology:
+        if (heights := self.heights(node)) and not isinstance(self._walks.of_node(node), tuple):
+            return heights.program(node)
+        return super().relaxation(node)
+
     def branch(self, node: GraphNode, relaxed: Solution) -> Iterable[GraphNode] | None:
         if (split := self._split(node, relaxed)) is None:
             return None
@@ -78,16 +94,15 @@ class RegionGraph(SearchSpace[GraphNode]):
         return splitting.parts(self._graph, node, split, self.goal.may_stop)
 
     def _split(self, node: GraphNode, relaxed: Solution) -> Split | None:
-        graph, last = self._graph, len(node.stages)
+        graph, last, path = self._graph, len(node.stages), self._read(node, relaxed)
         if isinstance(vague := self._walks.of_node(node), int):
             return AtCorner(vague)
         if graph.envelope(node.corners[last]) is None and len(ends := graph.maximal(node.corners[last])) > 1:
-            end, slack = relaxed.points[last], USED * relaxed.program.level_unit
+            end, slack = path.points[last], USED * path.unit
             if not any(self.regions[i].shape.holds(end, slack) for i in ends):
                 return AtCorner(last)
-        visits = self._visits(node, relaxed)
         touches = splitting.touches(graph, node, self.goal.may_stop)
-        return max(touches, key=lambda touch: blame(touch, visits[touch.stage], graph), default=None)
+        return max(touches, key=lambda touch: blame(touch, path.visits[touch.stage], graph), default=None)
 
     def floor(self, node: GraphNode) -> float:
         return max(
@@ -105,14 +120,11 @@ class RegionGraph(SearchSpace[GraphNode]):
         return None
 
     def _traced(self, root: GraphNode, traces: Iterable[list[int]]) -> Iterator[Topology]:
-        (stage,), (start, _), target = root
+        start, target, walks = root.corners[0].bit_length() - 1, root.target, self._walks
         for regions in filter(None, traces):
-            stops = [(start.bit_length() - 1, 0), *((region, stage) for region in regions)]
             # A trace that has lost its way has gaps, which a walk must bridge.
-            walk = self._walks.completed(regions, target) or self._walks.completed(
-                self._walks.through(stops), target
-            )
-            if walk:
+            walk = walks.completed(regions, target)
+            if walk := walk or walks.completed(walks.through([start, *regions]), target):
                 yield self._topology(walk, target)
 
     def guesses(self) -> Iterable[Topology]:
@@ -120,28 +132,10 @@ class RegionGraph(SearchSpace[GraphNode]):
         return islice(self.topologies(), len(self.regions) > FEW_REGIONS)
 
     def rounded(self, node: GraphNode, relaxed: Solution) -> Iterator[Topology]:
-        graph, visits = self._graph, self._visits(node, relaxed)
-
-        def fit(region: int, x: Vector) -> tuple[float, int]:
-            distance = self.regions[region].shape.violation(x) / relaxed.program.level_unit
-            return max(distance - USED, 0.0), -graph.dimensions[region]
-
-        corners = [
-            min(members(corner), key=lambda region: fit(region, x))
-            for corner, x in zip(node.corners, relaxed.points, strict=True)
-        ]
-        stops = [(corners[0], 0)]
-        for stage, own, corner in zip(node.stages, visits, corners[1:], strict=True):
-            stops += [(region, stage) for region in (*(visit.region for visit in own), corner)]
-        walk = self._walks.through(stops)
-        used, final = {visit.region for own in visits for visit in own}, self._walks.final[node.target]
-        for place, beside, allowed in ((0, 1, graph.all), (-1, -2, final)):
-            # A face at either end that is not used would only pin the path down.
-            is_spare = len(walk) > 1 and walk[place] not in used and allowed >> walk[beside] & 1
-            if is_spare and graph.faces[walk[beside]] >> walk[place] & 1:
-                del walk[place]
-        if final >> walk[-1] & 1:
-            yield self._topology(walk, node.target)
+        path = self._read(node, relaxed)
+        for order in path.orders:
+            if walk := self._walks.along(path.corners, order, node.target):
+                yield self._topology(walk, node.target)
 
     def topologies(self) -> Iterator[Topology]:
         return (self._topology(*found) for found in islice(self._walks.short(), MOST_WALKS))
@@ -198,13 +192,14 @@ class RegionGraph(SearchSpace[GraphNode]):
     def _topology(self, walk: Iterable[int], target: int) -> Topology:
         return Topology(tuple([self.regions[i] for i, _ in groupby(walk)]), target)
 
-    def _visits(self, node: GraphNode, relaxed: Solution) -> list[list[Visit]]:
-        if not relaxed.solved:
-            return [[] for _ in node.stages]
-        if self._visited is None or self._visited[0] is not relaxed:
-            stages = enumerate(map(self._moving, node.stages))
-            self._visited = relaxed, [visits_of(relaxed, k, regions, self._tiling) for k, regions in stages]
-        return self._visited[1]
+    def _read(self, node: GraphNode, relaxed: Solution) -> RelaxedPath:
+        if self._last_read is None or self._last_read[0] is not relaxed:
+            if relaxed.program.goal is not self.goal and (heights := self.heights(node)):
+                path = piecewise_path(relaxed, node, heights, self._tiling)
+            else:
+                path = linear_path(relaxed, node, list(map(self._moving, node.stages)), self._tiling)
+            self._last_read = relaxed, path
+        return self._last_read[1]
 
 
 def _is_under(node: GraphNode, root: GraphNode) -> bool:

@@ -192,8 +192,8 @@ class Search(Generic[NodeT]):
     def _recall(self, node: NodeT, variables: Vector | None) -> None:
         """Close the node at once if the variables of a like problem's proof still suffice."""
         if variables is not None and not clock.expired():
-            family = self.space.family(node)
-            bound = 0.0 if isinstance(family, Topology) else bound_from(self.space.program(family), variables)
+            program = self.space.relaxation(node)
+            bound = 0.0 if isinstance(program, Topology) else bound_from(program, variables)
             if bound >= self._cutoff:
                 return self._close(node, bound, variables)
         return self._push(node, 0.0)
@@ -211,10 +211,10 @@ class Search(Generic[NodeT]):
         self.leaves[node] = variables
 
     def _relax(self, node: NodeT, inherited: float) -> None:
-        if isinstance(family := self.space.family(node), Topology):
-            return self._close(node, max(inherited, self.offer(family, prove=True)))
+        if isinstance(program := self.space.relaxation(node), Topology):
+            return self._close(node, max(inherited, self.offer(program, prove=True)))
         self.programs += 1
-        relaxed = solve_dual(self.space.program(family), self._cutoff, precise=False, prove=not self.best)
+        relaxed = solve_dual(program, self._cutoff, precise=False, prove=not self.best)
         gain, bound = relaxed.bound - inherited, max(inherited, relaxed.bound)
         if bound >= self._cutoff:
             return self._close(node, bound, relaxed.variables)

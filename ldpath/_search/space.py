@@ -63,6 +63,11 @@ class SearchSpace(ABC, Generic[NodeT]):
         """The dual program of one of this space's families."""
         return Program(family, self.goal)
 
+    def relaxation(self, node: NodeT) -> Program | Topology:
+        """The program that bounds the node's paths, or their one topology."""
+        family = self.family(node)
+        return family if isinstance(family, Topology) else self.program(family)
+
     def branch(self, node: NodeT, relaxed: Solution) -> Iterable[NodeT] | None:
         """Nodes that between them hold a cheapest path of the node; None if it cannot be split."""
         return None

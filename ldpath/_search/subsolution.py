@@ -19,7 +19,7 @@ from .._geometry.subsolution import Subsolution
 from .._geometry.tiling import Tiling, tiling_of
 from .._geometry.triangulation import Triangulation, triangulate
 from . import tolerances
-from .heights import HeightProgram
+from .heights import Heights
 from .tracing import Motion, traced
 from .walks import Walks
 
@@ -31,9 +31,11 @@ class Refinement:
         self._regions, self._tiling, self._root, self._goal = regions, tiling, root, goal
         self.bounds: list[float] = []
         """The best so far, after each round."""
-        self._best: tuple[HeightProgram, Solution] | None = None
-        self._last: tuple[HeightProgram, Solution] | None = None
+        self._best: tuple[Heights, Solution] | None = None
+        self._last: tuple[Heights, Solution] | None = None
         self._is_spent = False
+        self.heights: Heights | None = None
+        """Those in which to relax the root's parts. None if their program could not be solved."""
 
     @property
     def bound(self) -> float:
@@ -46,8 +48,12 @@ class Refinement:
         if cells is None or self._is_too_large(cells):
             self._is_spent = True
             return False
-        heights = HeightProgram(self._regions, self._tiling.graph, cells, self._root, self._goal)
-        self._last = _, solution = heights, solve_dual(heights.program(), cutoff)
+        heights = Heights(self._regions, self._tiling.graph, cells, self._root, self._goal)
+        solution = solve_dual(heights.program(self._root), cutoff, precise=False)
+        self._last = heights, solution
+        is_better = self.heights is None or solution.bound > self.bound * (1 + tolerances.WORTH_CELLS)
+        if is_better and solution.solved:
+            self.heights = heights
         if solution.bound >= self.bound:
             self._best = self._last
         self.bounds.append(max(self.bound, solution.bound))
@@ -57,13 +63,13 @@ class Refinement:
         """The regions of paths that follow the last round's flow, as far back as the share `gap` of them."""
         if self._last and self._last[1].solved:
             heights, solution = self._last
-            end, motions = heights.end(solution), heights.motions(solution)
+            (start, end), motions = heights.corners(solution), heights.motions(solution, self._root, 0)
             for rationed in (False, True):
-                yield traced(heights.start, end, motions, gap * heights.level, rationed=rationed)
+                yield traced(start, end, motions, gap * heights.weights.level, rationed=rationed)
 
     def subsolution(self) -> Subsolution | None:
         """The one that gives the bound."""
-        return self._best and self._best[0].subsolution(self._best[1])
+        return self._best and self._best[0].subsolutions(self._best[1], self._root)[0]
 
     def _is_too_large(self, cells: Triangulation) -> bool:
         """The search would solve a program with each region once in any case."""
@@ -81,10 +87,10 @@ class Refinement:
         )
         if has_stalled or len(bounds) == tolerances.MOST_ROUNDS or not solution.solved:
             return None
-        cells = heights.triangulation
-        for region, point in _mixtures(heights, heights.motions(solution)):
+        cells = heights.weights.triangulation
+        for region, point in _mixtures(heights, heights.motions(solution, self._root, 0)):
             cells = cells.with_point(point, region, tolerances.SLIVER)
-        return None if cells is heights.triangulation else cells
+        return None if cells is heights.weights.triangulation else cells
 
     def _first_cells(self) -> Triangulation | None:
         """Cells with the start and the target at their corners, so that no mixture can stand in for either.
@@ -105,14 +111,14 @@ class Refinement:
         return cells.with_point(point, ends.bit_length() - 1) if point.any() else cells
 
 
-def _mixtures(heights: HeightProgram, motions: Sequence[Motion]) -> list[tuple[int, Vector]]:
+def _mixtures(heights: Heights, motions: Sequence[Motion]) -> list[tuple[int, Vector]]:
     """The points that the largest motions take from their cells, and give to them, each with its region."""
     found = []
-    for region, weights, amounts in motions:
+    for region, weights, amounts, _ in motions:
         for part in (amounts.clip(0.0), (-amounts).clip(0.0)):
             parts = np.sort(part)[::-1]
             if region is not None and parts[1:].sum() > tolerances.SLIVER * np.abs(amounts).max():
-                found.append((parts[1:].sum(), region, part @ heights.points[weights]))
+                found.append((parts[1:].sum(), region, part @ heights.weights.points[weights]))
     found.sort(key=lambda one: -one[0])
     return [(region, point) for _, region, point in found[: tolerances.NEW_GENERATORS]]
 

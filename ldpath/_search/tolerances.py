@@ -104,6 +104,8 @@ MOST_ROUNDS = 25
 """Rounds of refinement for one root, before branching takes over."""
 PATIENCE, PROGRESS = 3, 0.2
 """Refinement goes on while so many rounds close this share of the gap. One may only move a mixture."""
+WORTH_CELLS = 1e-3
+"""Branching uses finer cells only if they raised the bound by this share, since each stage pays for them."""
 NEW_GENERATORS = 6
 """Added in a round: two for each of the few cells in which a path spends its time."""
 SLIVER = 1e-2

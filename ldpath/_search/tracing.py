@@ -25,6 +25,8 @@ class Motion(NamedTuple):
     region: int | None
     weights: list[int]
     amounts: Vector
+    share: float
+    """Of the path's time."""
 
 
 def traced(
@@ -35,6 +37,9 @@ def traced(
     If `rationed`, no motion is followed further than the relaxed path follows it. That finds a start inside
     a cell; but a relaxed path that is a mixture of several has too little of each.
     """
+    motions = [motion for motion in motions if np.abs(motion.amounts).max() > TRACE_NOISE * least]
+    if not motions:
+        return []
     inside, amounts = np.zeros((2, len(motions), len(end)))
     for k, motion in enumerate(motions):
         inside[k, motion.weights], amounts[k, motion.weights] = 1.0, motion.amounts

@@ -1,15 +1,18 @@
 """Reads the relaxed path of a node on a region graph: which regions it uses, and where it goes wrong."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._dual.solution import Solution
-from .._geometry.incidence import Incidence
-from .._geometry.splitting import Touch
+from .._geometry.incidence import Incidence, Mask, members
+from .._geometry.polyhedra import Vector
+from .._geometry.splitting import GraphNode, Touch
 from .._geometry.tiling import Tiling
+from .heights import Heights
 from .tolerances import USED
+from .tracing import traced
 
 
 class Visit(NamedTuple):
@@ -19,15 +22,81 @@ class Visit(NamedTuple):
     miss: float
 
 
-def visits_of(relaxed: Solution, stage: int, regions: Sequence[int], tiling: Tiling) -> list[Visit]:
-    """Those of a stage's `regions` that are used, put greedily in the order in which they fit best."""
-    unit, total = relaxed.program.level_unit, sum(map(sum, relaxed.times))
-    waiting = {
-        region: move
-        for region, time, move in zip(regions, relaxed.times[stage], relaxed.moves(stage), strict=True)
-        if time > USED * total or np.abs(move).max() > USED * unit
-    }
-    x, visits = relaxed.points[stage], []
+class Use(NamedTuple):
+    """The share of its time that a relaxed path spends in a region during one stage, and its move there."""
+
+    share: float
+    move: Vector
+
+
+class RelaxedPath(NamedTuple):
+    """What a node's solved program says of its paths."""
+
+    points: Vector
+    """The start and the corners, one row each."""
+    unit: float
+    corners: list[int]
+    """The smallest region that fits each of them best."""
+    visits: list[list[Visit]]
+    """For each stage."""
+    orders: list[list[list[int]]]
+    """Guesses, the likelier first, at the regions that each stage of a real path would run through."""
+
+
+def linear_path(
+    relaxed: Solution, node: GraphNode, regions: Sequence[list[int]], tiling: Tiling
+) -> RelaxedPath:
+    """From a family that has a piece for each of the `regions` of each stage."""
+    total = sum(map(sum, relaxed.times))
+    uses = [
+        {
+            i: Use(time / total, move)
+            for i, time, move in zip(own, relaxed.times[k], relaxed.moves(k), strict=True)
+        }
+        for k, own in enumerate(regions)
+    ]
+    return _read(relaxed, node, relaxed.points, uses, tiling)
+
+
+def piecewise_path(relaxed: Solution, node: GraphNode, heights: Heights, tiling: Tiling) -> RelaxedPath:
+    """From one of the programs of `heights`, which can also be traced."""
+    states, corners = heights.weights.points[:, :-1], heights.corners(relaxed)
+    uses, traces = [], []
+    for k in range(len(node.stages)):
+        motions = heights.motions(relaxed, node, k) if relaxed.solved else []
+        own: dict[int, Use] = {}
+        for region, weights, amounts, share in motions:
+            if region is not None:
+                before = own.get(region, Use(0.0, np.zeros(states.shape[1])))
+                own[region] = Use(before.share + share, before.move + amounts @ states[weights])
+        uses.append(own)
+        traces.append(
+            traced(corners[k], corners[k + 1], motions, USED * heights.weights.level, rationed=True)
+        )
+    path = _read(relaxed, node, corners @ states, uses, tiling)
+    return path._replace(orders=[traces, *path.orders])
+
+
+def _read(
+    relaxed: Solution, node: GraphNode, points: Vector, uses: Sequence[Mapping[int, Use]], tiling: Tiling
+) -> RelaxedPath:
+    unit = relaxed.program.level_unit
+
+    def nearest(corner: Mask, x: Vector) -> int:
+        distances = np.maximum(np.array(tiling.violations(x)) / unit - USED, 0.0)
+        return min(members(corner), key=lambda region: (distances[region], tiling.graph.dimensions[region]))
+
+    visits = [
+        _ordered(x, own, unit, tiling) if relaxed.solved else [] for x, own in zip(points, uses, strict=False)
+    ]
+    order = [[visit.region for visit in own] for own in visits]
+    return RelaxedPath(points, unit, list(map(nearest, node.corners, points)), visits, [order])
+
+
+def _ordered(x: Vector, uses: Mapping[int, Use], unit: float, tiling: Tiling) -> list[Visit]:
+    """Greedily: next comes the region that the path would then miss by least."""
+    waiting = {i: move for i, (share, move) in uses.items() if max(share, np.abs(move).max() / unit) > USED}
+    visits = []
     while waiting:
         here = tiling.violations(x)
         misses = {i: here[i] + tiling.shapes[i].violation(x + move) for i, move in waiting.items()}

@@ -103,17 +103,34 @@ class Walks:
                 return (*walk, *way, end)
         return None
 
-    def through(self, stops: Sequence[tuple[int, Mask]]) -> list[int]:
-        """A walk by way of some regions, each to be reached within its mask if it can be.
+    def through(self, stops: Sequence[int]) -> list[int]:
+        """A walk by way of some regions, without those that it cannot reach.
 
-        A stop that cannot be reached at all is left out.
+        Between two that share a face it goes around that face, and so may also cross it.
         """
-        graph, walk = self._graph, [stops[0][0]]
-        for region, within in stops[1:]:
-            way = graph.way(within, walk[-1], region)
-            if (way := graph.way(graph.all, walk[-1], region) if way is None else way) is not None:
+        graph, walk = self._graph, [stops[0]]
+        for region in stops[1:]:
+            common = graph.maximal(graph.faces[walk[-1]] & graph.faces[region])
+            ways = (
+                graph.way(within, walk[-1], region)
+                for within in (union(graph.cofaces, mask_of(common)), graph.all)
+            )
+            if (way := next((way for way in ways if way is not None), None)) is not None:
                 walk += [*way, region]
         return [region for region, _ in groupby(walk)]
+
+    def along(self, corners: Sequence[int], order: Sequence[Sequence[int]], target: int) -> Walk | None:
+        """A walk by way of one region at each corner of a node, and of some regions in each of its stages."""
+        stops = [corners[0]]
+        for regions, corner in zip(order, corners[1:], strict=True):
+            stops += [*regions, corner]
+        walk, used, final = self.through(stops), set().union(*order), self.final[target]
+        for place, beside, allowed in ((0, 1, self._graph.all), (-1, -2, final)):
+            # A face at either end that is not used would only pin the path down.
+            is_spare = len(walk) > 1 and walk[place] not in used and allowed >> walk[beside] & 1
+            if is_spare and self._graph.faces[walk[beside]] >> walk[place] & 1:
+                del walk[place]
+        return tuple(walk) if final >> walk[-1] & 1 else None
 
     def short(self) -> Iterator[tuple[Walk, int]]:
         """Walks with their targets: the most direct to each end, and then every one, length by length.

@@ -1,4 +1,4 @@
-"""Networks that are hard to prove: three queues whose rules compare them, and Lu and Kumar's."""
+"""Networks that are hard to prove: three queues whose rules compare them."""
 
 import numpy as np
 
@@ -60,16 +60,3 @@ def overflow(rng, count):
     one = np.where(np.arange(count) == rng.integers(count), 1.0, np.inf)
     targets = [{"buffer": levels}, {"buffer": one}, {"total": 1.0}, {"point": levels}]
     return ld.Event(**targets[rng.integers(4)])
-
-
-LU_KUMAR = ld.Problem(
-    network(
-        "abcd",
-        (1, (1, 0, 0, 0)),
-        (8, (-1, 1, 0, 0), "d == 0"),
-        (2.5, (0, -1, 1, 0)),
-        (8, (0, 0, -1, 1), "b == 0"),
-        (2.5, (0, 0, 0, -1)),
-    ),
-    ld.Event(total=1),
-)

@@ -1,7 +1,7 @@
 """Subsolutions, checked as plain data and against known exponents, and the paths traced from them."""
 
 import math
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -9,15 +9,20 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import ldpath as ld
+from ldpath._dual.solve import solve_dual
 from ldpath._geometry.polyhedra import Polyhedron, at_least
+from ldpath._geometry.splitting import parts, touches
 from ldpath._geometry.subsolution import hamiltonian_at
+from ldpath._geometry.tiling import tiling_of
+from ldpath._geometry.triangulation import triangulate
 from ldpath._models.kind import kind_of
 from ldpath._search.graph import RegionGraph
+from ldpath._search.heights import Heights
 from ldpath._search.search import Search
 from ldpath._search.spirals import spiral_of
 from ldpath._search.subsolution import subsolutions
 from tests.networks.builders import jsq_as_network, network, random_event, random_jackson, random_rows
-from tests.search.networks import LU_KUMAR, comparing_network, overflow
+from tests.search.networks import comparing_network, overflow
 from tests.search.test_modes import random_line
 from tests.search.tilings import exhaustive_polling, goal, searched
 
@@ -94,6 +99,49 @@ def test_no_subsolution_exceeds_the_cost_of_a_path_found_without_one(case):
     assert min(one.bound for one in subsolutions(regions, aim, rounds=2)) <= search.best.cost * (1 + 1e-8)
 
 
+@pytest.mark.parametrize("case", [lambda: comparing(0, random_event), lambda: with_thresholds(10)])
+def test_the_parts_of_a_root_close_a_fixed_time_that_the_root_cannot(case):
+    """The root's bound is convex in the time, and the cost is not. The linear bounds need far more parts."""
+    search = searched(*case(), most=150, gap=1e-4)
+    assert search.bound >= search.best.cost * (1 - 1e-4)
+    assert min(one.bound for one in search.space.subsolutions.values()) < 0.95 * search.best.cost
+
+
+@pytest.mark.parametrize(
+    "case", [lambda: with_thresholds(10), lambda: polling(time=6.0), lambda: comparing(3)]
+)
+def test_any_splits_leave_a_part_that_is_no_dearer_than_the_best_path(case):
+    """The splits are random. Each stage's function is also no higher than the last, where they meet."""
+    regions, aim = case()
+    search, rng, graph = searched(regions, aim, gap=1e-3), np.random.default_rng(0), tiling_of(regions).graph
+    cells = triangulate(tiling_of(regions))
+    node = next(root for root in search.space.roots() if root.target == search.best.target)
+    heights, cost = Heights(regions, graph, cells, node, aim), search.best.cost * (1 + 1e-8)
+    for _ in range(4):
+        if splits := list(touches(graph, node, aim.may_stop)):
+            children = parts(graph, node, splits[rng.integers(len(splits))], aim.may_stop)
+            solved = {child: solve_dual(heights.program(child), 2 * cost) for child in children}
+            node = min(solved, key=lambda child: solved[child].bound)
+            assert solved[node].bound <= cost
+    functions = heights.subsolutions(solved[node], node)
+    for corner, (earlier, later) in zip(node.corners[1:], pairwise(functions), strict=False):
+        for region, generators in (cell for cell in cells.cells if corner >> cell.region & 1):
+            for g in generators:
+                before, after = (
+                    heights_at(one, g, regions, regions[region].modes) for one in (earlier, later)
+                )
+                assert max(after, default=-math.inf) <= min(before, default=math.inf) + 1e-8
+
+
+def heights_at(subsolution, generator, regions, modes):
+    own = (
+        cell
+        for cell in subsolution.cells
+        if generator in cell.numbers and regions[cell.region].modes <= modes
+    )
+    return [cell.heights[cell.numbers.index(generator)] for cell in own]
+
+
 @pytest.mark.parametrize("seed", [0, 4, 6, 7, 9, 26, 74, 113])
 def test_three_queues_that_compare_are_proved_without_branching(seed):
     search = searched(*comparing(seed), most=20)
@@ -129,7 +177,7 @@ def test_the_traced_path_of_a_jackson_network_costs_its_product_form(seed):
 
 def test_lu_and_kumars_network_overflows_along_a_spiral():
     """Each turn is the last one scaled, and a looser gap takes fewer of them."""
-    problem = LU_KUMAR
+    problem = ld.load("lu-kumar")
     coarse, fine = (searched(*regions_and_goal(problem.model, problem.event), gap=g) for g in (1e-2, 1e-4))
     assert fine.bound <= fine.best.cost <= fine.bound * (1 + 1e-4)
     spiral = spiral_of(fine.best)
