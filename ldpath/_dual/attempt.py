@@ -23,13 +23,14 @@ class Ending(Enum):
     HURRIED = auto()
     """The horizon is shorter than the goal's time, and the cost depends on that."""
     STALLED = auto()
+    """The method did not converge, or not far enough for a tight bound."""
 
 
 class Attempt:
     """A program and what is asked of it, in the program's units."""
 
     def __init__(self, program: Program, cutoff: float, precise: bool) -> None:
-        self.program, self._precise = program, precise
+        self.program, self.precise = program, precise
         self._cutoff = cutoff / program.units.cost
         # In a fixed time the cost may also be that of holding up the fastest stream throughout.
         holding = 0.0 if program.goal.may_stop else program.horizon * max(program.stiffness, 1.0)
@@ -52,28 +53,29 @@ class Attempt:
 
     def run(self, method: Newton, state: Vector) -> tuple[Solution, Ending]:
         """Iterate from `state` until there is an answer, or no hope of one."""
-        best, least, improved, residual = None, math.inf, 0, math.inf
+        best, least_error, best_count, residual = None, math.inf, 0, math.inf
         method.load(self._numbers)
         for count, errors in enumerate(method.iterate(state)):
             if not math.isfinite(sum(errors)):
                 break
             if errors.objective >= min(self._cutoff, self.cap / 2) and (ended := self._when_high(method)):
                 return ended
+            # Rounding excuses a residual only once it has stopped falling.
             earlier, residual = residual, max(errors.infeasibility, errors.stationarity)
             error = _error(errors, self._noise(method.current) if residual > earlier / 2 else 0.0)
             upper = errors.objective + errors.gap
-            coarse = not self._precise and upper < self._cutoff * (1 - tol.CLEARLY_UNDER)
+            coarse = not self.precise and upper < self._cutoff * (1 - tol.CLEARLY_UNDER)
             if error <= (tol.COARSE if coarse else tol.FINE):
                 loss = tol.COARSE_LOSS if coarse else tol.FINE_LOSS
                 solution, ending = self._judged(method, method.current, 100 * errors.gap, loss)
                 if ending != Ending.STALLED:
                     return solution, ending
-            if error < min(least, tol.COARSE):
-                best, least, improved = method.current.copy(), error, count
+            if error < min(least_error, tol.COARSE):
+                best, least_error, best_count = method.current.copy(), error, count
             if clock.expired():
                 return self._solution(method, method.current, False), Ending.DONE
             is_spent = count >= tol.MOST_ITERATIONS or errors.gap < tol.SPENT_GAP * abs(errors.objective)
-            if is_spent or (least < tol.NEARLY_FINE and count > improved + tol.PATIENCE):
+            if is_spent or (least_error < tol.NEARLY_FINE and count > best_count + tol.PATIENCE):
                 break
         if best is None:
             # The damping slows an objective that grows for ever. Its gap closes all the same.
@@ -81,7 +83,7 @@ class Attempt:
             ending = Ending.CAPPED if is_growing else Ending.STALLED
             return self._solution(method, method.current, False), ending
         solution, ending = self._judged(method, best, tol.COARSE, tol.FINE_LOSS)
-        return solution, Ending.STALLED if ending == Ending.DONE and least > tol.NEARLY_FINE else ending
+        return solution, Ending.STALLED if ending == Ending.DONE and least_error > tol.NEARLY_FINE else ending
 
     def _noise(self, iterate: Iterate) -> float:
         """What rounding may leave of the residuals: fast flows cancel, and a slope is steep near a pole."""
@@ -105,7 +107,10 @@ class Attempt:
         return None
 
     def _judged(self, method: Newton, iterate: Iterate, noise: float, loss: float) -> tuple[Solution, Ending]:
-        """A converged iterate. It is done with if its bound loses no more than the share `loss`."""
+        """A converged iterate. It is done with if its bound loses no more than the share `loss`.
+
+        What a longer time would change counts only if it exceeds `noise`.
+        """
         program = self.program
         price_of_time = float(iterate.z[ENERGY]) * program.horizon
         objective = float(program.gains @ iterate.z) - price_of_time

@@ -5,14 +5,14 @@ import numpy as np
 
 from .._geometry.law import POISSON, STEADY, STOPPED, Law
 from .callbacks import function_of
-from .structure import Shape
+from .structure import ProgramShape
 from .symbols import Matrix, constants, stacked, symbol
 
 
 class Expressions:
     """maximise gains·z subject to inequalities ≤ 0 and equalities = 0, and the derivatives of both."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProgramShape) -> None:
         variables, flows, rows = shape.variables, len(shape.laws), shape.linear.rows
         patterns = [ca.Sparsity(*pattern) for pattern in (shape.jumps, shape.linear, shape.balance)]
         self.numbers = [symbol(size) for size in (variables, rows, *patterns, flows, variables)]

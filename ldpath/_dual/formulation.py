@@ -7,8 +7,9 @@ With an energy h, a covector θ_k for each stage, and multipliers u_k on the row
                 θ_k − θ_k+1 + N_kᵀ u_k = 0      where θ is 0 after the last stage
                 u_k ≥ 0 on inequalities,  h ≥ 0 if the path may stop early
 
-A link is one more row, which may read several corners. IPOPT solves the program as it is written here.
-`structure` assembles the same variables and rows, in the same order, as sparse matrices for the quick method.
+A link is one more row, which may read several corners. A tilt also stays short of its cumulant's pole.
+IPOPT solves the program as it is written here. `structure` assembles the same variables and rows, in the same
+order, as sparse matrices for our own method.
 """
 
 import math

@@ -8,7 +8,7 @@ from .._geometry.polyhedra import Vector
 from .callbacks import raise_kept
 from .formulation import Dual
 from .program import Program
-from .tolerances import IPOPT_ITERATIONS, IPOPT_SECONDS, IPOPT_TOLERANCE
+from .tolerances import IPOPT_ITERATIONS, IPOPT_TOLERANCE, PRECISE_FALLBACK
 
 _OPTIONS = {
     "print_time": False,
@@ -47,7 +47,7 @@ def posed(program: Program, cap: float) -> tuple[ca.MX, ca.MX, ca.MX, ca.MX]:
 def solve_with_ipopt(program: Program, cap: float) -> Vector | None:
     """The solution as a state of `Newton`, which then judges it; None if IPOPT reports a failure."""
     z, objective, inequalities, equalities = posed(program, cap)
-    if (seconds := min(clock.remaining(), IPOPT_SECONDS)) <= 0:
+    if (seconds := min(clock.remaining(), PRECISE_FALLBACK)) <= 0:
         return None
     rows, balances = inequalities.numel(), equalities.numel()
     nonlinear = {"x": z, "f": -objective, "g": ca.densify(ca.vertcat(inequalities, equalities))}

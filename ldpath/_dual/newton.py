@@ -16,8 +16,8 @@ from cachetools import LRUCache, cached
 from .._geometry.polyhedra import Vector
 from .callbacks import raise_kept
 from .expressions import Expressions
-from .step import Point, step
-from .structure import Shape
+from .step import Unknowns, step
+from .structure import ProgramShape
 from .symbols import function, offsets, symbol
 from .tolerances import CACHED_METHODS
 
@@ -75,11 +75,11 @@ class Newton:
     A `careful` one factors the system by QR, which is slower but needs far less damping.
     """
 
-    def __init__(self, shape: Shape, careful: bool) -> None:
+    def __init__(self, shape: ProgramShape, careful: bool) -> None:
         variables, rows, balances = shape.variables, shape.linear.rows, shape.balance.rows
         flows = len(shape.laws)
         form = Expressions(shape)
-        state = Point(form.z, symbol(rows), symbol(balances), symbol(rows))
+        state = Unknowns(form.z, symbol(rows), symbol(balances), symbol(rows))
         following, errors = step(shape, form, state, careful)
         values = [form.inequalities, form.equalities, form.tilts, form.cumulants, form.slopes]
         self._laws = shape.laws  # their callbacks must outlive the functions that call them
@@ -121,5 +121,5 @@ class Newton:
 
 
 @cached(LRUCache(CACHED_METHODS, lambda made: made.size))
-def newton_for(shape: Shape, careful: bool) -> Newton:
+def newton_for(shape: ProgramShape, careful: bool) -> Newton:
     return Newton(shape, careful)

@@ -10,18 +10,16 @@ import threading
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from .._base import clock
 from .._geometry.law import POISSON, STEADY, STOPPED
 from .._geometry.polyhedra import Vector
 from . import tolerances as tol
 from .attempt import Attempt, Ending
-from .blocks import ENERGY
 from .bound import certified
 from .newton import newton_for
 from .program import Program
 from .recession import witness
+from .revision import FIT, misfit
 from .solution import Solution
 
 _solving = threading.Lock()
@@ -29,11 +27,7 @@ _solving = threading.Lock()
 
 
 def solve_dual(
-    program: Program,
-    cutoff: float = math.inf,
-    *,
-    precise: bool = True,
-    prove: bool = False,
+    program: Program, cutoff: float = math.inf, *, precise: bool = True, prove: bool = False
 ) -> Solution:
     """The solution, or what is known when the bound reaches `cutoff` or the time limit passes.
 
@@ -47,16 +41,16 @@ def solve_dual(
         for _ in range(tol.MOST_REVISIONS):
             solution, ending = _solve_in_its_units(Attempt(program, cutoff, precise))
             tried.append(solution)
-            if ending == Ending.DONE or clock.expired():
+            if ending == Ending.DONE or solution.bound >= cutoff or clock.expired():
                 break
             if ending == Ending.CAPPED:
                 if not prove and program.structure.laws <= {POISSON, STEADY, STOPPED}:
                     break
                 if (direction := witness(program)) is not None:
                     return replace(solution, bound=math.inf, variables=direction, capped=False)
-            tilt, time = _misfit(solution, ending)
+            tilt, time = misfit(solution, ending)
             slowings, stalls = slowings + (time > 1), stalls + (ending == Ending.STALLED and tilt <= 1)
-            if (tilt, time) == (1, 1) or slowings > tol.MOST_SLOWINGS or stalls > tol.MOST_STALLS:
+            if (tilt, time) == FIT or slowings > tol.MOST_SLOWINGS or stalls > tol.MOST_STALLS:
                 break
             program = program.revised(tilt, time)
     return _best_of(tried)
@@ -79,7 +73,7 @@ def _solve_in_its_units(attempt: Attempt) -> tuple[Solution, Ending]:
         if ending in (Ending.CAPPED, Ending.HURRIED):
             solution = replace(solution, capped=ending == Ending.CAPPED, hurried=ending == Ending.HURRIED)
         tried.append(solution)
-        if ending != Ending.STALLED or _misfit(solution, ending)[0] > 1:
+        if ending != Ending.STALLED or misfit(solution, ending).tilt > 1:
             return _with_best_bound(solution, tried), ending
     return _best_of(tried[::-1]), Ending.STALLED
 
@@ -88,42 +82,16 @@ def _starts(attempt: Attempt) -> Iterator[tuple[bool, Vector]]:
     """Whether to use the careful method, and from which state. Half a run gives nothing, so none is begun."""
     state = attempt.start()
     yield False, state
-    if clock.remaining() > tol.MOST_ITERATIONS * tol.CAREFUL_STEP * len(state) ** 2:
+    most = tol.PRECISE_FALLBACK if attempt.precise else tol.COARSE_FALLBACK
+    if min(clock.remaining(), most) > tol.MOST_ITERATIONS * tol.CAREFUL_STEP * len(state) ** 2:
         yield True, state
-        if clock.remaining() > tol.IPOPT_BUILD * len(attempt.program.weights):
+        if min(clock.remaining(), most) > tol.IPOPT_BUILD * len(attempt.program.weights):
             from .ipopt import solve_with_ipopt
 
-            if (solved := solve_with_ipopt(attempt.program, attempt.cap)) is not None:
+            with clock.limited(most):
+                solved = solve_with_ipopt(attempt.program, attempt.cap)
+            if solved is not None:
                 yield True, solved
-
-
-def _misfit(solution: Solution, ending: Ending) -> tuple[float, float]:
-    """The tilt and the time, in the program's units, that would make better units; (1, 1) if none would."""
-    program, z = solution.program, solution.iterate.z
-    if not np.isfinite(z).all():
-        return 1.0, 1.0
-    # Tilts may run off in directions that gain nothing, so only the objective shows that they must be large.
-    value, largest = abs(float(program.gains @ z)), float(np.abs(z[program.structure.covectors]).max())
-    may_be_longer = program.horizon < program.allowed
-    if ending == Ending.CAPPED:
-        is_too_soon = may_be_longer and witness(program, program.horizon) is not None
-        return (1.0, tol.HORIZON) if is_too_soon else (min(value, tol.CAP), 1.0)
-    if ending == Ending.HURRIED:
-        # Near a load of 1, tilts shrink as times grow.
-        return min(max(largest, 1 / tol.HORIZON), 1.0) if value > tol.COARSE else 1.0, tol.HORIZON
-    if solution.solved:
-        return 1.0, 1.0
-    duration = float(solution.iterate.times[program.structure.piece_rows].sum())
-    tilt = min(value, largest, tol.CAP) if largest > 1 else max(largest, 1 / tol.CAP)
-    if 1 / tol.MISFIT < tilt < tol.MISFIT or tilt < 1 < largest:
-        tilt = 1.0
-    if (
-        may_be_longer
-        and abs(z[ENERGY]) * program.horizon > value / tol.MISFIT
-        and duration > program.horizon / 2
-    ):
-        return tilt, tol.HORIZON
-    return tilt, max(duration, 1 / tol.CAP) if duration < 1 / tol.MISFIT else 1.0
 
 
 def _best_of(tried: list[Solution]) -> Solution:
@@ -133,8 +101,6 @@ def _best_of(tried: list[Solution]) -> Solution:
 
 def _with_best_bound(solution: Solution, tried: list[Solution]) -> Solution:
     highest = max(tried, key=lambda one: one.bound)
-    return (
-        solution
-        if highest is solution
-        else replace(solution, bound=highest.bound, variables=highest.variables)
-    )
+    if highest is solution:
+        return solution
+    return replace(solution, bound=highest.bound, variables=highest.variables)

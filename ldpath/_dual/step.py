@@ -10,12 +10,12 @@ import casadi as ca
 
 from . import tolerances as tol
 from .expressions import Expressions
-from .structure import Shape
+from .structure import ProgramShape
 from .symbols import Matrix, identity, stacked
 from .trust import trust_region
 
 
-class Point(NamedTuple):
+class Unknowns(NamedTuple):
     """The variables, the multipliers of the inequalities and of the equalities, and the slacks."""
 
     z: Matrix
@@ -24,7 +24,9 @@ class Point(NamedTuple):
     slacks: Matrix
 
 
-def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[Point, list[Matrix]]:
+def step(
+    shape: ProgramShape, form: Expressions, point: Unknowns, careful: bool
+) -> tuple[Unknowns, list[Matrix]]:
     """The next point, and the errors of this one."""
     z, times, points, slacks = point
     sizes = [shape.variables, shape.linear.rows, shape.balance.rows]
@@ -68,7 +70,7 @@ def step(shape: Shape, form: Expressions, point: Point, careful: bool) -> tuple[
         (stationarity * form.importance).size(),
     ]
     moved = z + length * dz, times + length * dtimes, points + length * dpoints, slacks + length * dslacks
-    return Point(*moved), errors
+    return Unknowns(*moved), errors
 
 
 def _system(

@@ -24,7 +24,7 @@ Tallies = dict[tuple[int, int], list[tuple[int, float]]]
 """The tilt along each (stage, tally), as (variable, coefficient) pairs."""
 
 
-class Shape(NamedTuple):
+class ProgramShape(NamedTuple):
     """A structure without the entries of its matrices. Programs of one shape share their CasADi functions."""
 
     variables: int
@@ -83,7 +83,7 @@ class Structure:
         self.linear = Entries.sum([cap, *hamiltonians, signs, *([self._pole_entries()] if poles else [])])
         self.cap_entries = self.linear.rows == 0
         variables = len(self.lengths)
-        self.shape = Shape(
+        self.shape = ProgramShape(
             variables,
             self.jumps.pattern(len(laws), variables),
             self.linear.pattern(self.sign_rows.stop, variables),

@@ -86,11 +86,13 @@ MOST_GROWTH = 1e3
 
 # Effort
 
+PRECISE_FALLBACK, COARSE_FALLBACK = 5.0, 0.5
+"""The seconds that a fallback may take for a path, and for a relaxation, which a search can split instead."""
 CAREFUL_STEP = 1e-7
 """Seconds for a careful step, over the squared number of unknowns, measured. It cannot be stopped."""
 IPOPT_BUILD = 1e-3
 """Seconds for each flow to pose a program for IPOPT, as measured. That cannot be stopped either."""
-IPOPT_TOLERANCE, IPOPT_ITERATIONS, IPOPT_SECONDS = 1e-11, 300, 10.0
+IPOPT_TOLERANCE, IPOPT_ITERATIONS = 1e-11, 300
 """IPOPT's answer is polished and judged by the careful method. It succeeds within these or not at all."""
 CACHED_STRUCTURES, CACHED_METHODS = 60_000, 150_000
 """The variables of all the cached structures, and the unknowns of the cached methods: about 100 MB."""

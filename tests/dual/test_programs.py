@@ -116,5 +116,6 @@ def test_the_careful_method_begins_only_with_time_for_a_whole_run(detour, monkey
     topology, goal = detour
     attempt = Attempt(Program(topology.family(goal), goal), math.inf, True)
     monkeypatch.setattr(tolerances, "CAREFUL_STEP", 1000 / len(attempt.start()) ** 2)
+    monkeypatch.setattr(tolerances, "PRECISE_FALLBACK", math.inf)
     with clock.limited(1000 * steps):
         assert [careful for careful, _ in dual._starts(attempt)] == methods
