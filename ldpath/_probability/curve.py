@@ -14,15 +14,13 @@ from .._system.system import MarkovSystem
 from .buffers import notes_on
 from .exact.limits import DEFAULT_TOLERANCE, MAX_WORK, QUICK_WORK, Budget, OutOfReach, OutOfTime, TooLarge
 from .impossible import why_unreachable
+from .limits import CHAINS_SHARE
 from .options import Options
 from .reach import why_impossible
 from .records import ProbabilityRecord
 
 if TYPE_CHECKING:
     from .exact.method import ExactMethod
-
-_CHAINS_SHARE = 0.5
-"""With no method named, the chain gets this share of the time that is left, and simulation the rest."""
 
 
 class ProbabilityCurve:
@@ -53,7 +51,7 @@ class ProbabilityCurve:
                 raise _refusal(obstacle, scale) from None
         if self._too_large is None or scale < self._too_large[0]:
             try:
-                with clock.limited(_CHAINS_SHARE * clock.remaining()):
+                with clock.limited(CHAINS_SHARE * clock.remaining()):
                     return self._exact(scale, Budget(QUICK_WORK, progress))
             except OutOfReach as obstacle:
                 self._too_large = scale, obstacle

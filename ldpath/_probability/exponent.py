@@ -8,11 +8,7 @@ from .._base.errors import ComputationError, ProblemError
 from .._output.words import number
 from .._problem.problem import Problem
 from .._solving.result import Status
-
-_SECONDS, _SHARE = 10.0, 0.25
-"""The exponent is only a guide here, so the solver gets this long, and this share of a time limit at most."""
-_CLOSE = 1.002
-"""The ratio of bounds that counts as closed: twice the room that the solver gives a bracket."""
+from .limits import CLOSE_BOUNDS, SOLVE_SECONDS, SOLVE_SHARE
 
 
 class Exponent(NamedTuple):
@@ -26,7 +22,9 @@ class Exponent(NamedTuple):
     @property
     def is_known(self) -> bool:
         """Whether the value is proved, or bracketed closely enough to stand for the exponent."""
-        return not math.isnan(self.value) and (not self.bounds or self.bounds[1] <= _CLOSE * self.bounds[0])
+        return not math.isnan(self.value) and (
+            not self.bounds or self.bounds[1] <= CLOSE_BOUNDS * self.bounds[0]
+        )
 
     def __str__(self) -> str:
         """No more than is known, such as `0.6931472`, `about 1.04` or `between 0.2 and 0.9`."""
@@ -43,7 +41,7 @@ def exponent_of(problem: Problem) -> Exponent:
     with clock.paused():
         from .._solving.solve import solve
 
-    seconds = min(_SECONDS, _SHARE * clock.remaining())
+    seconds = min(SOLVE_SECONDS, SOLVE_SHARE * clock.remaining())
     if seconds <= 0:
         return Exponent(math.nan, why_none="no time was left for it")
     try:

@@ -15,11 +15,9 @@ from .exact.limits import DEFAULT_TOLERANCE, QUICK_WORK, Budget, OutOfReach
 from .exact.method import ExactMethod
 from .exact.truncation import Exact
 from .impossible import why_unreachable
+from .limits import EXPORT_OVERTIME
 from .prism import PrismWriter, comment
 from .scaled import ScaledEvent
-
-_OVERTIME = 0.5
-"""Seconds past the time limit in which the first caps may still be worked out."""
 
 
 class Exported(NamedTuple):
@@ -46,7 +44,7 @@ def exported(problem: Problem, scale: float, progress: Progress | None = None) -
             "",
             (f"The caps are not checked, because {obstacle}. Raise them until the value settles.",),
         )
-    with clock.overtime(_OVERTIME):
+    with clock.overtime(EXPORT_OVERTIME):
         writer = PrismWriter(system, ScaledEvent.of(event, scale), method.caps(scale))
     remarks = [problem.title] if problem.title else []
     remarks += [

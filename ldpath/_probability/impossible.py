@@ -12,10 +12,8 @@ from .._base import clock
 from .._system.event import RareEvent
 from .._system.states import Inequality, WholeTerms
 from .._system.system import MarkovSystem
+from .limits import BOUND_PASSES
 from .scaled import ScaledEvent
-
-_PASSES = 2
-"""A bound on one queue may give a bound on another, as under `a < b`, so the bounds are worked out twice."""
 
 
 def why_unreachable(system: MarkovSystem, event: RareEvent, scale: float) -> str | None:
@@ -35,7 +33,7 @@ class _Forms:
         self._guards = [system.enabled(move).inequalities(event.scale) for move in system.moves]
         self._ranges: list[tuple[float, float]] = [(0, math.inf)] * event.queues
         self._ranges += [(mode.values[0], mode.values[-1]) for mode in system.modes]
-        for _ in range(_PASSES):
+        for _ in range(BOUND_PASSES):
             for i in range(len(self._ranges)):
                 self._ranges[i] = -self._greatest(((i, -1),)), self._greatest(((i, 1),))
 

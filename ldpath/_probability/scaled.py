@@ -20,10 +20,8 @@ from .._problem.problem import Problem
 from .._system.event import RareEvent, Timing
 from .._system.rounding import meant, nearest
 from .._system.states import Point, StateSet
+from .limits import MAX_LEVEL
 from .tables import SetTable, real_inequalities, set_table
-
-MAX_LEVEL = 10**7
-"""The most customers in a start or a target of a model with transitions. Conditions then fit in 64 bits."""
 
 TARGET, AVOID, FIRST_REWARD = range(3)
 """The places in `ScaledEvent.sets`."""

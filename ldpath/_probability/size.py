@@ -9,16 +9,11 @@ from .._problem.problem import Problem
 from .curve import ProbabilityCurve
 from .exponent import Exponent, exponent_of
 from .levels import Levels
+from .limits import NO_EXPONENT, TRIAL_RATIO
 from .options import Options, checked_options, require_problem, share
 from .records import Method
 from .result import ProbabilityResult, SizeResult
 from .sizing import Sizing
-
-_NO_EXPONENT = 1e-9
-"""An exponent under this is the solver's 0."""
-_TRIAL_RATIO = 3
-"""The search begins this many times below the exponent's suggestion. A chain is cheap there, and shows the
-factor in front of the exponential, so that few large ones are needed."""
 
 
 def size(
@@ -63,9 +58,9 @@ def size(
 
 def _sized(problem: Problem, target: float, options: Options, progress: Progress | None) -> SizeResult:
     exponent, levels = exponent_of(problem), Levels(problem)
-    slope = exponent.value if _NO_EXPONENT < exponent.value < math.inf else None
+    slope = exponent.value if NO_EXPONENT < exponent.value < math.inf else None
     guess = None if slope is None else max(math.ceil(-math.log(target) / slope - 1e-9), 1)
-    first = (guess or 1) if options.method == "simulate" else math.ceil((guess or 1) / _TRIAL_RATIO)
+    first = (guess or 1) if options.method == "simulate" else math.ceil((guess or 1) / TRIAL_RATIO)
     # The value of an exponent that is not known may be far out, so the scales found then set the slope.
     sizing = Sizing(
         ProbabilityCurve(problem, options), target, slope if exponent.is_known else None, progress
@@ -94,7 +89,7 @@ def _notes(exponent: Exponent, levels: Levels, scale: int, smaller: int | None, 
         notes.append(f"No exponent is given: {exponent.why_none}.")
     elif not exponent.is_known:
         notes.append(f"The exponent is not proved: it is {exponent}.")
-    elif exponent.value <= _NO_EXPONENT and not levels.are_nested:
+    elif exponent.value <= NO_EXPONENT and not levels.are_nested:
         notes.append("The exponent is 0, so at larger scales the probability may be over the target again.")
     if smaller:
         cause = "only by rounding" if levels.may_wobble else "not for good"

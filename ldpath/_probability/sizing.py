@@ -9,18 +9,8 @@ from .._base.errors import ComputationError, ProblemError
 from .._base.progress import Progress
 from .curve import ProbabilityCurve
 from .levels import Levels
+from .limits import FARTHEST_RECHECK, LEAST_FALL, MOST_RECHECKS, SETTLED_SCALE, SIMULATIONS_SHARE, WOBBLE
 from .records import ProbabilityRecord
-
-_SETTLED, _LEAST_FALL = 64, 0.05
-"""With no exponent, the search gives up once doubling a scale of this size lowers log P by less than this."""
-_WOBBLE = 5.0
-"""Rounding is taken to move log P by no more than this, a factor of 150."""
-_MOST_RECHECKS = 20
-"""The most scales that are looked at for rounding, on each side of the answer."""
-_FARTHEST_RECHECK = 10_000
-"""Levels so small that they round alike over this many scales are not followed further."""
-_SIMULATIONS_SHARE = 1 / 3
-"""One simulation may use this share of the time that is left, since more are likely to follow."""
 
 
 class Sizing:
@@ -105,8 +95,8 @@ class Sizing:
         return 0.0 if before is None else (self._excess(before) - self._excess(scale)) / (scale - before)
 
     def _require_falling(self, scale: int) -> None:
-        half = max((n for n in self.tried if _SETTLED <= n <= scale / 2), default=None)
-        if not self._exponent and half and 0 < self._excess(half) < self._excess(scale) + _LEAST_FALL:
+        half = max((n for n in self.tried if SETTLED_SCALE <= n <= scale / 2), default=None)
+        if not self._exponent and half and 0 < self._excess(half) < self._excess(scale) + LEAST_FALL:
             reason = (
                 f"cannot be reached: the event is not exponentially rare, and its probability is still "
                 f"{self.tried[scale].probability:.4g} at scale {scale}; change the model"
@@ -123,16 +113,16 @@ class Sizing:
                 return None
             if self._excess(larger) > 0:
                 return larger
-            if -math.inf < self._excess(larger) < min(-_WOBBLE, self._excess(scale)):
+            if -math.inf < self._excess(larger) < min(-WOBBLE, self._excess(scale)):
                 return None
             scale = larger
         return None
 
     def _rechecks(self, scales: Iterable[int], levels: Levels) -> list[int]:
         """The first few of the scales, passing over those at which nothing is rounded anew."""
-        reach = math.ceil(_WOBBLE / self._exponent) + 1 if self._exponent else _FARTHEST_RECHECK
-        near = list(islice(scales, min(max(reach, levels.period), _FARTHEST_RECHECK)))
-        return list(islice(filter(levels.rounds_anew, near), _MOST_RECHECKS)) or near[:1]
+        reach = math.ceil(WOBBLE / self._exponent) + 1 if self._exponent else FARTHEST_RECHECK
+        near = list(islice(scales, min(max(reach, levels.period), FARTHEST_RECHECK)))
+        return list(islice(filter(levels.rounds_anew, near), MOST_RECHECKS)) or near[:1]
 
     def _excess(self, scale: int) -> float:
         if scale not in self.tried:
@@ -144,7 +134,7 @@ class Sizing:
         show = self._progress
         progress = show and (lambda part, state: show(part, f"scale {scale}: {state}"))
         try:
-            result = self._curve.at(scale, progress, share=_SIMULATIONS_SHARE)
+            result = self._curve.at(scale, progress, share=SIMULATIONS_SHARE)
         except ProblemError as error:
             if error.key != "scale":
                 raise

@@ -14,10 +14,8 @@ from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from ..tables import Integers
 from .chain import Chain
+from .limits import BLOCK_WORK
 from .wide import NOUGHT, Indices, Wide, added, tidied
-
-_WORK_PER_MOVE = 2.0
-"""The blocks are as many as the small chain can have for this much work per move of the large one."""
 
 
 class Aggregation:
@@ -67,7 +65,7 @@ def _blocks(chain: Chain, sources: Indices, targets: Indices) -> Indices:
     totals = places[:, :queues] @ np.ones(queues, np.int64)
     levels, reach = int(totals.max()) + 1, int(np.abs(totals[sources] - totals[targets]).max(initial=0)) + 1
     # With b boxes for each total, the work is about levels × b × (reach × b)².
-    boxes = (_WORK_PER_MOVE * len(sources) / (levels * reach**2)) ** (1 / 3)
+    boxes = (BLOCK_WORK * len(sources) / (levels * reach**2)) ** (1 / 3)
     keys: Integers = totals // math.ceil(1 / max(boxes, 1 / levels))
     widths = np.array([column.max() + 1 for column in places.T])
     widths[widths[:queues].argmax()] = 1  # The total stands for the longest queue.

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..._geometry.polyhedra import Vector
 from .chain import Answer, Mask
+from .faces import with_margin
+from .limits import LEAST_DOUBLING, LEAST_GAIN, OVERSHOOT
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ def raised(rounds: Sequence[Round], aim: float, leaky: Sequence[bool], doubtful:
     The `doubtful` faces rise however little they leak.
     """
     last = rounds[-1]
-    excesses = last.excesses(min(aim, last.leak / 100))
+    excesses = last.excesses(min(aim, last.leak / LEAST_GAIN))
     excesses[doubtful] = np.maximum(excesses[doubtful], 1.0)
     caps = [cap + _rise(rounds, face, excesses[face]) for face, cap in enumerate(last.caps)]
     # A face through which nothing leaks may only be shielded by another, and must then keep pace.
@@ -70,7 +72,7 @@ def raised(rounds: Sequence[Round], aim: float, leaky: Sequence[bool], doubtful:
 def _rise(rounds: Sequence[Round], face: int, excess: float) -> int:
     """By how much to raise a cap, if the logarithm of its leak goes on falling as it has."""
     cap, log_leak = rounds[-1].caps[face], rounds[-1].answer.log_leaks[face]
-    most = cap + 8
+    most = cap + LEAST_DOUBLING
     if excess <= 0:
         return 0
     if excess == math.inf:
@@ -82,5 +84,5 @@ def _rise(rounds: Sequence[Round], face: int, excess: float) -> int:
             and not earlier.misses_target
         ):
             slope = (earlier.answer.log_leaks[face] - log_leak) / (cap - earlier.caps[face])
-            return most if excess >= slope * most else min(math.ceil(1.03 * excess / slope) + 1, most)
-    return 3 + cap // 16
+            return most if excess >= slope * most else min(math.ceil(OVERSHOOT * excess / slope) + 1, most)
+    return with_margin(cap) - cap

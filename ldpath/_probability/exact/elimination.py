@@ -14,13 +14,11 @@ from ..._base import clock
 from ..._geometry.polyhedra import Vector
 from .chain import Chain
 from .dissection import dissect
-from .limits import MAX_FRONT, Budget
+from .limits import MAX_FRONT, STEPS_PER_ENTRY, Budget
 from .wide import Indices, Wide, add_block, add_moves, bypass
 
 _PANEL = 8000
 """Rows are removed together while they hold about this many entries, so as to stay in the cache."""
-_STEPS_PER_ENTRY = 0.2
-"""Updating an entry of a dense row takes about this share of the time of a sparse step."""
 
 
 class Elimination:
@@ -103,4 +101,4 @@ class Elimination:
 
 def _work(size: int, count: int) -> float:
     """The steps that it takes to remove the first `count` rows of a dense matrix."""
-    return _STEPS_PER_ENTRY * (size**3 - (size - count) ** 3) / 3
+    return STEPS_PER_ENTRY * (size**3 - (size - count) ** 3) / 3

@@ -6,14 +6,7 @@ from ..._geometry.polyhedra import Vector
 from .chain import Chain
 from .elimination import Elimination
 from .iteration import Iteration
-from .limits import ROUGHEST, Budget
-
-_PLANNING = 2000
-"""The elimination's own work for each state, outside its compiled loops, in steps."""
-_NARROW = 100
-"""With no more states than this in a cross-section, paths are long and elimination is sure to be quicker."""
-_SLIGHT_WORK = 3e7
-"""Elimination, which leaves no error to bound, is always chosen if it takes fewer steps than about this."""
+from .limits import NARROW, ROUGHEST, SLIGHT_WORK, STEPS_TO_PLAN, Budget
 
 
 def until_exit(chain: Chain, tolerance: float, budget: Budget) -> tuple[Vector, float]:
@@ -27,7 +20,7 @@ def until_exit(chain: Chain, tolerance: float, budget: Budget) -> tuple[Vector, 
     elimination = Elimination(chain)
     fits = elimination.work <= budget.left
     allowed = min(elimination.work, budget.left - elimination.work) if fits else budget.left
-    if allowed > max(Iteration.usual_work(chain), _SLIGHT_WORK):
+    if allowed > max(Iteration.usual_work(chain), SLIGHT_WORK):
         iteration = iteration or Iteration(chain, tolerance, budget)
         if iteration.run(allowed):
             return iteration.found
@@ -40,11 +33,11 @@ def until_exit(chain: Chain, tolerance: float, budget: Budget) -> tuple[Vector, 
 
 def is_wide(chain: Chain) -> bool:
     """Whether iteration is worth trying before the elimination is even planned."""
-    return _least_elimination(chain) > max(Iteration.usual_work(chain), _SLIGHT_WORK)
+    return _least_elimination(chain) > max(Iteration.usual_work(chain), SLIGHT_WORK)
 
 
 def _least_elimination(chain: Chain) -> float:
     """About the work on the dense matrices of the largest cross-sections, and on planning the small ones."""
     states = len(chain.places)
     section = states / max(int(np.ptp(column)) + 1 for column in chain.places.T) if states else 0.0
-    return 2 * section**3 + _PLANNING * states if section > _NARROW else 0.0
+    return 2 * section**3 + STEPS_TO_PLAN * states if section > NARROW else 0.0

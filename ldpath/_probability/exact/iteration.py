@@ -18,24 +18,19 @@ import numpy as np
 from ..._geometry.polyhedra import Vector
 from .aggregation import Aggregation
 from .chain import Chain
-from .limits import Budget
+from .limits import (
+    FIRST_AIM,
+    LEAVING,
+    NOISE,
+    PATIENCE,
+    PLAIN_STEP,
+    ROUNDING,
+    SWEEPS_PER_CYCLE,
+    USUAL_SWEEPS,
+    Budget,
+)
 from .sweeps import Sweeps, sweep_work
 from .wide import Wide
-
-_SWEEPS = 16
-"""The sweeps in a cycle. They then cost about twice as much as the rest of it."""
-_STEPS_PER_MOVE = 0.4
-"""Sweeps here are in plain floats, and quicker than a step even with the corrections between them."""
-_USUAL_SWEEPS = 400
-"""Iteration is not worth trying with fewer sweeps than this."""
-_PATIENCE = 4
-"""After this many cycles with no gain the sweeps are doubled, since with enough of them it must converge."""
-_ROUNDING, _NOISE = 2e-16, 1e-13
-"""An imbalance is never taken as under the first. Under the second, it is left once it stops falling."""
-_FIRST_AIM = 1e-3
-"""The imbalance to reach first, over the tolerance. The error is about that times the jumps in a path."""
-_LEAVING = 100.0
-"""ε over δ. A large ε is quick to resolve, and does no harm while u stays near y."""
 
 
 class Iteration:
@@ -57,7 +52,7 @@ class Iteration:
 
     @staticmethod
     def usual_work(chain: Chain) -> float:
-        return _USUAL_SWEEPS * _STEPS_PER_MOVE * sweep_work(chain)
+        return USUAL_SWEEPS * PLAIN_STEP * sweep_work(chain)
 
     def run(self, work: float) -> bool:
         """Go on until `work` steps are spent in all or rounding stops it. Was the tolerance met?"""
@@ -68,23 +63,23 @@ class Iteration:
 
     def _solve(self) -> Iterator[bool]:
         """The whole computation, which yields after each run of sweeps so that `run` can pause it."""
-        times, aim = self._sweeps.values, _FIRST_AIM * min(self._tolerance, _FIRST_AIM)
+        times, aim = self._sweeps.values, FIRST_AIM * min(self._tolerance, FIRST_AIM)
         self._sweeps.put(np.array([self._chain.start]), np.zeros(1))
         while not times.mantissas[self._states].all():
-            yield from self._sweep(_SWEEPS // 2)
+            yield from self._sweep(SWEEPS_PER_CYCLE // 2)
         spread = math.inf
         while True:
             imbalance = yield from self._balance(aim)
             outcomes = self._outcomes
             if spread > 2:
-                lower, margin = yield from self._with_leaving(_LEAVING * imbalance)
+                lower, margin = yield from self._with_leaving(LEAVING * imbalance)
             spread = max(times.greatest_ratio(lower, self._states), 1.0)
             share = imbalance * spread / margin if margin > 0 else math.inf
             error = share / (1 - share) * (1 - 1 / spread) + imbalance if share < 1 else math.inf
             self.found = outcomes, error
-            if error <= self._tolerance or imbalance > aim or imbalance <= 2 * _ROUNDING:
+            if error <= self._tolerance or imbalance > aim or imbalance <= 2 * ROUNDING:
                 return
-            aim = imbalance * max(self._tolerance / error / 2, _FIRST_AIM)
+            aim = imbalance * max(self._tolerance / error / 2, FIRST_AIM)
 
     def _with_leaving(self, share: float) -> Generator[bool, None, tuple[Wide, float]]:
         """u and ε − ρ, for ε = `share`. The sweeps get their own values back afterwards."""
@@ -98,21 +93,21 @@ class Iteration:
 
     def _balance(self, aim: float, extra_exits: Vector | None = None) -> Generator[bool, None, float]:
         """Run cycles until the imbalance is at most `aim`, or as low as rounding allows, and return it."""
-        count, best, idle = _SWEEPS, math.inf, 0
+        count, best, idle = SWEEPS_PER_CYCLE, math.inf, 0
         while True:
             self._aggregation.correct(self._sweeps.values, extra_exits)
             yield from self._sweep(count)
-            imbalance = self._sweeps.change + _ROUNDING
+            imbalance = self._sweeps.change + ROUNDING
             best, idle = min(best, imbalance), 0 if imbalance < best else idle + 1
-            if imbalance <= max(aim, 2 * _ROUNDING) or (idle >= _PATIENCE and imbalance < _NOISE):
+            if imbalance <= max(aim, 2 * ROUNDING) or (idle >= PATIENCE and imbalance < NOISE):
                 return imbalance
-            if idle >= _PATIENCE:
+            if idle >= PATIENCE:
                 count, best, idle = 2 * count, math.inf, 0
 
     def _sweep(self, count: int) -> Iterator[bool]:
         for done in range(0, count, self._sweeps.batch):
             rows = self._sweeps.run(min(self._sweeps.batch, count - done))
-            self._outcomes, work = rows[-1], _STEPS_PER_MOVE * len(rows) * self._sweeps.work
+            self._outcomes, work = rows[-1], PLAIN_STEP * len(rows) * self._sweeps.work
             self._spent += work
             expected = min(self._allowed, self._spent + self.usual_work(self._chain) / 4)
             self._budget.spend(work, min(self._spent / expected, 1.0))

@@ -18,16 +18,14 @@ from ..._system.rates import Operation, Rate, Variable
 from ..._system.states import Inequality, StateSet
 from ..._system.system import MarkovSystem
 from ..scaled import ScaledEvent
+from .limits import MOST_LUMPED
 
 Clauses = list[frozenset[Inequality]]
-
-_MOST_QUEUES = 100
-"""Comparing the rules of this many takes seconds, and even lumped they allow only the lowest levels."""
 
 
 def identical_queues(system: MarkovSystem, event: ScaledEvent) -> list[list[int]]:
     """The groups of two or more queues whose order does not matter to the system or to the event."""
-    if event.queues > _MOST_QUEUES:
+    if event.queues > MOST_LUMPED:
         return []
     alike: defaultdict[Hashable, list[int]] = defaultdict(list)
     for queue in range(event.queues):

@@ -13,17 +13,22 @@ from ..scaled import ScaledEvent
 from .chain import FIRST_LEAK
 from .events import answer
 from .jump_space import HIGHEST_CAP, JumpSpace
-from .limits import FINEST_TOLERANCE, Budget, OutOfReach, OutOfTime, TooLarge, too_many
+from .limits import (
+    FEW_STATES,
+    FINEST_TOLERANCE,
+    LITTLE_WORK,
+    PILOT_FROM,
+    PILOT_RATIO,
+    ROUGH_ENOUGH,
+    Budget,
+    OutOfReach,
+    OutOfTime,
+    TooLarge,
+    too_many,
+)
 from .slots import slot_space
 from .space import Space
 from .truncation import Exact, Experience, Truncation
-
-_PILOT_FROM = 10_000
-"""With a time or a deadline, a chain of this many states takes its first caps from a smaller scale."""
-_PILOT_RATIO = 4
-"""That scale is this many times smaller, so that with two queues it takes a sixtieth of the work."""
-_FEW_STATES, _LITTLE_WORK, _ROUGH_ENOUGH = 20_000, 5e7, 0.5
-"""The effort to tell a probability from 0 before simulating it: a few hundredths of a second."""
 
 
 class ExactMethod:
@@ -48,13 +53,13 @@ class ExactMethod:
         """Whether a Markov system has only a few states, among which the event has probability 0."""
         if not isinstance(self._system, MarkovSystem):
             return False
-        space = JumpSpace(ScaledEvent.of(self._event, scale), self._system, limit=_FEW_STATES)
+        space = JumpSpace(ScaledEvent.of(self._event, scale), self._system, limit=FEW_STATES)
         if decided := _decided_at_start(space.event):
             return decided.log_probability == -math.inf
         caps = [HIGHEST_CAP] * len(space.first_caps)
         try:
             chain = space.chain(caps)
-            found = answer(space, chain, caps, _ROUGH_ENOUGH, Budget(_LITTLE_WORK))
+            found = answer(space, chain, caps, ROUGH_ENOUGH, Budget(LITTLE_WORK))
         except TooLarge:
             return False
         return found.log_probability == -math.inf and not chain.entered()[FIRST_LEAK:].any()
@@ -98,11 +103,11 @@ class ExactMethod:
         With a time, log P and the logarithms of the leaks grow with the scale, and so do the caps.
         """
         states, moves = space.size(space.first_caps)
-        if math.isinf(space.event.time) or not any(space.leaky) or states < _PILOT_FROM:
+        if math.isinf(space.event.time) or not any(space.leaky) or states < PILOT_FROM:
             return None
         if too_many(states, moves):
             space.reachable_chain(space.first_caps)  # If this is refused, no pilot should run first.
-        scale, tolerance = scale / _PILOT_RATIO, tolerance ** (1 / _PILOT_RATIO)
+        scale, tolerance = scale / PILOT_RATIO, tolerance ** (1 / PILOT_RATIO)
         small = self._space(scale)
         if small.first_caps == space.first_caps or _decided_at_start(small.event):
             return None
@@ -110,7 +115,7 @@ class ExactMethod:
         pilot.settle(self._from_pilot(small, scale, tolerance, budget), insist=False)
         found = pilot.experience()
         margins = [
-            max(_PILOT_RATIO * (cap + more) - own, 0) if more else 0
+            max(PILOT_RATIO * (cap + more) - own, 0) if more else 0
             for own, cap, more in zip(space.first_caps, small.first_caps, found.margins, strict=True)
         ]
         return replace(found, margins=margins)

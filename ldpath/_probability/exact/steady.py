@@ -22,12 +22,9 @@ from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 from .chain import ENDED, FIRST_LEAK, REWARDS, TIME, TIME_IN_TARGET, Answer, Chain, Mask
 from .exits import is_wide, until_exit
-from .limits import STEPS_PER_MOVE, Budget
+from .limits import STEPS_PER_MOVE, WALK_LENGTH, Budget
 from .space import Space
 from .wide import Indices
-
-_WALK = 200_000
-"""A walk of this many jumps crosses any chain that is too wide to eliminate, even against a weak drift."""
 
 
 def steady_state(space: Space, chain: Chain, caps: Sequence[int], tolerance: float, budget: Budget) -> Answer:
@@ -96,11 +93,11 @@ def _busiest_state(closed: Chain) -> int:
     inner = closed.keeping(closed.targets >= closed.outcomes)
     weights, size = np.exp(inner.log_weights)[inner.codes], closed.start + 1
     moves = sparse.csr_array((weights, (inner.sources, inner.targets)), (size, size))
-    visits, draws = np.empty(_WALK, np.int32), np.random.default_rng(0).random(_WALK)
+    visits, draws = np.empty(WALK_LENGTH, np.int32), np.random.default_rng(0).random(WALK_LENGTH)
     _walk(
         moves.indptr.astype(np.int32), moves.indices.astype(np.int32), moves.data, closed.start, draws, visits
     )
-    return int(np.bincount(visits[_WALK // 2 :]).argmax())
+    return int(np.bincount(visits[WALK_LENGTH // 2 :]).argmax())
 
 
 @compiled

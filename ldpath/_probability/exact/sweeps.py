@@ -7,14 +7,8 @@ from scipy import sparse
 
 from ..._geometry.polyhedra import Vector
 from .chain import Chain
+from .limits import STEPS_PER_CALL, STEPS_PER_NODE, WIDE_SWEEPS
 from .wide import Wide, plain_sweeps, sweep
-
-_STEPS_PER_NODE = 2
-"""A node's own share of a sweep, beside one step for each move into it."""
-_WIDE_SWEEPS = 8
-"""Where plain floats will not do, they are tried again after this many sweeps. A try costs about one."""
-_STEPS_PER_CALL = 1e8
-"""Between calls of the compiled loop, progress is shown and Ctrl-C is noticed."""
 
 
 class Sweeps:
@@ -36,7 +30,7 @@ class Sweeps:
         self._spare = self.values if in_place else Wide.zeros(count)
         self._in_place, self._scratch = in_place, np.empty(3 * count + len(order))
         self.work = sweep_work(chain)
-        self.batch = int(min(max(_STEPS_PER_CALL / self.work, 1), 10_000))
+        self.batch = int(min(max(STEPS_PER_CALL / self.work, 1), 10_000))
         """The most sweeps to ask for at once."""
         self.change = math.inf
         """The greatest relative change in the latest sweep; inf if it is not known."""
@@ -52,7 +46,7 @@ class Sweeps:
             rest = record.rows(done, count)
             made, self.change = plain_sweeps(*self._rules, self._in_place, self.values, rest, self._scratch)
             if not made:
-                made = min(count - done, _WIDE_SWEEPS)
+                made = min(count - done, WIDE_SWEEPS)
                 sweep(*self._rules, self.values, self._spare, rest.rows(0, made))
                 if made % 2:
                     self.values, self._spare = self._spare, self.values
@@ -62,4 +56,4 @@ class Sweeps:
 
 def sweep_work(chain: Chain) -> int:
     """The steps in one sweep."""
-    return len(chain.codes) + _STEPS_PER_NODE * (chain.start + 1)
+    return len(chain.codes) + STEPS_PER_NODE * (chain.start + 1)

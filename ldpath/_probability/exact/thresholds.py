@@ -6,15 +6,12 @@ import numpy as np
 
 from ..._system.rates import evaluate, variables
 from ..._system.system import MarkovSystem
-from ..scaled import MAX_LEVEL
+from ..limits import MAX_LEVEL
 from .faces import lengths_named
+from .limits import MODES_SAMPLED, TIED_FLOWS
 
 _LENGTHS = np.unique(np.geomspace(1, MAX_LEVEL, 300).astype(np.int64))
 """The lengths, about 5% apart, at which formulas are looked at."""
-_TIE = 1e-9
-"""Flows in and out that differ by this share are equal, so that rounding makes no turns."""
-_MODES = 50
-"""Formulas are looked at in about this many of the joint modes."""
 
 
 def last_threshold(system: MarkovSystem, scale: Fraction) -> int:
@@ -45,7 +42,7 @@ def _last_turn(system: MarkovSystem, scale: Fraction) -> int:
     counted = sorted({i for move in system.moves for i in variables(move.rate) if i < queues})
     if not counted:
         return 0
-    modes = system.joint_modes[:: max(len(system.joint_modes) // _MODES, 1)]
+    modes = system.joint_modes[:: max(len(system.joint_modes) // MODES_SAMPLED, 1)]
     last = 0
     for direction in (*np.eye(queues, dtype=np.int64)[counted], np.ones(queues, np.int64)):
         states = np.empty((len(_LENGTHS), len(modes), queues + len(system.modes)), np.int64)
@@ -54,7 +51,7 @@ def _last_turn(system: MarkovSystem, scale: Fraction) -> int:
         for move in system.moves:
             rates = np.where(system.enabled(move).holds(states, scale), evaluate(move.rate, states), 0.0)
             steps = np.array(move.jump[:queues])
-            drifts += np.fmax(rates, 0.0)[..., None] * (steps + _TIE * np.abs(steps))
+            drifts += np.fmax(rates, 0.0)[..., None] * (steps + TIED_FLOWS * np.abs(steps))
         # Only a turn upwards can lead out of one resting place to another.
         rises = drifts[..., direction > 0] >= 0
         turns = (rises[1:] & ~rises[:-1]).any(axis=(1, 2))

@@ -18,7 +18,17 @@ from ..records import Basis
 from .caps import Round, not_seen_to_fall, raised
 from .chain import Chain
 from .events import answer
-from .limits import ROUGHEST, SERIES_SHARE, STEPS_PER_MOVE, Budget, OutOfReach, TooLarge
+from .limits import (
+    CAUTION,
+    LEAST_LEAK_SHARE,
+    ROUGHER,
+    ROUGHEST,
+    SERIES_SHARE,
+    STEPS_PER_MOVE,
+    Budget,
+    OutOfReach,
+    TooLarge,
+)
 from .space import Space
 
 _ESCAPES = "The system is unstable, so the truncation error is an estimate, not a bound."
@@ -122,8 +132,8 @@ class Truncation:
     def _next_caps(self) -> list[list[int]]:
         """Caps that should meet the tolerance, then lower ones to take if those are past the limits."""
         leak = self._rounds[-1].leak
-        share = max(leak / self._error, 1e-6) if leak < self._error < math.inf else 1.0
-        aims = [self._tolerance, *(aim for aim in (1e-6, ROUGHEST) if self._tolerance < aim < self._error)]
+        share = max(leak / self._error, LEAST_LEAK_SHARE) if leak < self._error < math.inf else 1.0
+        aims = [self._tolerance, *(aim for aim in (ROUGHER, ROUGHEST) if self._tolerance < aim < self._error)]
         doubtful = not_seen_to_fall(self._rounds) & self._is_stationary
         choices = (tuple(raised(self._rounds, share * aim, self.space.leaky, doubtful)) for aim in aims)
         return [list(caps) for caps in dict.fromkeys(choices)]
@@ -140,7 +150,7 @@ class Truncation:
             if not_seen_to_fall(self._rounds).any():
                 return math.inf
             fall = last.leak / min(before.leak, 1.0) if before.leak else 1.0
-            error = max(last.leak, change * min(10 * fall, 1.0))
+            error = max(last.leak, change * min(CAUTION * fall, 1.0))
             self._error_per_leak = error / last.leak
             return error
         if change < last.leak and self._escapes(before, last):
