@@ -26,7 +26,9 @@ class ProblemError(ValueError):
         if value is not NO_VALUE:
             shown = _SHORT.repr(_as_typed(value))
             subject = f"{key} = {shown}" if key else shown
-        super().__init__(f"{subject}: {reason}" if subject else reason)
+        message = f"{subject}: {reason}" if subject else reason
+        # A stray byte on a command line becomes a lone surrogate, which neither pydantic nor a file can take.
+        super().__init__(message.encode("utf-8", "backslashreplace").decode())
 
 
 class ComputationError(RuntimeError):

@@ -83,6 +83,11 @@ def test_keys_reach_into_sources():
         value_at(VOICE, "model.arrivals.1.maen")
 
 
+def test_a_key_with_a_stray_byte_gets_a_message():
+    with pytest.raises(ld.ProblemError, match=r"r\\udce9te = 1: unknown key"):
+        load_changed("polling-voice-and-data", parse_settings(["model.arrivals.2.r\udce9te=1"]))
+
+
 BREAKDOWNS = """[model]
 kind = "network"
 queues = ["Jobs"]
