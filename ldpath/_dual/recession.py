@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from .._base import clock
 from .._geometry.polyhedra import Vector
 from .blocks import ENERGY
 from .program import Program
@@ -69,8 +70,9 @@ def _proposal(program: Program, time: float, margin: float) -> Vector | None:
 
     Each flow has one more variable, which lies above rate × tilt.
     """
-    from scipy import sparse
-    from scipy.optimize import linprog
+    with clock.paused():
+        from scipy import sparse
+        from scipy.optimize import linprog
 
     structure, shape, flows = program.structure, program.structure.shape, len(program.weights)
 
@@ -112,6 +114,7 @@ def _proposal(program: Program, time: float, margin: float) -> Vector | None:
         options={
             "primal_feasibility_tolerance": LINEAR_PROGRAM,
             "dual_feasibility_tolerance": LINEAR_PROGRAM,
+            "time_limit": max(clock.remaining(), 0.0),
         },
     )
     if found.status != 0 or found.fun >= 0:

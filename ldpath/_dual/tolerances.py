@@ -51,7 +51,7 @@ MISFIT = 1e2
 MOST_SLOWINGS = 4
 """Horizons up to 1e15. In longer times a drift is lost in the rounding of the rates that make it."""
 MOST_STALLS = 2
-"""How often units are revised after every method has failed. A third try has not been seen to help."""
+"""How often units are revised after every method has failed. Each such round may cost seconds."""
 MOST_REVISIONS = 12
 """Changes of units for one program: the slowings, and tilts up to 1e30 in steps of `CAP`, and a few more."""
 LINEAR_PROGRAM = 1e-10
@@ -62,7 +62,7 @@ WITNESS_MARGIN = 1e-3
 # The interior-point method
 
 MOST_ITERATIONS = 60
-"""Programs take 8 to 25. One that has not converged by now is going round in circles."""
+"""Most take ten, and deep local chains thirty. One that has not converged by now seldom does."""
 SPENT_GAP = 1e-30
 """Once the gap has closed this far without the residuals, the multipliers are too small to recover."""
 PATIENCE = 3
@@ -91,8 +91,8 @@ PRECISE_FALLBACK, COARSE_FALLBACK = 5.0, 0.5
 CAREFUL_STEP = 1e-7
 """Seconds for a careful step, over the squared number of unknowns, measured. It cannot be stopped."""
 IPOPT_BUILD = 1e-3
-"""Seconds for each flow to pose a program for IPOPT, as measured. That cannot be stopped either."""
+"""Seconds for each flow to pose a program for IPOPT, twice as measured. That cannot be stopped either."""
 IPOPT_TOLERANCE, IPOPT_ITERATIONS = 1e-11, 300
 """IPOPT's answer is polished and judged by the careful method. It succeeds within these or not at all."""
 CACHED_STRUCTURES, CACHED_METHODS = 60_000, 150_000
-"""The variables of all the cached structures, and the unknowns of the cached methods: about 100 MB."""
+"""The variables of the cached structures, and the unknowns of cached methods: some hundreds of programs."""

@@ -15,6 +15,7 @@ from ldpath._dual.family import Topology
 from ldpath._dual.program import Program
 from ldpath._dual.recovery import checked, solve_topology
 from ldpath._solving.solve import Solver, _space
+from tests.sources.zoo import ZOO
 
 DETOUR = ("queue 2 shortest", "queue 2 empty", "queue 2 shortest", "diagonal")
 COST = 3.9084633
@@ -57,6 +58,15 @@ def test_the_fallbacks_solve_it_too(detour, skipped, monkeypatch, tmp_path, capf
     bound, path = solve_topology(*detour)
     assert (bound, path.cost) == pytest.approx((COST, COST), rel=1e-7)
     assert capfd.readouterr() == ("", "")
+
+
+def test_ipopt_takes_poles_and_laws_that_are_computed_in_python(monkeypatch):
+    model = ld.Queue(arrivals=[ZOO["markov 3"][0], ld.Exponential(mean=0.5)], service=ld.Constant(value=2))
+    problem = ld.Problem(model, ld.Event(buffer=1))
+    expected, starts = ld.solve(problem).exponent, dual._starts
+    monkeypatch.setattr(dual, "_starts", lambda attempt: iter(list(starts(attempt))[2:]))
+    monkeypatch.setattr(tolerances, "MOST_ITERATIONS", 2)  # too few to make up for a wrong answer
+    assert solve_topology(*topology_of(problem, ["busy"]))[0] == pytest.approx(expected, rel=1e-7)
 
 
 def test_programs_that_fail_prove_nothing(monkeypatch):
@@ -107,7 +117,8 @@ def test_heavy_traffic_keeps_its_digits_and_a_load_of_one_says_why_it_cannot():
     assert overflow(1 - 1e-6).exponent == pytest.approx(-math.log1p(-1e-6), rel=1e-6)
     critical = overflow(1)
     assert critical.lower_bound == 0 <= critical.exponent < 1e-6
-    assert "load of exactly 1" in " ".join(critical.notes)
+    # The true exponent is 0. A result that has not got there must say why.
+    assert critical.exponent == 0 or "load of exactly 1" in " ".join(critical.notes)
 
 
 @pytest.mark.parametrize(("steps", "methods"), [(20, [False]), (100, [False, True, True])])

@@ -8,7 +8,7 @@ import pytest
 import ldpath as ld
 
 CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text("utf-8"))["case"]
-PROBLEMS = Path(__file__).parents[2] / "problems"
+PROBLEMS = Path(__file__).parents[3] / "problems"
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
