@@ -87,7 +87,7 @@ def test_version(ldpath_command):
         ("solve jsq-theorem-4 --plot absent/path.png", "create it first"),
         ("solve jsq-theorem-4 --plot path.jpg", ".png, .pdf, .svg"),
         ("solve jsq-theorem-4 --view rates", "add --plot"),
-        ("solve jsq-three-queues --plot path.png --view plane", "needs two coordinates"),
+        ("solve queue-varying-service --plot path.png --view plane", "needs two coordinates"),
         ("plot - path.png", "is not a saved result"),
         ("examples theorem-4", "did you mean jsq-theorem-4?"),
     ],
