@@ -42,10 +42,10 @@ class MarkovKind(Kind[OwnModel]):
         """The user's words for comparisons, to name regions by."""
         return {}
 
-    def geometry(self, event: Event) -> MarkovRegions:
+    def geometry(self, event: Event, *, finely: bool = False) -> MarkovRegions:
         """The regions, at the least depth and ready to be deepened."""
         return MarkovRegions(
-            self.region_system(event), self.resolve(event), self.wordings(), self.region_name
+            self.region_system(event), self.resolve(event), self.wordings(), self.region_name, finely=finely
         )
 
     def regions(self, event: Event) -> Sequence[Region]:

@@ -36,6 +36,8 @@ class Bracket:
     def __init__(self, regions: MarkovRegions, goal: Goal, starts: Mask, ends: Sequence[Mask]) -> None:
         self.regions, self.goal = regions, goal
         self._realiser = Realiser(regions, starts, ends)
+        self.search: Search[Any] | None = None
+        """The latest."""
         self._lower = 0.0
         self._best: PricedPath | None = None
         self._steps: list[tuple[int, float, float]] = []
@@ -51,32 +53,34 @@ class Bracket:
 
     def close(self, report: Report | None = None) -> Finding:
         """Work until the bounds meet, nothing more can be deepened, or the time is up."""
-        search: Search[Any] = Search(self.space())
-        while True:
-            depths, self._examined_at = dict(self.regions.depths), 0
+        with suppress(clock.TimeUp):
+            while self._searched(report) and not self._is_closed(self._lower):
+                clock.check()
+        path = self._best.path if self._best else None
+        return Finding(self.goal, path, self._lower, self._best, details=self._details())
 
-            def should_stop(search: Search[Any], depths: object = depths) -> bool:
-                if report:
-                    report(self._best.upper if self._best else math.inf, max(self._lower, search.bound))
-                if search.programs >= self._examined_at + FIRST_LOOK:
-                    self._examine(search)
-                is_done = search.programs > SHORT_SEARCH and self._is_closed(max(self._lower, search.bound))
-                return is_done or depths != self.regions.depths
+    def _searched(self, report: Report | None) -> bool:
+        """Search at the present depths. True if they changed meanwhile, so that another search is due."""
+        depths = dict(self.regions.depths)
+        self.search = search = Search(self.space())
+        self._examined_at = 0
+        if self._best and self._best.path.segments:
+            search.offer(self._topology_of(self._best.path))
 
-            search.run(report=should_stop)
-            self._lower = max(self._lower, search.bound)
-            self._examine(search)
-            if depths == self.regions.depths or self._is_closed(self._lower) or clock.expired():
-                break
-            try:
-                search = Search(self.space())
-            except clock.TimeUp:
-                break
-            if self._best and self._best.path.segments:
-                search.offer(self._topology_of(self._best.path))
-        return Finding(
-            search, self._best.path if self._best else None, self._lower, self._best, details=self._details()
-        )
+        def should_stop(_: object) -> bool:
+            if search.programs >= self._examined_at + FIRST_LOOK:
+                self._examine(search)
+            lower = max(self._lower, search.bound)
+            if report:
+                report(self._best.upper if self._best else math.inf, lower)
+            return depths != self.regions.depths or (
+                search.programs > SHORT_SEARCH and self._is_closed(lower)
+            )
+
+        search.run(report=should_stop)
+        self._lower = max(self._lower, search.bound)
+        self._examine(search)
+        return depths != self.regions.depths
 
     def tightened(self, path: Path, ceiling: float = math.inf) -> PricedPath:
         """The path's topology at ever greater depths, until its two costs agree or pass the `ceiling`."""
@@ -86,23 +90,30 @@ class Bracket:
         with suppress(clock.TimeUp):
             while True:
                 with clock.overtime(0.0 if priced.runs or self._best else GRACE):
-                    runs = [
-                        self._realiser.runs(one, PRICING_GAP * path.cost + path.nothing)
-                        for one in path.segments
-                    ]
-                latest = PricedPath(path, self._realiser.joined(path, self.goal.start, runs))
+                    latest, runs = self._priced(path)
                 priced = latest if latest.upper <= priced.upper * (1 + PATH_GAP) else priced
-                faces = [self.regions.face_of(segment.region) for segment in path.segments]
-                depth = max((self.regions.depths[face] for face in faces), default=LINEAR)
-                self._steps.append((depth, path.cost, latest.upper))
                 allowed = PATH_GAP * path.cost + FREE * path.nothing
-                if latest.upper - path.cost <= allowed or not self._refine(path, runs, allowed):
+                # A segment that was solved in a larger region may be cheaper on the face that it runs along.
+                is_too_dear = latest.upper < path.cost - allowed
+                if not is_too_dear and not (
+                    latest.upper > path.cost + allowed and self._refine(path, runs, allowed)
+                ):
                     break
                 clock.check()
-                if (deeper := self._solved_again(path)) is None or deeper.cost >= ceiling:
+                again = self._solved_again(path)
+                if again is None or again.cost >= (path.cost - allowed if is_too_dear else ceiling):
                     break
-                path = deeper
+                path = again
         return priced
+
+    def _priced(self, path: Path) -> tuple[PricedPath, list[list[Run]]]:
+        """The path with its upper cost, and all the ways that were found to follow each segment."""
+        tolerance = PRICING_GAP * path.cost + path.nothing
+        runs = [self._realiser.runs(segment, tolerance) for segment in path.segments]
+        priced = PricedPath(path, self._realiser.joined(path, self.goal.start, runs))
+        depths = [self.regions.depths[self.regions.face_of(segment.region)] for segment in path.segments]
+        self._steps.append((max(depths, default=LINEAR), path.cost, priced.upper))
+        return priced, runs
 
     def _examine(self, search: Search[Any]) -> None:
         """Price the search's best path, if it is new, and keep it if no other is known to cost less."""

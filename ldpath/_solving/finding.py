@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from .._geometry.goal import Goal
 from .._geometry.path import Path
-from .._search.search import Search
+from .tolerances import BRACKETED_GAP, FREE
 
 if TYPE_CHECKING:
     from .._geometry.markov.realisation import Run
@@ -31,9 +32,9 @@ class PricedPath:
 
 @dataclass(frozen=True)
 class Finding:
-    """The last `search`, the best `path`, and a bound on all paths. With no path, the bound is infinite."""
+    """The best `path` to the `goal`, and a bound on all paths. With no path, the bound is infinite."""
 
-    search: Search[Any]
+    goal: Goal
     path: Path | None
     lower: float
     priced: PricedPath | None = None
@@ -42,3 +43,14 @@ class Finding:
     """What it costs to be where the path begins: at least, as estimated, and at most."""
     details: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+    @property
+    def upper(self) -> float:
+        """The true exponent is at most this, if the path was priced."""
+        return self.base[2] + self.priced.upper if self.priced else math.inf
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the bounds meet."""
+        free = FREE * self.path.nothing if self.path else 0.0
+        return self.upper <= self.lower * (1 + BRACKETED_GAP) + free

@@ -65,7 +65,7 @@ def _space(model: Model, points: Vector) -> SearchSpace[Any]:
     regions, slack = kind.geometry(event), ALONG_FACE * float(np.abs(points).max())
     for face in regions.faces.all:
         normals, bounds, equal = face.shape.arrays
-        is_on = (np.abs(points @ normals[equal].T - bounds[equal]) <= slack).all(axis=1)
+        is_on = np.abs(points @ normals[equal].T - bounds[equal]).max(axis=1, initial=0.0) <= slack
         if (is_on[:-1] & is_on[1:]).any():
             regions.deepen_fully(face)
     return RegionGraph(regions.all())

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from .._base import clock
+from .._base.errors import ComputationError, ProblemError
 from .._geometry.markov.regions import MarkovRegions
 from .._geometry.path import Path, PathSegment
 from .._models.kind import kind_of
@@ -16,7 +18,7 @@ from .._search.ranking import rank
 from .._search.tolerances import LAST_EFFORT
 from .._system.event import Timing
 from .bracket import Bracket
-from .finding import Finding, Report
+from .finding import Finding, PricedPath, Report
 from .resting import RestingPlace, places_at_empty, resting_places, true_fluid
 from .result import Trajectory
 from .steady import from_place, steady_finding
@@ -25,11 +27,36 @@ from .verdict import require_an_answer, trajectory_of
 
 def bracketed(problem: Problem, report: Report | None = None) -> tuple[Bracket, Finding]:
     """The exponent between two bounds, and the bracket that gave its path."""
-    regions = _geometry(problem)
-    if (places := _places(problem)) is not None:
+    bracket, finding = _bracketed(problem, report, finely=False)
+    faces = bracket.regions.faces
+    if finding.is_closed or clock.expired() or all(len(faces.classes_in(face)) == 1 for face in faces.all):
+        return bracket, finding
+    # The lower costs may have let the path cross a one-way wall in the wrong direction.
+    try:
+        finer, found = _bracketed(problem, report, finely=True)
+    except (ProblemError, ComputationError):
+        return bracket, finding
+    lower = max(finding.lower, found.lower)
+    if found.upper <= finding.upper and (found.path or lower == math.inf):
+        return finer, replace(found, lower=lower)
+    return bracket, replace(finding, lower=lower)
+
+
+def _bracketed(problem: Problem, report: Report | None, *, finely: bool) -> tuple[Bracket, Finding]:
+    regions = _geometry(problem, finely=finely)
+    if (places := _places(problem, finely=finely)) is not None:
         return steady_finding(regions, places, report)
     bracket = _from_start(regions)
-    return bracket, bracket.close(report)
+    return bracket, bracket.close(report) if bracket.goal.start_modes else _over_at_once(bracket)
+
+
+def _over_at_once(bracket: Bracket) -> Finding:
+    """The start is to be avoided, so the event happens only if it lies in the target too."""
+    goal, regions = bracket.goal, bracket.regions
+    for number, (shape, patterns) in enumerate(zip(goal.targets, regions.targets(), strict=True)):
+        if goal.may_stop and shape.holds(goal.start) and (patterns & regions.faces.starts).any():
+            return Finding(goal, path := Path((), number), 0.0, PricedPath(path, ()))
+    return Finding(goal, None, math.inf)
 
 
 def ranked_trajectories(problem: Problem, count: int, seconds: float) -> list[Trajectory]:
@@ -38,7 +65,7 @@ def ranked_trajectories(problem: Problem, count: int, seconds: float) -> list[Tr
         bracket, finding = bracketed(problem)
     require_an_answer(finding.path, finding.lower)
     with clock.limited(clock.remaining() / 2):
-        rivals = rank(finding.search, count)
+        rivals = rank(bracket.search, count) if bracket.search else []
     priced = sorted(map(bracket.tightened, rivals), key=lambda one: one.path.cost)
     # A path that the real system cannot follow is no candidate.
     ranked = [*filter(None, [finding.priced]), *(one for one in priced if one.upper < math.inf)]
@@ -80,9 +107,9 @@ def _kind(problem: Problem) -> MarkovKind[Any]:
     return kind
 
 
-def _geometry(problem: Problem) -> MarkovRegions:
+def _geometry(problem: Problem, *, finely: bool = False) -> MarkovRegions:
     with clock.overtime(LAST_EFFORT):
-        regions = _kind(problem).geometry(problem.event)
+        regions = _kind(problem).geometry(problem.event, finely=finely)
         regions.all()
     return regions
 
@@ -91,10 +118,10 @@ def _from_start(regions: MarkovRegions) -> Bracket:
     return Bracket(regions, regions.goal(), regions.faces.starts, regions.ends())
 
 
-def _places(problem: Problem) -> list[RestingPlace] | None:
+def _places(problem: Problem, *, finely: bool = False) -> list[RestingPlace] | None:
     """Where paths begin, if the event is stationary."""
     kind = _kind(problem)
     if kind.timing(problem.event) != Timing.STATIONARY:
         return None
     drains = kind.stability(problem.event).finding == "drains"
-    return (places_at_empty if drains else resting_places)(_geometry(problem))
+    return (places_at_empty if drains else resting_places)(_geometry(problem, finely=finely))

@@ -174,7 +174,7 @@ class Solver:
         self._layout, self._leaves = layout, search.leaves
         self._topology = ([one.region.name for one in path.segments], path.target) if path else ((), 0)
         self._allowance = self._allowance if warm else 4 + 2 * len(search.leaves)
-        return Finding(search, path, search.bound)
+        return Finding(space.goal, path, search.bound)
 
 
 def _needs_bracket(problem: Problem) -> bool:

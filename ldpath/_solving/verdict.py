@@ -63,7 +63,7 @@ def result_of(problem: Problem, finding: Finding) -> Result:
     elif finding.priced:
         verdict = _bracketed(finding.priced, finding.lower, finding.base)
     else:
-        status, exponent, lower = _judged(finding.search.space.goal, path, finding.lower)
+        status, exponent, lower = _judged(finding.goal, path, finding.lower)
         verdict = _Verdict(status, exponent, lower, exponent if exactness == "exact" else math.inf, exactness)
     segments = path.segments if path else ()
     with clock.overtime(GRACE):

@@ -91,10 +91,6 @@ class StateSet:
             found |= within
         return found
 
-    def clause(self, number: int) -> "StateSet":
-        """The states in which that clause holds."""
-        return StateSet(self.clauses[number : number + 1])
-
     def where(self, *comparisons: Comparison) -> "StateSet":
         """Those of its states in which the comparisons hold too."""
         return StateSet(tuple(clause + comparisons for clause in self.clauses))

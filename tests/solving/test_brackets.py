@@ -102,8 +102,8 @@ def test_a_queue_that_a_count_bounds_cannot_grow():
     assert solve(transitions, queues="ab", reach="b >= 1 and count(a) == 5").exponent == pytest.approx(log(3))
 
 
-def test_a_wall_that_cannot_be_left_gives_no_false_upper_bound():
-    """Touching b = 0 turns on a flood of a, but b can never rise again."""
+def test_a_wall_that_cannot_be_left_is_not_used():
+    """Touching b = 0 would turn on a flood of a, but b could never rise again. So each queue goes alone."""
     transitions = [
         move(1, a=1),
         move(3, a=-1),
@@ -111,12 +111,34 @@ def test_a_wall_that_cannot_be_left_gives_no_false_upper_bound():
         move(1, "b > 0", b=1),
         move(1.5, b=-1),
     ]
-    problem = ld.Problem(
-        ld.Network(queues=["a", "b"], transitions=transitions),
-        ld.Event(start=[0, 0.25], point=[1, 0.25], time=1),
-    )
-    result = ld.solve(problem)
-    assert drawn.chain_exponent(problem, 16).is_within(result)
+    result = solve(transitions, queues="ab", start=[0, 0.25], point=[1, 0.25], time=1)
+    rising, staying = log(3), (sqrt(1.5) - 1) ** 2
+    assert (result.status, result.exponent) == ("optimal", pytest.approx(rising + staying, rel=1e-5))
+
+
+ROOM = "a < 0.5 and b < 0.5"
+SHORTEST = [move(1, "a <= b", a=1), move(1, "a > b", b=1), move(1, a=-1), move(1, b=-1)]
+
+
+@pytest.mark.parametrize(
+    ("transitions", "event"),
+    [
+        ([move(1, ROOM, a=1), move(1, ROOM, b=1), *SHORTEST[2:]], {"total": 1}),
+        ([move(1, ROOM, a=1), move(1, ROOM, b=1), *SHORTEST[2:]], {"point": [0.5, 0.5]}),
+        (SHORTEST, {"reach": "a + b >= 1 and a == b", "avoid": "a >= 0.5 and b < 0.5"}),
+        (SHORTEST, {"total": 1, "avoid": "b >= 0.5", "time": 1}),
+        (SHORTEST, {"total": 1, "avoid": "count(a) < 3"}),
+        (SHORTEST, {"reach": "a >= 1 and a == b", "avoid": "a == b"}),
+    ],
+)
+def test_a_target_that_the_lattice_misses_by_one_customer_is_unreachable(transitions, event):
+    result = solve(transitions, queues="ab", **event)
+    assert ld.probability(result.problem, 8, method="exact").probability == 0
+    assert result.status == "unreachable"
+
+
+def test_the_target_is_looked_at_before_avoid():
+    assert solve(SHORTEST, queues="ab", start=[1, 1], total=1, avoid="a > 0").exponent == 0
 
 
 def test_avoid_applies_to_the_built_in_kinds():

@@ -36,7 +36,9 @@ class Face:
 class Faces:
     """What the chain can reach from a state near `cell` without entering `avoid`.
 
-    If it is `idle`, the start is empty and `avoid` applies only after a queue has filled.
+    If it is `idle`, the start is empty and `avoid` applies only after a queue has filled. A cell is split
+    into classes by the modes or, `finely`, by the whole patterns: that also tells apart the two sides of a
+    wall which can be crossed in only one direction, but may make many more faces.
     """
 
     def __init__(
@@ -47,17 +49,19 @@ class Faces:
         modes: tuple[int, ...],
         avoid: StateSet,
         idle: bool,
+        finely: bool,
     ) -> None:
         self.patterns, self.start_cell, self._counts = patterns, cell, np.array(counts)
+        self.labels: Indices = np.arange(len(patterns.rows)) if finely else patterns.modes
+        """What the classes of the faces are sets of, for each pattern."""
         self.starts: Mask = np.zeros(len(patterns.rows), bool)
         self.starts[patterns.number(cell, self._counts, np.array(modes, np.int64))] = True
         if idle:
             is_empty = patterns.offsets[patterns.rows, : len(counts)].sum(axis=1) == 0
             self.starts = self.reached(self.starts, is_empty)
         self._allowed = ~patterns.within(avoid)
-        self.entered = self.reached(self.starts, self._allowed)
-        """The patterns that the chain can come to. It stops in those of `avoid`."""
-        self.live = self.entered & self._allowed
+        self.live = self.reached(self.starts, self._allowed) & self._allowed
+        """The patterns that the chain can come to, and go on from."""
         patterns.require_sound(self.live)
 
     def reached(self, starts: Mask, through: Mask) -> Mask:
@@ -77,9 +81,15 @@ class Faces:
         leaves = among[sources] & among[targets] & (labels[sources] != labels[targets])
         return among & ~np.isin(labels, labels[sources[leaves]])
 
-    def last_steps(self, target: StateSet) -> Mask:
-        """The live patterns that may lie in the target, or that lead to it where it meets `avoid`."""
-        (sources, targets), within = self.patterns.edges, self.patterns.within(target)
+    def classes_in(self, face: Face) -> list[Mask]:
+        """The communicating classes of the face's patterns, the largest first."""
+        labels = strong_components(*self.patterns.edges, np.isin(np.arange(len(self.live)), face.patterns))
+        names, sizes = np.unique(labels[face.patterns], return_counts=True)
+        return [labels == name for name in names[np.argsort(-sizes, kind="stable")]]
+
+    def last_steps(self, within: Mask) -> Mask:
+        """The live patterns that are `within` a target, or that lead into it where it meets `avoid`."""
+        sources, targets = self.patterns.edges
         found = within.copy()
         found[sources[(within & ~self._allowed)[targets]]] = True
         return found & self.live
@@ -88,13 +98,13 @@ class Faces:
     def limits(self) -> Floats:
         """The least and the greatest offset from each plane that the chain can have. They may be infinite."""
         patterns = self.patterns
-        sides = patterns.arrangement.sides[self.start_cell]
-        ends = spans(patterns.offsets[patterns.rows[self.live]], patterns.rulers)
+        sides, acting = patterns.arrangement.sides[self.start_cell], self.live | self.starts
+        ends = spans(patterns.offsets[patterns.rows[acting]], patterns.rulers)
         found = []
         for side, end in zip((-1, 1), ends, strict=True):
             at_start = side * patterns.normals @ self._counts
             furthest = np.select([sides == side, sides == 0], [np.inf, at_start], -1.0)
-            for step, rates in zip(side * patterns.steps, patterns.rates[:, self.live], strict=True):
+            for step, rates in zip(side * patterns.steps, patterns.rates[:, acting], strict=True):
                 after = (side * end[rates > 0]).max(axis=0, initial=-np.inf) + step
                 furthest = np.where(step > 0, np.maximum(furthest, after), furthest)
             found.append(side * furthest)
@@ -124,14 +134,14 @@ class Faces:
         walls = arrangement.walls(cell)
         shape, planes = arrangement.shape(walls), np.flatnonzero(arrangement.sides[cell] == 0)
         for modes, exits in self._classes(near):
-            own = np.flatnonzero(near & np.isin(patterns.modes, list(modes)))
+            own = np.flatnonzero(near & np.isin(self.labels, list(modes)))
             yield Face(cell, walls, shape, planes, modes, exits, own)
 
     def _classes(self, near: Mask) -> list[tuple[frozenset[int], frozenset[int]]]:
-        """The communicating classes of the modes, each with all that it leads to."""
-        if not self.patterns.system.modes:
+        """The communicating classes of the labels, each with all that it leads to."""
+        if not self.labels.any():
             return [(frozenset([0]), frozenset([0]))]
-        (sources, targets), modes = self.patterns.edges, self.patterns.modes
+        (sources, targets), modes = self.patterns.edges, self.labels
         inside = near[sources] & near[targets]
         graph = nx.DiGraph(
             set(zip(modes[sources[inside]].tolist(), modes[targets[inside]].tolist(), strict=True))

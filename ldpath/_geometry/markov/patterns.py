@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._base import clock
 from ..._system.rates import evaluate
-from ..._system.states import Comparison, States, StateSet
+from ..._system.states import Comparison, Point, States, StateSet
 from ..._system.system import MarkovSystem
 from .arrangement import Mask, arrange
 from .lattice import Indices, Ruler, TooManyOffsets, entries, matches, refined, spans
@@ -58,6 +58,9 @@ class Patterns:
 
     def within(self, states: StateSet) -> Mask:
         """The patterns that may lie in the set. The answer is exact if the set's comparisons are watched."""
+        if isinstance(states, Point):
+            offsets = self._far[self.arrangement.cell_of(np.array(states.position))]
+            return np.asarray((self.offsets == offsets).all(axis=1)[self.rows])
         return self._rules.rewritten(states).holds(self._table, 0)
 
     def around(self, cell: int) -> Mask:

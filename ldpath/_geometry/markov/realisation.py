@@ -6,7 +6,7 @@ way. It is assumed that the chain can take such a way in a number of steps that 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -41,7 +41,10 @@ class Realiser:
     def runs(self, segment: PathSegment, tolerance: float) -> list[Run]:
         """The cheapest way found in each class of the segment's face, each to about `tolerance`."""
         face = self._regions.face_of(segment.region)
-        found = (self._run(segment, face, patterns, tolerance) for patterns in self._classes(face))
+        found = (
+            self._run(segment, face, patterns, tolerance)
+            for patterns in self._faces.classes_in(face)[:MOST_CLASSES]
+        )
         return [run for run in found if run]
 
     def joined(self, path: Path, start: Vector, runs: list[list[Run]]) -> list[Run] | None:
@@ -65,13 +68,6 @@ class Realiser:
         all_patterns = self._faces.patterns
         near = all_patterns.around(all_patterns.arrangement.cell_of(corner, NEAR_CORNER)) & self._faces.live
         return self._faces.reached(patterns & near, near) & near
-
-    def _classes(self, face: Face) -> Iterator[Mask]:
-        """The communicating classes of the face's patterns, the largest first."""
-        count = len(self._faces.live)
-        labels = strong_components(*self._faces.patterns.edges, np.isin(np.arange(count), face.patterns))
-        names, sizes = np.unique(labels[face.patterns], return_counts=True)
-        return (labels == name for name in names[np.argsort(-sizes, kind="stable")[:MOST_CLASSES]])
 
     def _run(self, segment: PathSegment, face: Face, patterns: Mask, tolerance: float) -> Run | None:
         velocity = (segment.end - segment.start) / segment.duration
@@ -104,7 +100,8 @@ class Realiser:
         if not patterns[face.patterns].any():
             return None
         faces, across = self._faces, face.shape.dimension - face.shape.freedom
-        depth = max(round((states / len(face.modes)) ** (1 / max(across, 1))), 2)
+        modes = len(np.unique(faces.patterns.modes[face.patterns]))
+        depth = max(round((states / modes) ** (1 / max(across, 1))), 2)
         while True:
             try:
                 chain = local_chain(

@@ -10,11 +10,11 @@ from ..._base import clock
 from ..._base.errors import ProblemError
 from ..._system.event import RareEvent, Timing
 from ..._system.rates import variables
-from ..._system.states import Comparison
+from ..._system.states import Comparison, Point, StateSet
 from ..._system.system import MarkovSystem, Move
 from ..goal import Goal, goal_of
 from ..regions import Flow, Hamiltonian, Parameter, Region, Stream, flow
-from .arrangement import Mask
+from .arrangement import Arrangement, Mask
 from .faces import Face, Faces
 from .factors import factorise
 from .lattice import TooManyOffsets
@@ -62,14 +62,18 @@ class MarkovRegions:
         event: RareEvent,
         wordings: Mapping[Comparison, Wording] | None = None,
         named: Callable[[list[int]], str | None] = lambda empty: None,
+        *,
+        finely: bool = False,
     ) -> None:
         self.system, self.event, self._wordings, self._named = system, event, wordings or {}, named
-        counted = [one for clause in event.target.clauses for one in clause if not one.level]
-        patterns = patterns_of(system, (*counted, *(one for clause in event.avoid.clauses for one in clause)))
+        avoided = tuple(one for clause in event.avoid.clauses for one in clause)
+        patterns = patterns_of(system, avoided)
+        if delicate := _delicate(event.target, patterns.arrangement):
+            patterns = patterns_of(system, avoided + delicate)
         start = event.start
         cell = patterns.arrangement.cell_of(np.array(start.point.position))
         is_idle = event.timing == Timing.BUSY_PERIOD and not any([*start.point.position, *start.counts])
-        self.faces = _faces(patterns, cell, start.counts, start.modes, event.avoid, is_idle)
+        self.faces = _faces(patterns, cell, start.counts, start.modes, event.avoid, is_idle, finely)
         self.factors = np.array([1.0 if variables(move.rate) else move.rate for move in system.moves])
         """What each move's rates in the patterns are to be multiplied by."""
         self.depths = dict.fromkeys(self.faces.all, LINEAR)
@@ -118,14 +122,21 @@ class MarkovRegions:
         self._regions.pop(face, None)
         return True
 
-    def ends(self) -> list[Mask]:
-        """For each target of the goal, the patterns in which a path may end."""
+    def targets(self) -> list[Mask]:
+        """For each target of the goal, the patterns that may lie in it."""
         target = self.event.target
-        return [self.faces.last_steps(target.clause(number)) for number in range(len(target.clauses))]
+        parts = [target] if isinstance(target, Point) else [StateSet((clause,)) for clause in target.clauses]
+        return [self.faces.patterns.within(part) for part in parts]
+
+    def ends(self) -> list[Mask]:
+        """For each, the patterns in which a path may end. At a fixed time it cannot have just entered `avoid`."""
+        if self.event.timing == Timing.FIXED_TIME:
+            return [patterns & self.faces.live for patterns in self.targets()]
+        return list(map(self.faces.last_steps, self.targets()))
 
     def goal(self) -> Goal:
         """The event's goal, with the modes in which it may begin and end. A target out of reach has none."""
-        faces, modes = self.faces, self.faces.patterns.modes
+        faces, modes = self.faces, self.faces.labels
         return replace(
             goal_of(self.event),
             start_modes=frozenset(modes[faces.starts & faces.live].tolist()),
@@ -176,12 +187,33 @@ class MarkovRegions:
         for face in self.depths:
             name = self._named(face.planes.tolist()) if len(planes) == queues else None
             name = name or region_name(face.walls, wordings, queues)
-            if system.modes and cells.count(face.cell) > 1:
-                restricted = class_name(system.modes, system.joint_modes[sorted(face.modes)])
+            if cells.count(face.cell) > 1:
+                restricted = class_name(
+                    system.modes, system.joint_modes[self.faces.patterns.modes[face.patterns]]
+                )
                 name = ", ".join(filter(None, [name, restricted]))
-                name += f" ({min(face.modes) + 1})" if name in names.values() else ""
+                name += f" ({sum(one.cell == face.cell for one in names) + 1})" * (name in names.values())
             names[face] = name
         return names
+
+
+def _delicate(target: StateSet, arrangement: Arrangement) -> tuple[Comparison, ...]:
+    """The target's comparisons for which a few customers may decide whether it can be reached at all.
+
+    A single plane that misses every vertex cuts through the inside of each cell that it meets, so a path that
+    comes to it can go past it. A point is tested as it is.
+    """
+    if isinstance(target, Point):
+        return ()
+    vertices = [generator for generator in arrangement.generators if generator[-1]]
+
+    def meets_a_vertex(comparison: Comparison) -> bool:
+        terms = [(i, c) for i, c in comparison.terms if i < arrangement.dimension]
+        return any(
+            sum(c * vertex[i] for i, c in terms) == comparison.level * vertex[-1] for vertex in vertices
+        )
+
+    return tuple(one for clause in target.clauses for one in clause if len(clause) > 1 or meets_a_vertex(one))
 
 
 def _parameters(move: Move) -> tuple[Parameter, ...]:

@@ -112,7 +112,7 @@ class JSQKind(MarkovKind[JSQ]):
         """A wall, or a set to avoid, may keep a queue from the few customers at which it would stay."""
         return event.avoid is None and (event.loss is None or self.has_own_rules(event))
 
-    def geometry(self, event: Event) -> MarkovRegions:
+    def geometry(self, event: Event, *, finely: bool = False) -> MarkovRegions:
         if (count := len(self.model.service_rates)) > MOST_GENERAL:
             cause = "a buffer below all that have a dedicated stream" if event.loss else "reach or avoid"
             raise ProblemError(
@@ -120,7 +120,7 @@ class JSQKind(MarkovKind[JSQ]):
                 "use probability",
                 "model",
             )
-        return super().geometry(event)
+        return super().geometry(event, finely=finely)
 
     def region_system(self, event: Event) -> JSQSystem:
         """Where the costs are exact, they are those of one server for each queue, as fast as all its own."""
