@@ -1,7 +1,7 @@
 """The regions that a chain can use from its start, without their rates: each a cell with a class of modes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import networkx as nx
@@ -58,21 +58,11 @@ class Faces:
         self.starts[patterns.number(cell, self._counts, np.array(modes, np.int64))] = True
         if idle:
             is_empty = patterns.offsets[patterns.rows, : len(counts)].sum(axis=1) == 0
-            self.starts = self.reached(self.starts, is_empty)
+            self.starts = reached(patterns.edges, self.starts, is_empty)
         self._allowed = ~patterns.within(avoid)
-        self.live = self.reached(self.starts, self._allowed) & self._allowed
+        self.live = reached(patterns.edges, self.starts, self._allowed) & self._allowed
         """The patterns that the chain can come to, and go on from."""
         patterns.require_sound(self.live)
-
-    def reached(self, starts: Mask, through: Mask) -> Mask:
-        """The patterns that `starts` lead to, by moves out of those in `through`."""
-        sources, targets = self.patterns.edges
-        sources, targets = sources[through[sources]], targets[through[sources]]
-        found, newest = starts.copy(), starts
-        while len(fresh := targets[newest[sources] & ~found[targets]]):
-            newest = np.zeros_like(found)
-            found[fresh] = newest[fresh] = True
-        return found
 
     def recurrent(self, among: Mask) -> Mask:
         """Those of the patterns from which no move among them leads away for good."""
@@ -126,21 +116,24 @@ class Faces:
                 )
         return tuple(found)
 
+    def whole(self, cell: int) -> Face:
+        """The cell with all the patterns that the chain can have near it, whatever their classes."""
+        arrangement, near = self.patterns.arrangement, np.flatnonzero(self.patterns.around(cell) & self.live)
+        walls, modes = arrangement.walls(cell), frozenset(self.labels[near].tolist())
+        planes = np.flatnonzero(arrangement.sides[cell] == 0)
+        return Face(cell, walls, arrangement.shape(walls), planes, modes, modes, near)
+
     def _faces_of(self, cell: int) -> Iterator[Face]:
-        patterns, arrangement = self.patterns, self.patterns.arrangement
-        near = patterns.around(cell) & self.live
-        if not near.any():
-            return
-        walls = arrangement.walls(cell)
-        shape, planes = arrangement.shape(walls), np.flatnonzero(arrangement.sides[cell] == 0)
-        for modes, exits in self._classes(near):
-            own = np.flatnonzero(near & np.isin(self.labels, list(modes)))
-            yield Face(cell, walls, shape, planes, modes, exits, own)
+        whole = self.whole(cell)
+        if len(whole.modes) == 1:
+            yield whole
+        elif whole.modes:
+            for modes, exits in self._classes(np.isin(np.arange(len(self.live)), whole.patterns)):
+                own = whole.patterns[np.isin(self.labels[whole.patterns], list(modes))]
+                yield replace(whole, modes=modes, exits=exits, patterns=own)
 
     def _classes(self, near: Mask) -> list[tuple[frozenset[int], frozenset[int]]]:
         """The communicating classes of the labels, each with all that it leads to."""
-        if not self.labels.any():
-            return [(frozenset([0]), frozenset([0]))]
         (sources, targets), modes = self.patterns.edges, self.labels
         inside = near[sources] & near[targets]
         graph = nx.DiGraph(
@@ -159,3 +152,13 @@ def strong_components(sources: Indices, targets: Indices, nodes: Mask) -> Indice
     among = nodes[sources] & nodes[targets]
     graph = sparse.csr_array((np.ones(among.sum()), (sources[among], targets[among])), (len(nodes),) * 2)
     return np.asarray(connected_components(graph, connection="strong")[1])
+
+
+def reached(edges: tuple[Indices, Indices], starts: Mask, through: Mask) -> Mask:
+    """The nodes that `starts` lead to, by edges out of those in `through`."""
+    sources, targets = (ends[through[edges[0]]] for ends in edges)
+    found, newest = starts.copy(), starts
+    while len(fresh := targets[newest[sources] & ~found[targets]]):
+        newest = np.zeros_like(found)
+        found[fresh] = newest[fresh] = True
+    return found

@@ -34,6 +34,9 @@ square of it, and a larger box would change nothing that a bracket shows."""
 MOST_CLASSES = 6
 """Classes of patterns in which a segment is tried. Beyond the first few, each is one state that a queue
 passes."""
+CORNER_DEPTHS, CORNER_STATES = (6, 3, 1), 50_000
+"""A way through a corner is sought in the deepest box with no more states. It leads between states two steps
+clear of the planes, and has as much room again to turn in."""
 NEAR_CORNER = 1e-7
 """A corner this close to a plane, relative to its size, lies on it. Paths are checked to the same share."""
 MISSED_SPEED = 1e-8

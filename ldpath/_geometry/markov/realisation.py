@@ -1,18 +1,21 @@
 """An upper bound on the exponent: a way for the real system to follow a path, and what that costs.
 
 Each segment is run in one communicating class of the patterns around its face. From the start to the first
-class, between classes at each corner, and from the last into the target, the graph of patterns must have a
-way. It is assumed that the chain can take such a way in a number of steps that is small beside the scale.
+class, between classes at each corner, and from the last into the target, a way must be found state by state.
+It is assumed that states which are near each other and in one class lead to each other in a few steps.
 """
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from ..path import Path, PathSegment
 from ..polyhedra import Vector
 from .arrangement import Mask
+from .corners import Corner
 from .faces import Face, strong_components
 from .killed import KilledChain
 from .lattice import TooManyOffsets, positions
@@ -21,6 +24,8 @@ from .local_chain import box, local_chain
 from .mixing import Neighbour, cheapest_mixture
 from .regions import MarkovRegions
 from .run import Run
+
+_corner = lru_cache(maxsize=64)(Corner)
 
 
 class Realiser:
@@ -49,25 +54,23 @@ class Realiser:
 
     def joined(self, path: Path, start: Vector, runs: list[list[Run]]) -> list[Run] | None:
         """The cheapest choice of a run for each segment in which each leads to the next, if any."""
-        corners = [start, *(segment.end for segment in path.segments)]
-        ways: list[tuple[Mask, list[Run]]] = [(self._starts & self._faces.live, [])]
-        for corner, options in zip(corners, runs, strict=False):
-            ways = [(self._reached(patterns, corner), chosen) for patterns, chosen in ways]
-            leading = (
-                ([chosen for reached, chosen in ways if (reached & run.patterns).any()], run)
-                for run in options
-            )
-            ways = [(run.patterns, [*min(before, key=_cost), run]) for before, run in leading if before]
-        ends = self._ends[path.target]
-        arriving = [
-            chosen for patterns, chosen in ways if (self._reached(patterns, corners[-1]) & ends).any()
-        ]
-        return min(arriving, key=_cost, default=None)
+        corners = [self._corner(point) for point in (start, *(segment.end for segment in path.segments))]
+        # Each way has the states in which it comes to the present corner, and its runs so far.
+        ways: list[tuple[Mask, list[Run]]] = [(corners[0].states_with(self._starts), [])]
+        for segment, options, (corner, following) in zip(path.segments, runs, pairwise(corners), strict=True):
+            face, longer = self._regions.face_of(segment.region), []
+            for run in options:
+                gate = corner.gate(face, run.patterns)
+                if before := [chosen for states, chosen in ways if corner.leads(states, gate)]:
+                    longer.append((following.gate(face, run.patterns), [*min(before, key=_cost), run]))
+            ways = longer
+        ends = corners[-1].states_with(self._ends[path.target])
+        return min(
+            (chosen for states, chosen in ways if corners[-1].leads(states, ends)), key=_cost, default=None
+        )
 
-    def _reached(self, patterns: Mask, corner: Vector) -> Mask:
-        all_patterns = self._faces.patterns
-        near = all_patterns.around(all_patterns.arrangement.cell_of(corner, NEAR_CORNER)) & self._faces.live
-        return self._faces.reached(patterns & near, near) & near
+    def _corner(self, point: Vector) -> Corner:
+        return _corner(self._faces, self._faces.patterns.arrangement.cell_of(point, NEAR_CORNER))
 
     def _run(self, segment: PathSegment, face: Face, patterns: Mask, tolerance: float) -> Run | None:
         velocity = (segment.end - segment.start) / segment.duration

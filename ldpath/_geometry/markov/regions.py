@@ -129,7 +129,7 @@ class MarkovRegions:
         return [self.faces.patterns.within(part) for part in parts]
 
     def ends(self) -> list[Mask]:
-        """For each, the patterns in which a path may end. At a fixed time it cannot have just entered `avoid`."""
+        """For each, the patterns in which a path may end; at a fixed time, not by entering `avoid`."""
         if self.event.timing == Timing.FIXED_TIME:
             return [patterns & self.faces.live for patterns in self.targets()]
         return list(map(self.faces.last_steps, self.targets()))
