@@ -62,7 +62,8 @@ class Attempt:
                 return ended
             # Rounding excuses a residual only once it has stopped falling.
             earlier, residual = residual, max(errors.infeasibility, errors.stationarity)
-            error = _error(errors, self._noise(method.current) if residual > earlier / 2 else 0.0)
+            is_stuck = residual > earlier / 2 and errors.gap < tol.COARSE * (1 + abs(errors.objective))
+            error = _error(errors, self._noise(method.current) if is_stuck else 0.0)
             upper = errors.objective + errors.gap
             coarse = not self.precise and upper < self._cutoff * (1 - tol.CLEARLY_UNDER)
             if error <= (tol.COARSE if coarse else tol.FINE):

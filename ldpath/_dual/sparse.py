@@ -43,12 +43,12 @@ class Entries(NamedTuple):
         rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
         places = columns << 32 | rows
         order = places.argsort(kind="stable")
-        places = places[order]
-        is_new = np.ones(len(places), bool)
-        is_new[1:] = places[1:] != places[:-1]
-        (firsts,) = is_new.nonzero()
-        kept = order[firsts]
-        return cls(rows[kept], columns[kept], np.add.reduceat(values[order], firsts))
+        places, rows, columns, values = places[order], rows[order], columns[order], values[order]
+        repeats = places[1:] == places[:-1]
+        if not repeats.any():
+            return cls(rows, columns, values)
+        firsts = np.flatnonzero(np.append(True, ~repeats))
+        return cls(rows[firsts], columns[firsts], np.add.reduceat(values, firsts))
 
     def placed(self, first_row: int, columns: Indices) -> "Entries":
         """The matrix as a block of a larger one, in which its column j is `columns[j]`."""
