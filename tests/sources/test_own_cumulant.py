@@ -106,3 +106,12 @@ def test_an_exception_in_the_function_reaches_the_caller_whole(kind, calls, capf
     assert capfd.readouterr() == ("", "")
     left[0] = math.inf
     assert ld.solve(problem).exponent == approx(1.2564312086)  # the root of exp(θ) − 1 = 2θ
+
+
+@pytest.mark.parametrize("kind", [OwnError, AssertionError])
+def test_so_does_one_that_is_raised_while_a_model_is_checked(kind):
+    def cumulant(tilt):
+        raise kind("the lookup table is closed")
+
+    with pytest.raises(kind, match=r"^the lookup table is closed$"):
+        ld.Queue(arrivals=[cumulant], service=ld.Constant(value=2))
