@@ -33,7 +33,7 @@ class RegionGraph(SearchSpace[GraphNode]):
     """
 
     def __init__(
-        self, regions: Sequence[Region], *, piecewise: bool = True, piecewise_parts: bool = False
+        self, regions: Sequence[Region], *, piecewise: bool = True, piecewise_parts: bool = True
     ) -> None:
         self.regions = tuple(regions)
         self.splits: dict[GraphNode, Split] = {}

@@ -1,11 +1,30 @@
 """Networks that are hard to prove: three queues whose rules compare them."""
 
+import math
+
 import numpy as np
 
 import ldpath as ld
-from tests.networks.builders import network
+from tests.networks.builders import jsq_as_network, network
 
 QUEUES, UNIT = "abc", np.eye(3, dtype=int)
+
+_LONGEST_OF_THREE = network(
+    QUEUES,
+    *zip((0.3, 0.4, 0.2), UNIT, strict=True),
+    (1.5, (-1, 0, 0), "a >= b and a >= c"),
+    (1.5, (0, -1, 0), "b > a and b >= c"),
+    (1.5, (0, 0, -1), "c > a and c > b"),
+)
+_SHORTEST_OF_THREE = jsq_as_network(ld.JSQ(arrival_rate=2, service_rates=[1, 1.5, 2]))
+KNOWN = {
+    "three shortest queues as guards": (
+        ld.Problem(_SHORTEST_OF_THREE, ld.Event(buffer=1)),
+        3 * math.log(4.5 / 2),
+    ),
+    "serve the longest of three": (ld.Problem(_LONGEST_OF_THREE, ld.Event(buffer=1)), math.log(1.5 / 0.4)),
+}
+"""With their exponents: by Ridder and Shwartz's Theorem 1, and that of the busiest queue, which rises alone."""
 
 
 def _first_among(queue, others, weights, order):

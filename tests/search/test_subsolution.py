@@ -21,8 +21,8 @@ from ldpath._search.heights import Heights
 from ldpath._search.search import Search
 from ldpath._search.spirals import spiral_of
 from ldpath._search.subsolution import subsolutions
-from tests.networks.builders import jsq_as_network, network, random_event, random_jackson, random_rows
-from tests.search.networks import comparing_network, overflow
+from tests.networks.builders import network, random_event, random_jackson, random_rows
+from tests.search.networks import KNOWN, comparing_network, overflow
 from tests.search.test_modes import random_line
 from tests.search.tilings import exhaustive_polling, goal, searched
 
@@ -149,22 +149,11 @@ def test_three_queues_that_compare_are_proved_without_branching(seed):
     assert not search.space.splits
 
 
-def test_three_shortest_queues_as_guards_meet_theorem_1():
-    model = jsq_as_network(ld.JSQ(arrival_rate=2, service_rates=[1, 1.5, 2]))
-    result = ld.solve(ld.Problem(model, ld.Event(buffer=1)))
-    assert (result.status, result.exponent) == ("optimal", approx(3 * math.log(4.5 / 2), rel=1e-6))
-
-
-def test_serving_the_longest_of_three_lets_the_cheapest_set_rise():
-    model = network(
-        "abc",
-        *[(0.3, (1, 0, 0)), (0.4, (0, 1, 0)), (0.2, (0, 0, 1))],
-        (1.5, (-1, 0, 0), "a >= b and a >= c"),
-        (1.5, (0, -1, 0), "b > a and b >= c"),
-        (1.5, (0, 0, -1), "c > a and c > b"),
-    )
-    result = ld.solve(ld.Problem(model, ld.Event(buffer=1)))
-    assert (result.status, result.exponent) == ("optimal", approx(1.3217558, rel=1e-6))
+@pytest.mark.parametrize("name", KNOWN)
+def test_three_queues_are_proved_to_have_their_known_exponent(name):
+    problem, exponent = KNOWN[name]
+    result = ld.solve(problem)
+    assert (result.status, result.exponent) == ("optimal", approx(exponent, rel=1e-6))
 
 
 @pytest.mark.parametrize("seed", range(4))
