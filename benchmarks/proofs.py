@@ -8,7 +8,7 @@ import numpy as np
 import ldpath as ld
 from benchmarks.harness import parser, print_goal, print_heading, print_table, timed
 from tests.networks.builders import random_event, random_jackson
-from tests.search.networks import KNOWN, comparing_network, overflow
+from tests.search.networks import KNOWN, LU_KUMAR, comparing_network, overflow
 
 TIME_LIMIT = 20.0
 FIRST_SEED = 1000
@@ -45,10 +45,10 @@ SETS: dict[str, tuple[Callable[[np.random.Generator], Drawn], int, float | None]
 
 def known_networks() -> None:
     rows = []
-    for name, (problem, exponent) in {**KNOWN, "Lu and Kumar": (ld.load("lu-kumar"), None)}.items():
+    for name, (problem, exponent) in {**KNOWN, "Lu and Kumar": (ld.load("lu-kumar"), LU_KUMAR)}.items():
         run = timed(ld.solve, problem, time_limit=TIME_LIMIT)
         result = run.value
-        error = "" if exponent is None else abs(result.exponent / exponent - 1)
+        error = abs(result.exponent / exponent - 1)
         gap = result.upper_bound / result.lower_bound - 1
         rows.append(
             [name, result.status, f"{result.exponent:.7f}", error, gap, len(result.segments), run.seconds]

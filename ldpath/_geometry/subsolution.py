@@ -45,6 +45,8 @@ class Subsolution:
     """h."""
     cells: tuple[Cell, ...]
     triangulation: Triangulation
+    heights: Mapping[tuple[int, int], float]
+    """By region and generator, for regions that have no cell here too."""
 
 
 def hamiltonian_at(hamiltonian: Hamiltonian, tilt: Vector, potentials: Mapping[int, float]) -> float:

@@ -28,19 +28,16 @@ from .walks import Walks, around
 class RegionGraph(SearchSpace[GraphNode]):
     """Regions that tile the states a path may use, joined where a path may pass from one to another.
 
-    Bounds come from piecewise-linear subsolutions, for the roots if `piecewise` and for their parts too if
-    `piecewise_parts`. Otherwise they come from a node's `family`, whose stages have one linear function each.
+    Bounds come from piecewise-linear functions where those can be had. Without `piecewise` they all come from
+    a node's `family`, which has one linear function for each stage.
     """
 
-    def __init__(
-        self, regions: Sequence[Region], *, piecewise: bool = True, piecewise_parts: bool = True
-    ) -> None:
+    def __init__(self, regions: Sequence[Region], *, piecewise: bool = True) -> None:
         self.regions = tuple(regions)
         self.splits: dict[GraphNode, Split] = {}
         """How each node was split. With a search's leaves, this is its proof."""
         if piecewise:
             self.floors_after = EASY_SEARCH if len(regions) <= FEW_REGIONS else 0
-        self._piecewise_parts = piecewise_parts
         self._numbers = {region: i for i, region in enumerate(regions)}
         self._tiling = tiling_of(regions)
         self._graph = self._tiling.graph
@@ -80,7 +77,7 @@ class RegionGraph(SearchSpace[GraphNode]):
     def heights(self, node: GraphNode) -> Heights | None:
         """The piecewise-linear functions that bound the node, once the search has chosen its root's cells."""
         own = (one.heights for root, one in self._refinements.items() if _is_under(node, root))
-        return next(own, None) if self._piecewise_parts else None
+        return next(own, None)
 
     def relaxation(self, node: GraphNode) -> Program | Topology:
         if (heights := self.heights(node)) and not isinstance(self._walks.of_node(node), tuple):

@@ -13,6 +13,7 @@ A node of several stages has a function for each, none above the one before at t
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -141,25 +142,33 @@ class Heights:
                 for i, coefficient in terms:
                     drop[i] -= multiplier * coefficient
         covectors = drops[::-1].cumsum(axis=0)[::-1, : len(weights)]
-        at_start, stages = float(covectors[0] @ self._start), []
-        for stage, covector, variables in zip(node.stages, covectors, multipliers.pieces, strict=True):
-            pieces = zip(self._in(stage), variables, strict=False)
-            stages.append(tuple(self._cell(frame, covector, at_start, own) for (frame, _), own in pieces))
+        at_start = float(covectors[0] @ self._start)
+        heights = np.where(weights.is_vertex, covectors * weights.level - at_start, covectors)
+        stages = [
+            tuple(
+                self._cell(frame, covectors[k], heights[k], own)
+                for (frame, _), own in zip(self._in(stage), variables, strict=False)
+            )
+            for k, (stage, variables) in enumerate(zip(node.stages, multipliers.pieces, strict=True))
+        ]
         energies = [
             hamiltonian_at(self._regions[cell.region].hamiltonian, cell.tilt, cell.potentials)
-            for cells in stages
-            for cell in cells
+            for cell in chain(*stages)
         ]
         energy = max([*energies, 0.0] if self._goal.may_stop else energies)
         return [
-            Subsolution(self._target, relaxed.bound, energy, cells, weights.triangulation) for cells in stages
+            Subsolution(
+                self._target, relaxed.bound, energy, cells, weights.triangulation, weights.by_place(own)
+            )
+            for cells, own in zip(stages, heights, strict=True)
         ]
 
-    def _cell(self, frame: Frame, covector: Vector, at_start: float, own: PieceVariables) -> Cell:
-        weights, slopes = self.weights, covector[frame.weights]
-        generators = weights.triangulation.points[list(frame.simplex.generators)]
-        heights = np.where(generators[:, -1] > 0, slopes * weights.level - at_start, slopes)
-        tilt = np.concatenate([slopes, own.normals]) @ frame.of_jump
+    def _cell(self, frame: Frame, covector: Vector, heights: Vector, own: PieceVariables) -> Cell:
+        generators, heights = (
+            self.weights.triangulation.points[list(frame.simplex.generators)],
+            heights[frame.weights],
+        )
+        tilt = np.concatenate([covector[frame.weights], own.normals]) @ frame.of_jump
         vertex = generators[:, -1].argmax()
         offset = float(heights[vertex] - tilt @ generators[vertex, :-1])
         return Cell(*frame.simplex, generators, heights, offset, tilt, own.potentials)

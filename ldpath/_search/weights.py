@@ -68,6 +68,12 @@ class Weights:
             weights[self._of_region[region][generator]] = share
         return np.where(self.is_vertex, weights * self.level, weights)
 
+    def by_place(self, values: Vector) -> dict[tuple[int, int], float]:
+        """A value for each weight, looked up by a region and one of its generators."""
+        return {
+            (r, g): float(values[weight]) for r, own in self._of_region.items() for g, weight in own.items()
+        }
+
     def _number(self, cells: Sequence[Simplex], graph: Incidence) -> None:
         around: dict[int, Mask] = {}
         for region, generators in cells:

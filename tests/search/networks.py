@@ -24,7 +24,7 @@ KNOWN = {
     ),
     "serve the longest of three": (ld.Problem(_LONGEST_OF_THREE, ld.Event(buffer=1)), math.log(1.5 / 0.4)),
 }
-"""With their exponents: by Ridder and Shwartz's Theorem 1, and that of the busiest queue, which rises alone."""
+"""With their exponents: Ridder and Shwartz's Theorem 1, and that of the busiest queue rising alone."""
 
 
 def _first_among(queue, others, weights, order):
@@ -79,3 +79,8 @@ def overflow(rng, count):
     one = np.where(np.arange(count) == rng.integers(count), 1.0, np.inf)
     targets = [{"buffer": levels}, {"buffer": one}, {"total": 1.0}, {"point": levels}]
     return ld.Event(**targets[rng.integers(4)])
+
+
+LU_KUMAR = math.log((math.sqrt(11) - 1) / 2)
+"""The exponent θ of the bundled `lu-kumar`. Its two slow stages never work together, so they act as one
+server of rate 2.5 to which each arrival brings two jobs: exp(2θ) − 1 + 2.5(exp(−θ) − 1) = 0."""

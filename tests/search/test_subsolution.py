@@ -22,7 +22,7 @@ from ldpath._search.search import Search
 from ldpath._search.spirals import spiral_of
 from ldpath._search.subsolution import subsolutions
 from tests.networks.builders import network, random_event, random_jackson, random_rows
-from tests.search.networks import KNOWN, comparing_network, overflow
+from tests.search.networks import KNOWN, LU_KUMAR, comparing_network, overflow
 from tests.search.test_modes import random_line
 from tests.search.tilings import exhaustive_polling, goal, searched
 
@@ -125,21 +125,8 @@ def test_any_splits_leave_a_part_that_is_no_dearer_than_the_best_path(case):
             assert solved[node].bound <= cost
     functions = heights.subsolutions(solved[node], node)
     for corner, (earlier, later) in zip(node.corners[1:], pairwise(functions), strict=False):
-        for region, generators in (cell for cell in cells.cells if corner >> cell.region & 1):
-            for g in generators:
-                before, after = (
-                    heights_at(one, g, regions, regions[region].modes) for one in (earlier, later)
-                )
-                assert max(after, default=-math.inf) <= min(before, default=math.inf) + 1e-8
-
-
-def heights_at(subsolution, generator, regions, modes):
-    own = (
-        cell
-        for cell in subsolution.cells
-        if generator in cell.numbers and regions[cell.region].modes <= modes
-    )
-    return [cell.heights[cell.numbers.index(generator)] for cell in own]
+        places = [place for place in earlier.heights if corner >> place[0] & 1]
+        assert all(later.heights[place] <= earlier.heights[place] + 1e-8 for place in places)
 
 
 @pytest.mark.parametrize("seed", [0, 4, 6, 7, 9, 26, 74, 113])
@@ -168,7 +155,8 @@ def test_lu_and_kumars_network_overflows_along_a_spiral():
     """Each turn is the last one scaled, and a looser gap takes fewer of them."""
     problem = ld.load("lu-kumar")
     coarse, fine = (searched(*regions_and_goal(problem.model, problem.event), gap=g) for g in (1e-2, 1e-4))
-    assert fine.bound <= fine.best.cost <= fine.bound * (1 + 1e-4)
+    assert fine.bound == approx(LU_KUMAR, rel=1e-5)
+    assert LU_KUMAR <= fine.best.cost <= LU_KUMAR * (1 + 1e-4)
     spiral = spiral_of(fine.best)
     assert spiral.period == 4
     assert 3 <= spiral_of(coarse.best).turns < spiral.turns

@@ -66,7 +66,7 @@ def searched(regions, goal, most=math.inf, piecewise=True, **options):
     def stop_if_long(search):
         assert search.programs < most
 
-    space = RegionGraph(regions, piecewise=piecewise, piecewise_parts=piecewise)
+    space = RegionGraph(regions, piecewise=piecewise)
     space.aim(goal)
     search = Search(space, **options)
     search.run(report=stop_if_long)
