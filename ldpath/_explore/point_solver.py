@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .._base import clock
 from .._base.errors import ComputationError, ProblemError
-from .._solving.result import Result, Trajectory
+from .._solving.result import Result, Status, Trajectory
 from .._solving.solve import Solver
 from . import tolerances
 from .parametric import ParametricProblem, Values
@@ -88,7 +88,7 @@ class PointSolver:
     def ties(self, row: Row, topology: Topology) -> bool:
         """Whether a path of exactly that topology costs what the row's does.
 
-        A lower cost is no tie: where the local costs are not exact, it may only be a weaker bound.
+        Where the local costs are not exact, it must lie in the row's bracket: less may be a weak bound.
         """
         if not math.isfinite(row.exponent):
             return False
@@ -96,10 +96,10 @@ class PointSolver:
             found = self.cost_of(tuple(row.values.values()), topology)
         except clock.TimeUp:
             return False
-        is_within = as_cheap(found.cost, row.exponent) and (
-            is_exact(row) or as_cheap(row.exponent, found.cost)
-        )
-        return found.topology == topology and is_within
+        if is_exact(row):
+            return found.topology == topology and as_cheap(found.cost, row.exponent)
+        is_within = as_cheap(row.lower_bound, found.cost) and as_cheap(found.cost, row.upper_bound)
+        return found.topology == topology and row.status == Status.OPTIMAL and is_within
 
     def preferring(self, row: Row, topologies: Iterable[Topology]) -> Row:
         """The row, with the first of `topologies` that ties with its own."""
