@@ -12,7 +12,7 @@ from .._solving.result import Result, Status, Trajectory
 from .._solving.solve import Solver
 from . import tolerances
 from .parametric import ParametricProblem, Values
-from .rows import FAILED, INVALID, UNREACHABLE, Row, Topology, is_exact
+from .rows import FAILED, INVALID, UNREACHABLE, Row, Topology, is_exact, is_same_spiral
 
 
 class TopologyCost(NamedTuple):
@@ -92,6 +92,8 @@ class PointSolver:
         """
         if not math.isfinite(row.exponent):
             return False
+        if is_same_spiral(row.topology, topology):
+            return True
         try:
             found = self.cost_of(tuple(row.values.values()), topology)
         except clock.TimeUp:

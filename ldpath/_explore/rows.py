@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .._output.words import regions_in_order
+from .._output.words import in_turns, regions_in_order
 
 Topology = tuple[str, ...]
 
@@ -56,6 +56,12 @@ def phase(row: Row) -> Topology | None:
 def is_exact(row: Row) -> bool:
     """Whether the local costs are the true ones. Otherwise a followed topology gives only a lower bound."""
     return row.rate_function == "exact"
+
+
+def is_same_spiral(one: Topology, other: Topology) -> bool:
+    """Whether both go round the same regions. How many turns of an endless spiral are kept is no switch."""
+    first, second = ([set(names) for names, turns in in_turns(each) if turns > 1] for each in (one, other))
+    return bool(first) and first == second and one[-1] == other[-1]
 
 
 def position(row: Row) -> float:

@@ -176,7 +176,11 @@ def _fluid_space(problem: Problem) -> SearchSpace[Any] | None:
     """A space that has the true drifts. The usual behaviour pays no heed to what the event is to avoid."""
     kind = kind_of(problem.model)
     with suppress(ComputationError, ProblemError):
-        event = problem.replace({"event.avoid": None}).event
+        # A wait brings a clock of its own among the coordinates, and any other target does as well here.
+        plain: dict[str, Any] = (
+            {"event.wait": None, "event.total": 1} if problem.event.wait else {"event.avoid": None}
+        )
+        event = problem.replace(plain).event
         if isinstance(kind, MarkovKind) and not kind.has_exact_costs(event):
             geometry = kind.geometry(event)
             for face in geometry.faces.all:

@@ -1,7 +1,8 @@
 """Numbers, states, keys and events in words, for text and for pictures."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -68,19 +69,25 @@ def regions_in_order(topology: Sequence[str], arrow: str = "->") -> str:
     >>> regions_in_order(["a", "b", "a", "b", "a", "b", "c"])
     '3 turns of (a -> b) -> c'
     """
-    names, parts = list(topology), []
-    while names:
-        for length in range(2, len(names) // _LEAST_TURNS + 1):
-            turns = 1
-            while names[turns * length : (turns + 1) * length] == names[:length]:
-                turns += 1
-            if turns >= _LEAST_TURNS:
-                parts.append(f"{turns} turns of ({f' {arrow} '.join(names[:length])})")
-                del names[: turns * length]
-                break
-        else:
-            parts.append(names.pop(0))
-    return f" {arrow} ".join(parts)
+    link = f" {arrow} "
+    return link.join(
+        f"{turns} turns of ({link.join(names)})" if turns > 1 else names[0]
+        for names, turns in in_turns(topology)
+    )
+
+
+def in_turns(topology: Sequence[str]) -> Iterator[tuple[tuple[str, ...], int]]:
+    """Each cycle of a spiral with its number of turns, and each other region alone."""
+    rest = tuple(topology)
+    while rest:
+        cycles = ((rest[:length], _turns(rest, length)) for length in range(2, len(rest) // _LEAST_TURNS + 1))
+        names, turns = next((cycle for cycle in cycles if cycle[1] >= _LEAST_TURNS), (rest[:1], 1))
+        yield names, turns
+        rest = rest[turns * len(names) :]
+
+
+def _turns(names: tuple[str, ...], length: int) -> int:
+    return next(turns for turns in count(1) if names[turns * length : (turns + 1) * length] != names[:length])
 
 
 def key_in_words(problem: Problem, key: str) -> str:
@@ -136,7 +143,7 @@ def question(problem: Problem, most_entries: int = _MOST_ENTRIES) -> str:
 def _start(problem: Problem, most_entries: int) -> str:
     kind, event = kind_of(problem.model), problem.event
     levels = scaled_event(problem).start[: len(kind.coordinates())].tolist()
-    extras = [f"{count} added to {name}" for name, count in dict(event.start_counts or {}).items()]
+    extras = [f"{added} added to {name}" for name, added in dict(event.start_counts or {}).items()]
     extras += [f"{name} = {value}" for name, value in dict(event.start_modes or {}).items()]
     scaled = state(levels, 7, most_entries) if any(levels) else "empty"
     return f"{scaled} ({', '.join(extras)})" if extras else scaled

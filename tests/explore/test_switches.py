@@ -151,3 +151,11 @@ def test_lower_bounds_on_the_costs_of_topologies_neither_tie_nor_place_a_switch(
     (switch,) = found.switches
     assert abs(switch.at - SWITCHES[0]) <= switch.error < 2e-3
     assert "upper bound" in str(found)
+
+
+def test_spirals_that_differ_only_in_their_turns_are_one_topology():
+    vary = {"event.time": [1, 2, 3]}
+    topologies = [("start", *"abc" * 17), ("start", "c", *"abc" * 31), ("start", *"abd" * 17)]
+    rows = [Row({"event.time": i}, "optimal", 1.0, 1.0, one) for i, one in enumerate(topologies, 1)]
+    calm = without_flicker(rows, ParameterGrid.of(vary), PointSolver(ParametricProblem.of(TWINS, vary), 10))
+    assert calm[0].topology == calm[1].topology != calm[2].topology

@@ -185,3 +185,8 @@ def test_the_drift_along_a_wall_is_that_of_the_local_chain():
     drifts = survey(ld.Trajectory(ld.load("coupled-processors"), ())).drifts
     along_floor = [velocity for (_, y), velocity in drifts if y == 0]
     assert along_floor and along_floor[0] == pytest.approx([1 - (2 / 3 + 4 * 2 / 3), 0], abs=1e-3)
+
+
+def test_a_long_stay_is_drawn_in_the_plane_of_its_queues():
+    figure = plot.figure(ld.solve(ld.Problem(DETOUR.problem.model, ld.Event(wait=1))))
+    assert "drift" in lines(figure.axes[0]) and "the job arrives" in lines(figure.axes[1])
