@@ -126,3 +126,20 @@ def test_sensitivities_agree_with_finite_differences():
         value = value_at(problem, key)
         down, up = (ld.solve(problem.replace({key: value + step})).exponent for step in (-1e-3, 1e-3))
         assert slopes[key] == approx((up - down) / 2e-3, rel=1e-3, abs=1e-5)
+
+
+def test_servers_that_never_move_serve_their_own_queues_and_hand_over_the_rest():
+    """The other queue is overloaded on its own server, so it hands nothing over."""
+    own = ld.Poisson(rate=0.5)
+    model = ld.Polling(servers=2, capacity=1, stay=[[1, 0.3], [0.2, 1]], arrivals=[own, ld.Poisson(rate=1.2)])
+    alone = ld.Queue(arrivals=own, service=ld.Constant(value=1))
+    assert solved(model, buffer=[1, math.inf]).exponent == pytest.approx(solved(alone, buffer=1).exponent)
+
+
+def test_one_server_that_stays_for_good_gives_its_queue_priority():
+    first = ld.Poisson(rate=0.4)
+    model = ld.Polling(servers=1, capacity=1, stay=[1, 0], arrivals=[first, ld.Poisson(rate=0.3)])
+    polled = ld.Problem(model, ld.Event(buffer=[1, math.inf]))
+    alone = ld.Problem(ld.Queue(arrivals=first, service=ld.Constant(value=1)), ld.Event(buffer=1))
+    assert ld.solve(polled).exponent == pytest.approx(ld.solve(alone).exponent)
+    assert ld.probability(polled, 5).probability == pytest.approx(ld.probability(alone, 5).probability)

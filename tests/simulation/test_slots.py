@@ -65,8 +65,19 @@ def test_one_slot_of_many_copies_has_the_tail_of_their_sum(source, law):
     assert_simulates(law.sf(1160), queue(source, 1150), 1, buffer=10, time=1)
 
 
-def test_a_small_buffer_that_one_slot_overshoots():
-    assert_simulates(None, queue(ld.Poisson(rate=100), 160), 5, buffer=1)
+@pytest.mark.parametrize("stationary", [True, False])
+def test_a_small_buffer_that_one_slot_overshoots(stationary):
+    assert_simulates(None, queue(ld.Poisson(rate=100), 160), 5, buffer=1, stationary=stationary)
+
+
+@pytest.mark.parametrize("arrivals", [BURSTS, CYCLIC], ids=["independent", "markov"])
+def test_a_busy_period_of_polling_may_begin_with_the_servers_anywhere(arrivals):
+    model = ld.Polling(servers=2, capacity=1, stay=[[0.8, 0.6], [1, 0.5]], arrivals=[COIN, arrivals])
+    assert_simulates(None, model, 2, buffer=[math.inf, 1], stationary=False)
+
+
+def test_an_overloaded_queue_may_never_come_back_to_a_point():
+    assert_simulates(None, queue(ld.Poisson(rate=1.5), 1), 10, start=[3], point=[0.5])
 
 
 def test_a_fluid_source_read_once_a_slot_against_a_plain_simulation_in_fine_steps():

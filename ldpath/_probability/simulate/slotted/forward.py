@@ -51,6 +51,8 @@ class ForwardSampler(Sampler):
 
     def draw(self, generator: np.random.Generator) -> Batch:
         runs = self._begin(generator)
+        if self._rules.waits and not self._past.runner.phases:
+            return self._given_busy(runs, generator)
         # The past is that of the total, which has none of the phases of polling's servers.
         phases = runs.states[:, BACKLOGS : BACKLOGS + self._past.runner.phases].copy()
         events = self._finish(runs, self._rules, generator)
@@ -74,6 +76,15 @@ class ForwardSampler(Sampler):
             return None
         backlogs = rows[:, 1 : 1 + self._buffers.event.queues] * float(self._buffers.unit or 1)
         return SamplePath(rows[:, 0] / self._scale, backlogs / self._scale)
+
+    def _given_busy(self, runs: Runs, generator: np.random.Generator) -> Batch:
+        """With independent slots the idle time tells nothing, and may be far too long to draw."""
+        events = self._finish(runs, self._rules._replace(until=1.0), generator)
+        is_busy = runs.states[:, :BACKLOGS].any(axis=1)
+        lengths = np.exp(runs.log_weights) * is_busy
+        runs.running[:] = is_busy & (runs.hits == 0)
+        events += self._finish(runs, self._rules, generator)
+        return Batch(log_gains(runs), events, lengths)
 
     def _begin(self, generator: np.random.Generator) -> Runs:
         event, runs = self._buffers.event, self._runner.begin(generator, self._size)
