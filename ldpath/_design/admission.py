@@ -1,7 +1,7 @@
 """Call admission: how many copies of a source a buffer can take and still keep a required exponent.
 
-One more copy can behave as usual at no cost, and only adds to the backlogs. So the exponent of a `buffer` or
-`total` target never rises with the number of copies, and bisection finds the last one that will do.
+One more copy can behave as usual at no cost, and only adds to the backlogs. So the exponent of any target but
+a point never rises with the number of copies, and bisection finds the last one that will do.
 """
 
 from numbers import Integral
@@ -11,11 +11,13 @@ from .._base.spec import to_number
 from .._models.kind import kind_of
 from .._models.polling import Polling
 from .._models.queue import Queue
-from .._problem.problem import Problem
+from .._models.queue.system import Loss, Wait
+from .._problem.problem import Problem, event_of
 from .._solving.result import Status
 from .._solving.solve import solve
 from .._sources import Constant
 from .._system.event import Timing
+from .._system.states import Point
 
 MAX_COPIES = 10**9
 _TIE = 1e-7
@@ -25,8 +27,19 @@ _TIE = 1e-7
 def admissible_copies(problem: Problem, exponent: float, *, source: int = 1, time_limit: float = 60.0) -> int:
     """The most copies of a source with which the problem's event has at least the given `exponent`.
 
-    The model is a `Queue` or `Polling`, and `source` is the position in its `arrivals`, from 1. The source's
-    own `copies` is ignored. Each solve has `time_limit` seconds.
+    Args:
+        problem: A `Queue` or `Polling` model, and an event whose target is not a point.
+        exponent: The least that is acceptable; for a probability p at scale n it is −log(p) / n.
+        source: Its position in the model's `arrivals`, from 1. Its own `copies` is ignored.
+        time_limit: Seconds for each solve.
+
+    Returns:
+        The number of copies, which may be 0.
+
+    Example:
+        >>> link = ld.Queue(arrivals=ld.Gaussian(mean=1, variance=2), service=ld.Constant(value=10))
+        >>> ld.admissible_copies(ld.Problem(link, ld.Event(buffer=1)), 0.9)
+        5
     """
     model = _checked(problem, source)
     required = _positive(exponent)
@@ -55,7 +68,9 @@ def admissible_copies(problem: Problem, exponent: float, *, source: int = 1, tim
     while broken - kept > 1:
         middle = (kept + broken) // 2
         kept, broken = (middle, broken) if keeps(middle) else (kept, middle)
-    if not kept and not keeps(0):
+    # With no arrivals at all, nothing waits or is lost.
+    is_trivial = len(model.arrivals) == 1 and isinstance(event_of(problem), Loss | Wait)
+    if not kept and not is_trivial and not keeps(0):
         reason = f"is not kept even with no copy of source {source}; ask for less, or add capacity"
         raise ProblemError(reason, "exponent", exponent)
     return kept
@@ -73,9 +88,9 @@ def _checked(problem: Problem, source: int) -> Queue | Polling:
     model = problem.model
     if not isinstance(model, Queue | Polling):
         raise ProblemError("has no sources to admit; use a queue or polling model", "model.kind", model.kind)
-    if problem.event.point is not None:
+    if isinstance(target := event_of(problem).target, Point):
         reason = "can become rarer with more traffic, so it sets no limit; give a buffer or a total"
-        raise ProblemError(reason, "event.point", problem.event.point)
+        raise ProblemError(reason, "event.point", target.position)
     count = len(model.arrivals)
     if isinstance(source, bool) or not isinstance(source, Integral) or not 1 <= source <= count:
         raise ProblemError(f"must be a position in model.arrivals, from 1 to {count}", "source", source)

@@ -23,9 +23,20 @@ class _Ratios(Spec):
 def head_starts_for(model: Priority, ratios: float | Sequence[float]) -> tuple[float, ...]:
     """Head starts with which the classes' unfill rates, at a long wait, are in proportion to `ratios`.
 
-    Give one number for each class, the least for class 1; or, for two classes, class 1's unfill rate over
-    class 2's. The model's own head starts are ignored, and the least of the new ones is 0. Solve with the new
-    ones to see whether your wait is long enough: the result warns if it is not.
+    Solve with them to see whether your wait is long enough: the result warns if it is not.
+
+    Args:
+        model: A stable priority model. Its own head starts are ignored.
+        ratios: One number for each class, the least for class 1; or, for two classes, class 1's unfill rate
+            over class 2's.
+
+    Returns:
+        A head start for each class. The least is 0.
+
+    Example:
+        >>> jobs = {"arrival_rate": 0.5, "shares": [0.5, 0.5], "service": ld.Exponential(mean=1)}
+        >>> [round(start, 3) for start in ld.head_starts_for(ld.Priority(**jobs, head_starts=[0, 0]), 0.1)]
+        [4.605, 0.0]
     """
     if not isinstance(model, Priority):
         raise ProblemError("must be an ldpath.Priority(...)", "model", model)

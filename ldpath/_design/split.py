@@ -28,7 +28,9 @@ from .._solving.result import Result
 from .._solving.solve import solve
 
 _ROUNDING = 1e-13
+"""Of shares of a traffic of 1: some hundreds of roundings."""
 _LARGEST_EXPONENT = 300.0
+"""The bisection starts here, where exp(θ) and its square are still floats."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,17 @@ class _Request(Spec):
 def best_split(arrival_rate: float, service_rates: Sequence[float], *, least_share: float = 0.0) -> Split:
     """The split of `arrival_rate` over paths with these `service_rates` that makes the exponent largest.
 
-    A slow path is left unused where that helps, unless each path must have at least `least_share`.
+    Args:
+        arrival_rate: That of all the packets.
+        service_rates: One for each path.
+        least_share: What each path must have of the traffic. With 0, a slow path may be left unused.
+
+    Returns:
+        The `arrival_rates` and `shares` of the paths, the `exponent` for a buffer of 1, and its `result`.
+
+    Example:
+        >>> [round(share, 3) for share in ld.best_split(3, [2, 2]).shares]
+        [0.5, 0.5]
     """
     keys: dict[str, Any] = {
         "arrival_rate": arrival_rate,

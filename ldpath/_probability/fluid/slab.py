@@ -12,15 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._base import clock
 from ..._geometry.polyhedra import Vector
 from ..exact.limits import Budget
-
-_THINNEST = 40
-"""The first slab allows one jump, with a chance of at most 2 to the minus this: the relative error."""
-_OPAQUE = -750.0
-"""The logarithm of a chance of getting through that is 0 as a float."""
-_FURTHER = 20
-"""About the doublings from a slab with one jump in it to an opaque one."""
+from .limits import FURTHER, OPAQUE, THINNEST
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +40,9 @@ class Slab:
         """
         fastest = float(jumps.sum(axis=1).max(initial=0.0))
         if math.isinf(thickness):
-            thinnest, doublings = 2.0**-_THINNEST / fastest, _THINNEST + _FURTHER
+            thinnest, doublings = 2.0**-THINNEST / fastest, THINNEST + FURTHER
         else:
-            doublings = _THINNEST + math.ceil(math.log2(max(fastest * thickness, 1.0)))
+            doublings = THINNEST + math.ceil(math.log2(max(fastest * thickness, 1.0)))
             thinnest = math.ldexp(thickness, -doublings)
         step = thinnest * jumps + np.diag(1 - thinnest * jumps.sum(axis=1))
         up, down = slice(rising), slice(rising, None)
@@ -55,7 +50,7 @@ class Slab:
         # A matrix product does about eight of its operations in the time of one step of a chain.
         work = len(jumps) ** 3 / 8
         budget.require(doublings * work)
-        while slab.log_scale > _OPAQUE if math.isinf(thickness) else done < doublings:
+        while slab.log_scale > OPAQUE if math.isinf(thickness) else done < doublings:
             slab, done = slab.doubled(), done + 1
             budget.spend(work, min(done / doublings, 1.0))
         return slab
@@ -93,6 +88,7 @@ def until_leaving(moves: Vector, leaving: Vector, gains: Vector) -> Vector:
     """
     if len(moves) <= 1 or not moves.any():
         return gains / leaving[:, None]
+    clock.check("solving the fluid queue")
     half = len(moves) // 2
     first, second, rest = slice(half), slice(half, None), len(moves) - half
     onward = np.column_stack([moves[first, second], leaving[first], gains[first]])

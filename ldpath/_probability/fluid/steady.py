@@ -18,15 +18,9 @@ from ..._models.queue.system import SourceSystem
 from ..._system.event import RareEvent, Timing
 from ..buffers import ScaledBuffers
 from ..exact.limits import Budget, OutOfReach
+from .limits import LOG_SMALLEST, MAX_PHASES, NO_DRIFT
 from .modulation import Modulation, count_phases, modulation
 from .slab import Slab, until_leaving
-
-MAX_PHASES = 2000
-"""The work grows with the cube of the number of phases, and takes about a minute here."""
-_NO_DRIFT = 1e-13
-"""A net flow below this share of the greatest flow is rounding error."""
-_LOG_SMALLEST = -650.0
-"""Apart from its decay with the level, a probability this small may have lost terms to underflow."""
 
 
 class _Walk(NamedTuple):
@@ -69,7 +63,7 @@ def fluid_probability(
 
 def _walk(arrivals: Modulation, service: Modulation) -> _Walk:
     net = arrivals.reversed().beside(service.reversed(), -1)
-    rounding = _NO_DRIFT * max(arrivals.flows.max(), service.flows.max())
+    rounding = NO_DRIFT * max(arrivals.flows.max(), service.flows.max())
     drifts = np.where(np.abs(net.flows) > rounding, net.flows, 0.0)
     moving, still = np.concatenate([np.flatnonzero(drifts > 0), np.flatnonzero(drifts < 0)]), drifts == 0
     first_moves, setting_off = np.eye(len(drifts))[:, moving], net.jumps[np.ix_(still, moving)]
@@ -115,7 +109,7 @@ def _log_mean(log_weights: Vector, chances: Vector) -> float:
         if chances.any()
         else -math.inf
     )
-    if found < _LOG_SMALLEST:
+    if found < LOG_SMALLEST:
         raise OutOfReach("the sources so seldom outrun the service that the chance underflows")
     return found
 

@@ -18,13 +18,11 @@ from ...buffers import ScaledBuffers
 from ..sampler import Batch, SamplePath, Sampler
 from .drawing import BACKLOGS
 from .kernel import RunRules, Runs
+from .limits import FREE
 from .plan import Course, plan_for
 from .runner import History, Runner, chosen_path, log_gains
 from .tilting import Tilting
 from .walks import BackwardWalk, depth_of_no_return
-
-_FREE = 1e-9
-"""A segment with less than this share of the path's cost is not tilted."""
 
 
 class ForwardSampler(Sampler):
@@ -109,7 +107,7 @@ class ForwardSampler(Sampler):
 
 def course_of(path: Trajectory, scale: float) -> Course:
     """The path at `scale`."""
-    tilts = [np.array(segment.tilt) * (segment.cost > _FREE * path.cost) + 0.0 for segment in path.segments]
+    tilts = [np.array(segment.tilt) * (segment.cost > FREE * path.cost) + 0.0 for segment in path.segments]
     return Course(tilts, [scale * segment.duration for segment in path.segments], scale * path.cost)
 
 

@@ -22,19 +22,11 @@ from ...._geometry.polyhedra import Vector
 from ...._models.queue.formulas import decay_rate
 from ...._models.queue.system import SourceSystem
 from ...tables import Integers
+from .limits import BLOCK_COST, DEAREST, MOST_GENTLE, MOST_STEPS, SPACING, USUAL_SHARE
 from .tilting import Tilting
 
 USUAL = 0
 """The stage, and the tilt, of the real system. No run leaves it."""
-
-_USUAL_SHARE = 0.05
-"""So no weight is above 20."""
-_BLOCK_COST, _MOST_STEPS = 0.5, 256
-"""The cost of a block under the steepest tilt. Little is then lost by changing stage only between blocks."""
-_SPACING, _MOST_GENTLE = 1.5, 16
-"""Gentler tilts are this many standard deviations apart, at which their laws still overlap well."""
-_DEAREST = 750.0
-"""They reach up to the path's cost plus this, beyond which a probability is too small for a float."""
 
 
 class Stages(NamedTuple):
@@ -94,7 +86,7 @@ def plan_for(
             # A run may skip the stages that are short beside their uncertainty.
             skips = [(s.width / (s.width + s.end)) ** 2 / 2 if s.end > 0 else 0.0 for s in schedule[:-1]]
             starts += [share / (1 + rank) * part for part in np.cumprod([1.0, *skips])]
-    chances = np.array(starts) * (1 - _USUAL_SHARE) / (sum(starts) or 1.0)
+    chances = np.array(starts) * (1 - USUAL_SHARE) / (sum(starts) or 1.0)
     chances[USUAL] = 1 - chances.sum()
     tilts = list(dict.fromkeys(tuple(stage.tilt) for stage in stages))
     table = Stages(
@@ -131,7 +123,7 @@ def _lead_in(system: SourceSystem) -> Vector | None:
 
 def _block(tilting: Tilting, courses: Sequence[Course]) -> float:
     steepest = max((tilting.cost_rate(tilt) for course in courses for tilt in course.tilts), default=0.0)
-    block = 1 / max(steepest / _BLOCK_COST, tilting.steps_per_time() / _MOST_STEPS)
+    block = 1 / max(steepest / BLOCK_COST, tilting.steps_per_time() / MOST_STEPS)
     return block if tilting.system.is_fluid else float(max(math.floor(block), 1))
 
 
@@ -142,8 +134,8 @@ def _gentler(tilting: Tilting, tilt: Vector, cost: float) -> Vector:
     if not tilting.system.is_fluid:
         costs += [tilting.cost_rate(fraction * tilt) for fraction in fractions]
     distances = np.sqrt(2 * np.maximum.accumulate(costs))
-    farthest = min(distances[-1], math.sqrt(2 * (cost + _DEAREST)))
-    count = min(int(farthest / _SPACING), _MOST_GENTLE)
+    farthest = min(distances[-1], math.sqrt(2 * (cost + DEAREST)))
+    count = min(int(farthest / SPACING), MOST_GENTLE)
     return np.interp(np.linspace(0, farthest, count + 2)[1:-1], distances, fractions)
 
 

@@ -10,18 +10,9 @@ from ...._geometry.polyhedra import Vector
 from ...._system.rounding import meant
 from .drawing import BACKLOGS
 from .kernel import Dynamics, RunRules, Runs, Scratch, advance
+from .limits import BATCH_SIZES, DUST, SNAPSHOTS, STEPS_PER_BATCH, STEPS_PER_CALL
 from .plan import Plan
 from .tilting import Tilting
-
-_STEPS_PER_BATCH = 100_000
-"""Some tens of milliseconds."""
-_BATCH_SIZES = 4, 2000
-_STEPS_PER_CALL = 1_000_000
-"""The clock is read between calls."""
-_DUST = 1e-11
-"""Of what the sources bring in a step, on average. A backlog below this is rounding error."""
-_SNAPSHOTS = 500
-"""After each so many, they are taken half as often."""
 
 History = list[Vector]
 """Snapshots, each with a row for each run: its clock and its backlogs."""
@@ -39,7 +30,7 @@ class Runner:
         ]
         self._outlooks = np.array([np.concatenate([source.outlooks for source in row]) for row in rows])
         step = sum(source.mean for source in system.sources) / self._steps_per_time
-        self.dust = min(_DUST * float(step / unit), 0.25) if tilting.unit else _DUST * step
+        self.dust = min(DUST * float(step / unit), 0.25) if tilting.unit else DUST * step
         capacity = float(meant(system.capacity or 0) / unit)
         self._dynamics = Dynamics(capacity, system.has_fluid, system.is_fluid, self.dust)
         self.tick = plan.stages.block if system.is_fluid else 1.0
@@ -47,7 +38,7 @@ class Runner:
 
     def batch_size(self, duration: float) -> int:
         """How many runs of about this duration make a batch."""
-        return int(np.clip(_STEPS_PER_BATCH / (1 + duration * self._steps_per_time), *_BATCH_SIZES))
+        return int(np.clip(STEPS_PER_BATCH / (1 + duration * self._steps_per_time), *BATCH_SIZES))
 
     def begin(self, generator: np.random.Generator, count: int, last_phases: Vector | None = None) -> Runs:
         """Empty runs with no floor, whose phases have the stationary laws times their worth.
@@ -86,10 +77,10 @@ class Runner:
         runs.running[runs.clocks >= rules.until] = False
         while count := np.count_nonzero(runs.running):
             clock.check("simulating")
-            blocks = math.ceil(_STEPS_PER_CALL / (count * (1 + stages.block * self._steps_per_time)))
+            blocks = math.ceil(STEPS_PER_CALL / (count * (1 + stages.block * self._steps_per_time)))
             if history is not None:
                 history.append(_snapshot(runs))
-                blocks = min(blocks, 2 ** (len(history) // _SNAPSHOTS))
+                blocks = min(blocks, 2 ** (len(history) // SNAPSHOTS))
             events += advance(self._table, self._dynamics, stages, rules, runs, blocks, scratch, generator)
         if history is not None:
             history.append(_snapshot(runs))

@@ -34,19 +34,11 @@ from ...._sources.independent import shape_and_scale
 from ...._sources.perron import stationary_law
 from ...._system.rounding import meant
 from ...tables import Integers
+from .limits import GREATEST_EXPONENT, GREATEST_MEAN, GREATEST_URGE, TINY
 
 CONSTANT, POISSON, GAUSSIAN, GAMMA, DISCRETE, MARKOV, FLUID = range(7)
 SERVICE = 2
 """The channel of the service. Those of the arrivals are the numbers of their queues, from 0."""
-
-_GREATEST_EXPONENT = 200.0
-"""A tilt makes no amount more than exp of this likelier than another, so that no chance underflows."""
-_GREATEST_MEAN = 1e15
-"""Of a tilted Poisson source. Counts stay whole numbers as floats."""
-_GREATEST_URGE = 1e4
-"""A fluid's tilt times its range of flows is at most this many times its fastest rate of jumping."""
-_TINY = 1e-100
-"""The least entry of a Perron vector, beside a greatest of 1."""
 
 
 class SourceTable(NamedTuple):
@@ -177,11 +169,11 @@ def _own_tilt(channel: int, source: Source, tilt: Vector) -> float:
     """The tilt of one source, kept where its cumulant is finite and of moderate size."""
     own = float(tilt[channel] if channel != SERVICE else tilt[1:].sum() - tilt[0])
     if isinstance(source, Poisson):
-        return min(own, math.log(_GREATEST_MEAN / source.mean)) if source.mean else 0.0
+        return min(own, math.log(GREATEST_MEAN / source.mean)) if source.mean else 0.0
     if isinstance(source, Discrete | Markov | MarkovFluid):
-        span, most = float(np.ptp(source.values)), _GREATEST_EXPONENT
+        span, most = float(np.ptp(source.values)), GREATEST_EXPONENT
         if isinstance(source, MarkovFluid):
-            most = _GREATEST_URGE * float(np.abs(source.generator).max())
+            most = GREATEST_URGE * float(np.abs(source.generator).max())
         return math.copysign(min(abs(own), most / span if span else 0.0), own)
     return min(own, (1 - 1e-9) * process_of(source).law.tilt_limit)
 
@@ -213,10 +205,10 @@ def _modulated(source: Markov | MarkovFluid, tilt: float, amounts: Vector, backw
 def _perron(matrix: Vector) -> Vector:
     """The right Perron vector of a non-negative matrix. Powers of the matrix mend its tiny entries."""
     roots, vectors = np.linalg.eig(matrix)
-    vector = np.abs(vectors[:, roots.real.argmax()]) + _TINY
+    vector = np.abs(vectors[:, roots.real.argmax()]) + TINY
     for _ in range(len(matrix) + 8):
-        vector = matrix @ vector + _TINY * roots.real.max()
-        vector = np.maximum(vector / vector.max(), _TINY) if vector.any() else np.ones(len(matrix))
+        vector = matrix @ vector + TINY * roots.real.max()
+        vector = np.maximum(vector / vector.max(), TINY) if vector.any() else np.ones(len(matrix))
     return vector
 
 

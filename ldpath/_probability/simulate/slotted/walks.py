@@ -16,14 +16,10 @@ from ...._sources import Markov
 from ...._system.states import StateSet, compare
 from ...tables import set_table
 from .kernel import RunRules
+from .limits import LONGEST_CYCLE, NEVER
 from .plan import USUAL, Course, plan_for
 from .runner import Runner
 from .tilting import Tilting
-
-_NEVER = 23.0
-"""A walk is followed down until its chance of coming back is under exp(−this), or 1e-10."""
-_LONGEST_CYCLE = 10_000
-"""A walk that can neither grow nor drift down only repeats itself. It is followed for so many slots."""
 
 
 class BackwardWalk:
@@ -55,7 +51,7 @@ class BackwardWalk:
         self.depth = depth_of_no_return(total, unit) + self.runner.dust if total.is_stable() else math.inf
         if total.has_slack():
             self.duration += share_untilted * self.depth * float(unit or 1) / (service.mean - arrivals.mean)
-        self._until = math.inf if total.has_slack() or total.can_grow() else float(_LONGEST_CYCLE)
+        self._until = math.inf if total.has_slack() or total.can_grow() else float(LONGEST_CYCLE)
 
     def up_to(self, level: float) -> RunRules:
         """The rules of a walk that ends at `level` or above."""
@@ -89,4 +85,4 @@ def depth_of_no_return(system: SourceSystem, unit: Fraction | None) -> float:
     spans = (
         s.copies * np.ptp(t.slopes) for s, t in zip(system.sources, tilted, strict=True) if len(t.slopes)
     )
-    return float(_NEVER + sum(spans)) / (decay * float(unit or 1))
+    return float(NEVER + sum(spans)) / (decay * float(unit or 1))

@@ -10,7 +10,7 @@ from scipy.special import lambertw
 
 import ldpath as ld
 from ldpath.theory import feng
-from tests.polling.systems import coin, random_queue, solved
+from tests.models.queue.systems import coin, random_queue, solved
 
 
 @pytest.mark.parametrize("seed", range(25))

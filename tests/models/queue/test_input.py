@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from tests.polling.systems import coin
+from tests.models.queue.systems import coin
 
 SOUND = {"servers": 2, "capacity": 1, "stay": [0.9, 0.5], "arrivals": [coin(0.5), coin(0.5)]}
 

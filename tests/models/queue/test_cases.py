@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import ldpath as ld
-from tests.polling.systems import CASES, reference
+from tests.models.queue.systems import CASES, reference
 
 PROBLEMS = Path(__file__).parents[2] / "problems"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from tests.polling.systems import coin, random_source, reference, solved
+from tests.models.queue.systems import coin, random_source, reference, solved
 
 FULL = ld.Event(buffer=1)
 

@@ -10,8 +10,8 @@ from pytest import approx
 import ldpath as ld
 from ldpath._problem.problem import value_at
 from ldpath.theory import feng
-from tests.polling import reflected
-from tests.polling.systems import coin, random_event, random_polling, reference, solved
+from tests.models.queue import reflected
+from tests.models.queue.systems import coin, random_event, random_polling, reference, solved
 
 FIRST = [1, math.inf]
 

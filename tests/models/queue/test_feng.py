@@ -9,7 +9,7 @@ from pytest import approx
 
 import ldpath as ld
 from ldpath.theory import feng
-from tests.polling.systems import CASES, coin, random_queue, reference
+from tests.models.queue.systems import CASES, coin, random_queue, reference
 
 THREE_SERVERS = ld.Polling(servers=3, capacity=0.5, stay=[0.7, 0.4], arrivals=[coin(0.3), coin(0.4)])
 BURSTY = ld.Queue(arrivals=[coin(0.3)], service=coin(0.4, 2))
