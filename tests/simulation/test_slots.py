@@ -8,8 +8,9 @@ from scipy import stats
 from scipy.optimize import brentq
 
 import ldpath as ld
+from ldpath._probability.simulate.driver import average
 from ldpath._probability.simulate.picture import draw_sample_paths
-from tests.simulation.shared import assert_simulates, steered
+from tests.simulation.shared import assert_holds, assert_simulates, steered
 
 COIN = ld.Discrete(values=[0, 1], probabilities=[0.5, 0.5])
 BURSTS = ld.Discrete(values=[0, 1, 3], probabilities=[0.6, 0.3, 0.1])
@@ -70,10 +71,12 @@ def test_a_small_buffer_that_one_slot_overshoots(stationary):
     assert_simulates(None, queue(ld.Poisson(rate=100), 160), 5, buffer=1, stationary=stationary)
 
 
-@pytest.mark.parametrize("arrivals", [BURSTS, CYCLIC], ids=["independent", "markov"])
-def test_a_busy_period_of_polling_may_begin_with_the_servers_anywhere(arrivals):
-    model = ld.Polling(servers=2, capacity=1, stay=[[0.8, 0.6], [1, 0.5]], arrivals=[COIN, arrivals])
-    assert_simulates(None, model, 2, buffer=[math.inf, 1], stationary=False)
+def test_a_busy_period_of_polling_may_begin_with_the_servers_anywhere():
+    calls = ld.Markov(values=[0, 2], transitions=[[0.8, 0.2], [0.6, 0.4]])
+    model = ld.Polling(servers=2, capacity=1, stay=[[0.8, 0.6], [1, 0.5]], arrivals=[COIN, calls])
+    problem = ld.Problem(model, ld.Event(buffer=[math.inf, 4], stationary=False))
+    truth = ld.probability(problem, method="exact", tolerance=1e-4).probability
+    assert_holds(average(steered(model, 1, buffer=[math.inf, 4], stationary=False), seed=1, workers=1), truth)
 
 
 def test_an_overloaded_queue_may_never_come_back_to_a_point():

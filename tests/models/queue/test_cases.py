@@ -9,7 +9,7 @@ from pytest import approx
 import ldpath as ld
 from tests.models.queue.systems import CASES, reference
 
-PROBLEMS = Path(__file__).parents[2] / "problems"
+PROBLEMS = Path(__file__).parents[3] / "problems"
 
 
 @pytest.mark.parametrize("name", CASES)
