@@ -11,14 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from ..._base import clock
 from ..polyhedra import Vector
 from .arrangement import Mask
-from .lattice import Indices, positions
-from .limits import DISCOUNT, POLICY_CHANGE, POLICY_STEP, POLICY_STEPS
-from .local_chain import LocalChain
+from .faces import Face, strong_components
+from .lattice import Indices, TooManyOffsets, positions
+from .limits import DISCOUNT, MOST_FACTORING, POLICY_CHANGE, POLICY_STEP, POLICY_STEPS
+from .local_chain import LocalChain, box, local_chain
 from .regions import MarkovRegions
 
 
@@ -96,6 +98,36 @@ class KilledChain:
         modes = _sums(self.states[:, -1], law, self._mode_count)
         cost, straying = float(law[sources] @ costs), float(law[self._outer].sum())
         return Regime(cost, made @ self._jumps, made, usual, modes, straying), values
+
+
+def killed_chain(
+    regions: MarkovRegions, face: Face, patterns: Mask, depth: int, most: int
+) -> KilledChain | None:
+    """The largest communicating part, with these patterns, of the face's box at this depth.
+
+    Raises `TooManyOffsets` if the box has over `most` states, or would take too long to factor.
+    """
+    faces = regions.faces
+    chain = local_chain(faces, face, box(faces, face, depth) + 1, most)
+    distances = np.abs(chain.states[:, :-1])
+    inside = (distances <= box(faces, face, depth)).all(axis=1) & patterns[chain.patterns]
+    if not inside.any():
+        return None
+    targets = positions(chain.states, chain.arrivals)
+    edges = chain.sources[targets >= 0], targets[targets >= 0]
+    if len(inside) * _bandwidth(*edges, len(inside)) ** 2 > MOST_FACTORING:
+        raise TooManyOffsets
+    labels = strong_components(*edges, inside)
+    outer = np.asarray((distances > box(faces, face, depth // 2)).any(axis=1))
+    return KilledChain(regions, chain, labels == np.bincount(labels[inside]).argmax(), outer)
+
+
+def _bandwidth(sources: Indices, targets: Indices, count: int) -> int:
+    order = reverse_cuthill_mckee(
+        sparse.csr_matrix((np.ones(len(sources)), (sources, targets)), (count, count))
+    )
+    places = np.argsort(order)
+    return int(np.abs(places[sources] - places[targets]).max(initial=0))
 
 
 def _sums(groups: Indices, values: Vector, count: int) -> Vector:

@@ -27,7 +27,10 @@ SAME_RATE = 1e-12
 """Rates that agree to this share differ only by the rounding of their formulas."""
 
 BOX_STATES = (400, 1600, 6400, 25_600)
-"""A killed chain has about so many states, in turn. The largest takes a tenth of a second to factor."""
+"""A killed chain has about so many states, in turn."""
+MOST_FACTORING = 3e9
+"""Its states times the square of its bandwidth. Factoring cannot be stopped, and this takes up to half a
+second."""
 STRAYING = 1e-3
 """With less of its time than this in the outer half of its box, a chain is at the very edge for about the
 square of it, and a larger box would change nothing that a bracket shows."""

@@ -7,6 +7,7 @@ It is assumed that states which are near each other and in one class lead to eac
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 
@@ -16,11 +17,10 @@ from ..path import Path, PathSegment
 from ..polyhedra import Vector
 from .arrangement import Mask
 from .corners import Corner
-from .faces import Face, strong_components
-from .killed import KilledChain
-from .lattice import TooManyOffsets, positions
+from .faces import Face
+from .killed import killed_chain
+from .lattice import TooManyOffsets
 from .limits import BOX_STATES, MOST_CLASSES, NEAR_CORNER, STRAYING
-from .local_chain import box, local_chain
 from .mixing import Neighbour, cheapest_mixture
 from .regions import MarkovRegions
 from .run import Run
@@ -99,31 +99,20 @@ class Realiser:
         )
 
     def _neighbour(self, face: Face, patterns: Mask, states: int) -> Neighbour | None:
-        """The largest communicating part, with these patterns, of a box of about so many states."""
+        """The face's chain among these patterns, in a box of about so many states or else a smaller one."""
         if not patterns[face.patterns].any():
             return None
         faces, across = self._faces, face.shape.dimension - face.shape.freedom
         modes = len(np.unique(faces.patterns.modes[face.patterns]))
         depth = max(round((states / modes) ** (1 / max(across, 1))), 2)
-        while True:
-            try:
-                chain = local_chain(
-                    faces, face, box(faces, face, depth) + 1, 2 * states + 8 * len(face.patterns)
+        while depth:
+            with suppress(TooManyOffsets):
+                chain = killed_chain(
+                    self._regions, face, patterns, depth, 2 * states + 8 * len(face.patterns)
                 )
-                break
-            except TooManyOffsets:
-                if not (depth := 2 * depth // 3):
-                    return None
-        distances = np.abs(chain.states[:, :-1])
-        inside = (distances <= box(faces, face, depth)).all(axis=1) & patterns[chain.patterns]
-        targets = positions(chain.states, chain.arrivals)
-        labels = strong_components(chain.sources[targets >= 0], targets[targets >= 0], inside)
-        if not inside.any():
-            return None
-        kept = labels == np.bincount(labels[inside]).argmax()
-        outer = np.asarray((distances > box(faces, face, depth // 2)).any(axis=1))
-        normals = faces.patterns.normals[face.planes].astype(float)
-        return Neighbour(KilledChain(self._regions, chain, kept, outer), normals)
+                return chain and Neighbour(chain, faces.patterns.normals[face.planes].astype(float))
+            depth = 2 * depth // 3
+        return None
 
 
 def _cost(runs: list[Run]) -> float:
