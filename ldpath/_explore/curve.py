@@ -24,7 +24,7 @@ Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
-class Findings:
+class CurveFindings:
     switches: tuple[Switch, ...] = ()
     runners_up: Mapping[Topology, Curve] = field(default_factory=dict)
     windows: tuple[Row, ...] = ()
@@ -41,7 +41,7 @@ class CurveStudy:
     pool: Executor
     progress: Progress
 
-    def findings(self, rows: Sequence[Row], runners_up: int) -> Findings:
+    def findings(self, rows: Sequence[Row], runners_up: int) -> CurveFindings:
         solved = [row for row in rows if math.isfinite(row.exponent) and row.topology]
         samples = [solved[i] for i in spread(len(solved), tolerances.CURVE_POINTS)]
         rivals = self._rivals(solved, runners_up) if runners_up else []
@@ -59,7 +59,7 @@ class CurveStudy:
                     sorted((dict(curves[topology]) | {switch.at: switch.exponent}).items())
                 )
         stepped_over = _stepped_over(switches, rows, [*windows, *further])
-        return Findings(tuple(switches), curves, tuple(stepped_over))
+        return CurveFindings(tuple(switches), curves, tuple(stepped_over))
 
     def _rivals(self, rows: Sequence[Row], count: int) -> list[Topology]:
         """The topologies that win somewhere, and the `count` others that come closest to it."""

@@ -15,7 +15,7 @@ from .._base.workers import WorkerDied, as_finished, check_alive, check_workers,
 from .._problem.problem import Problem
 from .._problem.tables import python_part, to_table
 from . import tolerances
-from .curve import CurveStudy, Findings
+from .curve import CurveStudy, CurveFindings
 from .grid import ParameterGrid, spread
 from .options import checked_count, checked_time_limit
 from .parametric import ParametricProblem, Values
@@ -100,7 +100,7 @@ def sweep(
             pool,
             lambda part, words: report(share + (1 - share) * part, words),
         )
-        found = study.findings(rows, runners_up) if is_curve else Findings()
+        found = study.findings(rows, runners_up) if is_curve else CurveFindings()
     report(1.0, "done")
     return Sweep(problem, axes, tuple(rows), found.switches, found.runners_up, found.windows, time_limit)
 

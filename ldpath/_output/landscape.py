@@ -30,7 +30,7 @@ _ARROW_SPACING = 2 / 15
 _ARROW_CLEARANCE = 0.045
 """An arrow keeps this share of the window from the edges of its region."""
 _MOST_REGIONS_WITH_DRIFTS = 12
-_SECONDS = 2.0
+_SECONDS = 5.0
 """A picture does without regions, or a fluid path, that take longer to find."""
 
 
@@ -175,6 +175,8 @@ def _fluid(space: SearchSpace[Any] | None, start: Vector) -> list[PathSegment]:
 def _fluid_space(problem: Problem) -> SearchSpace[Any] | None:
     """A space that has the true drifts. The usual behaviour pays no heed to what the event is to avoid."""
     kind = kind_of(problem.model)
+    if problem.event.loss is not None:
+        return None  # The regions do not end where the buffers do.
     with suppress(ComputationError, ProblemError):
         # A wait brings a clock of its own among the coordinates, and any other target does as well here.
         plain: dict[str, Any] = (

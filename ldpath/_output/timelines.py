@@ -1,5 +1,6 @@
 """A path's levels against time."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -50,7 +51,9 @@ def draw_levels(ax: Axes, path: PathRecord) -> None:
         ax.figure.colorbar(_shades(len(colours)), bar, label="queue", ticks=MaxNLocator(5, integer=True))
     _draw_target(ax, path, colours)
     _draw_waiting(ax, path)
-    for i, level in avoided_outline(path.problem).levels:
+    avoided = avoided_outline(path.problem)
+    walls = tuple(shape for shape in avoided.shapes if len(shape.constraints) == 1)
+    for i, level in replace(avoided, shapes=walls).levels:
         label = literal(f"{path.coordinates[i]} avoids this", _LABEL_WIDTH)
         ax.axhline(level, color=AVOIDED, linewidth=4, alpha=0.45, zorder=1.4, label=label)
     ax.set_ymargin(0.08)
