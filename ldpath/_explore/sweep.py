@@ -15,7 +15,7 @@ from .._base.workers import WorkerDied, as_finished, check_alive, check_workers,
 from .._problem.problem import Problem
 from .._problem.tables import python_part, to_table
 from . import tolerances
-from .curve import CurveStudy, CurveFindings
+from .curve import CurveFindings, CurveStudy
 from .grid import ParameterGrid, spread
 from .options import checked_count, checked_time_limit
 from .parametric import ParametricProblem, Values
