@@ -8,6 +8,7 @@ from typing import Any
 from ..._base import clock
 from ..._dual.family import Family
 from ..._dual.program import Program
+from ..._dual.solution import Solution
 from ..._dual.solve import solve_dual
 from ..._geometry import splitting
 from ..._geometry.incidence import members
@@ -43,8 +44,9 @@ def proved_families(setting: Setting, path: Path, wanted: float) -> Iterator[Pro
     with clock.limited(_SEARCH_SHARE * clock.remaining()):
         search.run()
 
-    # A root needs no tree if its subsolution is as good as the whole search.
-    enough = search.bound * (1 - OPTIMAL_GAP)
+    # A node needs no parts if its own bound is as good as the whole search's.
+    wanted = min(wanted, search.bound)
+    enough = wanted * (1 - OPTIMAL_GAP)
     subsolutions = {root: one for root, one in space.subsolutions.items() if one.bound >= enough}
     waiting, seen = list(space.roots()), set()
     while waiting:
@@ -55,17 +57,14 @@ def proved_families(setting: Setting, path: Path, wanted: float) -> Iterator[Pro
         if node in subsolutions:
             piecewise = exact_subsolution(node, subsolutions[node], setting)
             yield _family(node, piecewise=piecewise), piecewise_bound(node, piecewise, setting)
-        elif node in search.leaves or node not in space.splits:
-            linear, bound = _without_noise(node, _linear(node, setting, wanted), setting, wanted)
+            continue
+        solution, split = solve_dual(_program(node, setting), wanted), space.splits.get(node)
+        if split is None or solution.bound >= enough:
+            linear, bound = _without_noise(node, _linear(node, solution, setting), setting, enough)
             yield _family(node, linear=linear), bound
         else:
-            split = space.splits[node]
-            family = (
-                _family(node, touch=(*split,))
-                if isinstance(split, Touch)
-                else _family(node, at_corner=split.corner)
-            )
-            yield family, None
+            how = {"touch": (*split,)} if isinstance(split, Touch) else {"at_corner": split.corner}
+            yield _family(node, **how), None
             waiting += splitting.parts(setting.graph, node, split, setting.goal.may_stop)
 
 
@@ -75,7 +74,7 @@ def _family(node: GraphNode, **proof: Any) -> FamilyProof:
 
 
 def _without_noise(
-    node: GraphNode, stages: tuple[StageProof, ...], setting: Setting, wanted: float
+    node: GraphNode, stages: tuple[StageProof, ...], setting: Setting, enough: float
 ) -> tuple[tuple[StageProof, ...], FamilyBound]:
     """Where a stage is free, only a tilt of exactly 0 makes the bound hold for all durations."""
     bound = linear_bound(node, stages, setting)
@@ -85,38 +84,31 @@ def _without_noise(
     untilted = StageProof.model_construct(tilt=(Fraction(0),) * len(setting.goal.start))
     cleaned = tuple(stage if max(map(abs, stage.tilt)) > least else untilted for stage in stages)
     other = linear_bound(node, cleaned, setting)
-    return (
-        (cleaned, other)
-        if other.energy <= 0 and other.rise >= wanted * (1 - OPTIMAL_GAP)
-        else (stages, bound)
-    )
+    return (cleaned, other) if other.energy <= 0 and other.rise >= enough else (stages, bound)
 
 
-def _linear(node: GraphNode, setting: Setting, wanted: float) -> tuple[StageProof, ...]:
-    """One covector for each stage, summed exactly from the multipliers, so that no ray lowers the bound."""
-    goal = setting.goal
-    moving = [list(filter(setting.takes_time, members(stage))) for stage in node.stages]
-    stages = tuple(
-        tuple(
-            setting.regions[i].parallel_piece if stage.bit_count() > 1 else setting.regions[i].piece
-            for i in own
-        )
-        for stage, own in zip(node.stages, moving, strict=True)
-    )
+def _program(node: GraphNode, setting: Setting) -> Program:
+    stages = []
+    for stage in node.stages:
+        regions = [setting.regions[i] for i in members(stage) if setting.takes_time(i)]
+        stages.append(tuple(one.parallel_piece if stage.bit_count() > 1 else one.piece for one in regions))
     *corners, end = (_corner_shape(node, k, setting) for k in range(1, len(node.corners)))
-    family = Family(stages, (*corners, end.ending_in(goal.targets[node.target])), node.target)
-    multipliers = solve_dual(Program(family, goal), wanted).multipliers
+    end = end.ending_in(setting.goal.targets[node.target])
+    return Program(Family(tuple(stages), (*corners, end), node.target), setting.goal)
 
-    tilt, proofs = [Fraction(0)] * len(goal.start), []
-    for k in reversed(range(len(stages))):
-        for row, multiplier in zip(
-            family.corners[k].constraints, multipliers.corners[k].tolist(), strict=True
-        ):
+
+def _linear(node: GraphNode, solution: Solution, setting: Setting) -> tuple[StageProof, ...]:
+    """One tilt for each stage, summed exactly from the multipliers, so that no ray lowers the bound."""
+    corners, multipliers = solution.program.family.corners, solution.multipliers
+    tilt, proofs = [Fraction(0)] * len(setting.goal.start), []
+    for k in reversed(range(len(node.stages))):
+        for row, multiplier in zip(corners[k].constraints, multipliers.corners[k].tolist(), strict=True):
             for i, coefficient in row.terms:
                 tilt[i] -= decimal(multiplier if row.equal else max(multiplier, 0.0)) * meant(coefficient)
+        moving = filter(setting.takes_time, members(node.stages[k]))
         regions = {
             i: RegionProof.model_construct(normals=tuple(own.normals.tolist()), potentials=own.potentials)
-            for i, own in zip(moving[k], multipliers.pieces[k], strict=True)
+            for i, own in zip(moving, multipliers.pieces[k], strict=True)
             if len(own.normals) or own.potentials
         }
         proofs.append(StageProof.model_construct(tilt=tuple(tilt), regions=regions))

@@ -1,19 +1,21 @@
 """A computed path, moved by its rounding errors so that it meets its regions and its goal exactly."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
 import numpy as np
 
 from ..._geometry.goal import Goal
+from ..._geometry.incidence import members
 from ..._geometry.path import Path, PathSegment
 from ..._geometry.polyhedra import Vector
 from ..._geometry.regions import Region
 from ..._geometry.tiling import tiling_of
 from ..._search.walks import around
 from ..._system.rounding import meant
-from ..._verify.schema import SegmentProof
+from ..._verify.schema import Rejected, SegmentProof
 from ..._verify.setting import Setting
 from ..._verify.shapes import Row, Shape
 from .exact import Equation, decimal, solved
@@ -38,12 +40,14 @@ def exact_points(regions: Sequence[Region], goal: Goal) -> tuple[Row, ...]:
 
 
 def exact_path(path: Path, setting: Setting) -> tuple[SegmentProof, ...]:
-    names = [region.name for region in setting.regions]
-    numbers = [names.index(segment.region.name) for segment in path.segments]
-    size = max((float(np.abs([s.start, s.end]).max()) for s in path.segments), default=0.0)
+    numbers = [_region_of(segment, setting) for segment in path.segments]
+    segments = [
+        replace(one, region=setting.regions[i]) for one, i in zip(path.segments, numbers, strict=True)
+    ]
+    size = max((float(np.abs([s.start, s.end]).max()) for s in segments), default=0.0)
     guesses = {("end", -1, i): level for i, level in enumerate(setting.start[:-1])}
     leeway = dict.fromkeys(guesses, 0.0)
-    for k, segment in enumerate(path.segments):
+    for k, segment in enumerate(segments):
         for unknown, value in _unknowns(k, segment):
             guesses[unknown] = decimal(value)
             leeway[unknown] = _CORNER_LEEWAY * size if unknown[0] == "end" else value
@@ -55,7 +59,7 @@ def exact_path(path: Path, setting: Setting) -> tuple[SegmentProof, ...]:
     if setting.time_limit and numbers:
         durations = {("duration", k, 0): Fraction(1) for k in range(len(numbers))}
         (at_most if setting.goal.may_stop else exact).append((durations, setting.time_limit))
-    motion = [equation for k, segment in enumerate(path.segments) for equation in _motion(k, segment)]
+    motion = [equation for k, segment in enumerate(segments) for equation in _motion(k, segment)]
     while True:
         values = solved([*exact, *motion], guesses, leeway)
         broken = [one for one in at_most if sum(c * values[x] for x, c in one[0].items()) > one[1]]
@@ -76,6 +80,16 @@ def exact_path(path: Path, setting: Setting) -> tuple[SegmentProof, ...]:
         )
         for k, region in enumerate(numbers)
     )
+
+
+def _region_of(segment: PathSegment, setting: Setting) -> int:
+    """The region whose flows it uses. A segment may be named after a face of that region."""
+    named = [region.name for region in setting.regions].index(segment.region.name)
+    for i in (named, *members(setting.graph.cofaces[named])):
+        flows = [one for choice in setting.regions[i].hamiltonian for option in choice for one in option]
+        if flows == [usage.flow for usage in segment.usages]:
+            return i
+    raise Rejected("its path could not be read")
 
 
 def _unknowns(k: int, segment: PathSegment) -> Iterator[tuple[_Unknown, float]]:
