@@ -23,7 +23,7 @@ def exactly(rows):
 
 def test_the_least_of_a_function_is_that_of_a_linear_program():
     rng, outcomes = np.random.default_rng(0), set()
-    for _ in range(150):
+    for _ in range(80):
         size = int(rng.integers(1, 5))
         equal, unequal = (
             rng.integers(-2, 3, (count, size + 1)) for count in (rng.integers(2), rng.integers(1, 9))

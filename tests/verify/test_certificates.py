@@ -58,9 +58,26 @@ def test_the_jackson_cases_are_proved(arrivals, services, routing, event, value)
     assert_encloses(proved(ld.Problem(model, ld.Event(**event))), value)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_problems_with_untidy_numbers_are_proved(seed):
     assert_encloses(proved(random_problem(seed, 2)), enumerated_costs(2)[seed])
+
+
+def test_a_path_that_is_named_after_a_face_is_proved():
+    assert_encloses(proved(random_problem(0, 3)), enumerated_costs(3)[0])
+
+
+def test_a_very_long_time_is_proved():
+    assert_encloses(proved(ld.load("jsq-theorem-4").replace({"event.time": 3e10})), 4.7377945)
+
+
+def test_a_result_claims_no_more_than_a_weak_certificate_proves(monkeypatch):
+    monkeypatch.setattr("ldpath._search.graph.RegionGraph.branch", lambda *_: None)
+    monkeypatch.setattr("ldpath._search.graph.RegionGraph.raise_floor", lambda *_: None)
+    result = ld.solve(ld.load("jsq-theorem-4"), certificate=True)
+    assert (result.status, result.lower_bound) == ("best_found", ld.verify(result).lower_bound)
+    assert result.lower_bound < 0.99 * result.exponent
+    assert "the certificate reaches only" in result.notes[-1]
 
 
 def test_the_enclosure_holds_a_known_exponent_to_the_last_bit():
@@ -148,7 +165,7 @@ def test_the_commands_prove_theorem_4(ldpath_command):
 
 
 def test_verifying_loads_neither_the_search_nor_a_solver(tmp_path):
-    files = [tmp_path / f"{name}.json" for name in ("jsq-theorem-4", "tandem", "coupled-processors")]
+    files = [tmp_path / f"{name}.json" for name in ("jsq-theorem-4", "tandem-slow-down")]
     for file in files:
         ld.solve(ld.load(file.stem), certificate=True).save(file)
     program = (

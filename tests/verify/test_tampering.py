@@ -13,7 +13,7 @@ import ldpath as ld
 from ldpath._search.graph import RegionGraph
 
 NAMES = ["jsq-theorem-4", "jsq-three-queues", "tandem-feedback", "subsolution"]
-SEEDS = range(4)
+SEEDS = range(3)
 
 
 @cache

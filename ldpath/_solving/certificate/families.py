@@ -76,9 +76,9 @@ def _family(node: GraphNode, **proof: Any) -> FamilyProof:
 def _without_noise(
     node: GraphNode, stages: tuple[StageProof, ...], setting: Setting, enough: float
 ) -> tuple[tuple[StageProof, ...], FamilyBound]:
-    """Where a stage is free, only a tilt of exactly 0 makes the bound hold for all durations."""
+    """Where a stage is free, only a tilt of exactly 0 makes the bound hold for very long durations."""
     bound = linear_bound(node, stages, setting)
-    if setting.time_limit or bound.energy <= 0:
+    if bound.energy <= 0 or (setting.time_limit and bound.rise - bound.energy * setting.time_limit >= enough):
         return stages, bound
     least = _NOISE * max(abs(entry) for stage in stages for entry in stage.tilt)
     untilted = StageProof.model_construct(tilt=(Fraction(0),) * len(setting.goal.start))
