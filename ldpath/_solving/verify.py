@@ -1,5 +1,7 @@
 """`verify`: checks the certificate of a result. It loads neither the search nor a solver."""
 
+import os
+
 from .._base.errors import ProblemError
 from .._base.files import PathLike
 from .._verify.claims import Claims, Verification, check
@@ -29,8 +31,12 @@ def verify(result: Result | PathLike) -> Verification:
         >>> round(proved.lower_bound, 5), round(proved.upper_bound, 5)
         (3.90846, 3.90846)
     """
-    if not isinstance(result, Result):
+    if isinstance(result, str | os.PathLike):
         result = _loaded(result)
+    if not isinstance(result, Result):
+        raise ProblemError(
+            "must be what solve(problem, certificate=True) returned, or a file's name", "result"
+        )
     if result.certificate is None:
         raise ProblemError(" ".join([f"{_MISSING}.", *result.notes]).removesuffix("."), "result")
     return check(claims_of(result), result.certificate)

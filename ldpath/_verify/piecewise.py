@@ -1,75 +1,102 @@
-"""The bound of a family of one stage from a subsolution W, which is affine on each simplex of each region.
+"""The bound of a family from a subsolution W_k for each of its K stages, affine on each simplex of a region.
 
-If H ≤ h at the slope of each simplex, and W never rises where a path passes from one simplex to another, a
-path that lasts T costs at least W(end) − W(start) − hT, however many turns it makes.
+Let H ≤ h at the slope of each simplex, and let W never rise where a path passes from one simplex to another,
+or from one stage to the next. Then a path that lasts T costs at least W_K(end) − W_1(start) − hT, however many
+turns it makes.
 
 The simplices are made here, by a pulling triangulation and stellar subdivisions. So they fill the regions and
 meet in whole faces (De Loera, Rambau and Santos, *Triangulations*, 2010, section 4.3), and it is enough to
 compare W at their generators.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from .._base import clock
-from .._geometry.incidence import members
+from .._geometry.incidence import Mask, members
 from .._geometry.splitting import GraphNode
 from .linear import FamilyBound, hamiltonian_above
-from .schema import Rejected, Subdivision, SubsolutionProof, require
+from .schema import HeightsProof, Rejected, Subdivision, SubsolutionProof, require
 from .setting import Setting
 from .shapes import Row, Shape, dot, normalised
 
 Spanning = frozenset[int]
 """Generators by their numbers."""
+Simplices = list[list[Spanning]]
+"""Those of each region."""
 
 
 def piecewise_bound(node: GraphNode, proof: SubsolutionProof, setting: Setting) -> FamilyBound:
-    require(len(node.stages) == 1, "a subsolution is given for several stages")
-    (stage,), (starts, ends) = node.stages, node.corners
-    regions = stage | starts | ends
+    require(len(proof.stages) == len(node.stages), "a subsolution has the wrong number of stages")
     points, simplices = triangulation(proof.generators, proof.subdivisions, setting)
-    given = {(cell.region, frozenset(cell.generators)): cell for cell in proof.cells}
+    energies = [Fraction(0)] if setting.goal.may_stop else []
+    for k, stage in enumerate(proof.stages):
+        _check_passages(stage, node.corners[k] | node.stages[k] | node.corners[k + 1], simplices, setting)
+        for region in filter(setting.takes_time, members(node.stages[k])):
+            energies += _energies(stage, region, points, simplices[region], setting)
+    for before, corner, after in zip(proof.stages, node.corners[1:], proof.stages[1:], strict=False):
+        falls = all(_is_no_higher(after.heights[i], before.heights[i]) for i in members(corner))
+        require(falls, "its subsolution jumps at a corner")
 
-    heights: dict[int, dict[int, Fraction]] = {region: {} for region in members(regions)}
-    energies, at_start, at_end = [Fraction(0)] if setting.goal.may_stop else [], [], []
-    for region, simplex in (one for one in simplices if one[0] in heights):
+    def least(sign: int, stage: HeightsProof, regions: Mask, within: Shape) -> Fraction | float:
+        return min(
+            _least([sign * stage.heights[i][g] for g in simplex], [points[g] for g in simplex], within)
+            for i in members(regions)
+            for simplex in simplices[i]
+        )
+
+    at_end = least(1, proof.stages[-1], node.corners[-1], setting.targets[node.target])
+    return FamilyBound(
+        at_end + least(-1, proof.stages[0], node.corners[0], Shape.at(setting.start)), max(energies)
+    )
+
+
+def _check_passages(stage: HeightsProof, regions: Mask, simplices: Simplices, setting: Setting) -> None:
+    """W is given on all the regions, and does not rise from one to another."""
+    for i in members(regions):
+        is_given = stage.heights.get(i, {}).keys() == set().union(*simplices[i])
+        require(is_given, f"its subsolution does not cover {setting.regions[i].name!r}")
+    for i in members(regions):
+        onward = members(setting.graph.onward[i] & regions)
+        falls = all(_is_no_higher(stage.heights[j], stage.heights[i]) for j in onward)
+        require(falls, f"its subsolution jumps on leaving {setting.regions[i].name!r}")
+
+
+def _is_no_higher(one: Mapping[int, Fraction], other: Mapping[int, Fraction]) -> bool:
+    return all(one[generator] <= other[generator] for generator in one.keys() & other.keys())
+
+
+def _energies(
+    stage: HeightsProof, region: int, points: Sequence[Row], simplices: Sequence[Spanning], setting: Setting
+) -> Iterator[Fraction]:
+    """For each simplex of the region, at least H at a tilt that agrees with the heights."""
+    cells = {frozenset(cell.generators): cell for cell in stage.cells if cell.region == region}
+    name = setting.regions[region].name
+    for simplex in simplices:
         clock.check("checking the certificate")
-        cell = given.get((region, simplex))
+        cell = cells.get(simplex)
         if cell is None or len(cell.function) != len(setting.start):
-            raise Rejected(f"its subsolution does not cover {setting.regions[region].name!r}")
-        for generator in simplex:
-            height = dot(cell.function, points[generator])
-            require(heights[region].setdefault(generator, height) == height, "its subsolution has a jump")
-        if setting.takes_time(region):
-            energies.append(hamiltonian_above(setting.regions[region], cell.function, cell.potentials))
-        corners = [points[generator] for generator in simplex]
-        if starts >> region & 1:
-            at_start.append(_least(tuple(-c for c in cell.function), corners, Shape.at(setting.start)))
-        if ends >> region & 1:
-            at_end.append(_least(cell.function, corners, setting.targets[node.target]))
-
-    for here, own in heights.items():
-        for there in members(setting.graph.onward[here] & regions):
-            falls = all(heights[there][g] <= own[g] for g in own.keys() & heights[there].keys())
-            require(falls, f"its subsolution jumps on leaving {setting.regions[here].name!r}")
-    return FamilyBound(min(at_end) + min(at_start), max(energies))
+            raise Rejected(f"its subsolution lacks a tilt in {name!r}")
+        agrees = all(dot(cell.function, points[g]) == stage.heights[region][g] for g in simplex)
+        require(agrees, f"a tilt in {name!r} is not the slope of its subsolution")
+        yield hamiltonian_above(setting.regions[region], cell.function, cell.potentials)
 
 
 def triangulation(
     generators: Sequence[Row], subdivisions: Sequence[Subdivision], setting: Setting
-) -> tuple[list[Row], list[tuple[int, Spanning]]]:
-    """All the generators, and each simplex with its region. `generators` puts the regions' own in order."""
+) -> tuple[list[Row], Simplices]:
+    """All the generators, and the simplices. `generators` puts the regions' own in order."""
     numbers = {point: number for number, point in enumerate(generators)}
     require({len(point) for point in generators} == {len(setting.start)}, "its generators are malformed")
     points, simplices = list(generators), []
-    for region, shape in enumerate(setting.shapes):
+    for shape in setting.shapes:
         own = list(map(normalised, shape.generators))
         has_a_line = any(tuple(-c for c in point) in own for point in own)
         require(set(own) <= numbers.keys() and not has_a_line, "its generators are not the regions' own")
         span = frozenset(numbers[point] for point in own)
         walls = [frozenset(g for g in span if not dot(row, points[g])) for row in shape.inequalities]
         walls.append(frozenset(g for g in span if not points[g][-1]))
-        simplices += [(region, simplex) for simplex in _pulled(span, walls)]
+        simplices.append(list(_pulled(span, walls)))
 
     for step in subdivisions:
         face, new = step.keys(), len(points)
@@ -77,12 +104,15 @@ def triangulation(
         points.append(
             tuple(dot([*step.values()], column) for column in zip(*(points[g] for g in face), strict=True))
         )
-        finer = []
-        for region, simplex in simplices:
-            parts = [simplex - {old} | {new} for old in face] if face <= simplex else [simplex]
-            finer += [(region, part) for part in parts]
-        simplices = finer
+        simplices = [
+            [part for one in own for part in _divided(one, frozenset(face), new)] for own in simplices
+        ]
     return points, simplices
+
+
+def _divided(simplex: Spanning, face: Spanning, new: int) -> list[Spanning]:
+    """The new generator, inside the face, takes the place of each of the face's in turn."""
+    return [simplex - {old} | {new} for old in face] if face <= simplex else [simplex]
 
 
 def _pulled(face: Spanning, walls: Sequence[Spanning]) -> Iterator[Spanning]:
@@ -96,8 +126,8 @@ def _pulled(face: Spanning, walls: Sequence[Spanning]) -> Iterator[Spanning]:
             yield from (simplex | {apex} for simplex in _pulled(facet, walls))
 
 
-def _least(function: Row, generators: Sequence[Row], other: Shape) -> Fraction | float:
-    """The function's infimum where a simplex meets another shape, found in the weights of its generators."""
+def _least(heights: Sequence[Fraction], generators: Sequence[Row], other: Shape) -> Fraction | float:
+    """A function's infimum where a simplex meets another shape, found in the weights of its generators."""
 
     def in_weights(row: Row) -> Row:
         return (*(dot(row, generator) for generator in generators), Fraction(0))
@@ -107,5 +137,5 @@ def _least(function: Row, generators: Sequence[Row], other: Shape) -> Fraction |
     not_negative = [tuple(-Fraction(i == j) for j in range(count + 1)) for i in range(count)]
     equalities = [is_a_point, *map(in_weights, other.equalities)]
     return Shape(count, equalities, [*not_negative, *map(in_weights, other.inequalities)]).least(
-        in_weights(function)
+        (*heights, Fraction(0))
     )

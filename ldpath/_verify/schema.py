@@ -46,11 +46,19 @@ class CellProof(Entry):
     potentials: dict[Number, float] = {}
 
 
+class HeightsProof(Entry):
+    """The subsolution of one stage."""
+
+    heights: dict[Number, dict[Number, Exact]]
+    """By region and generator: its value at a vertex, or its slope along a ray."""
+    cells: tuple[CellProof, ...]
+
+
 class SubsolutionProof(Entry):
     generators: tuple[tuple[Exact, ...], ...]
     """The regions' vertices and rays. Each subdivision adds one more."""
     subdivisions: tuple[Subdivision, ...]
-    cells: tuple[CellProof, ...]
+    stages: tuple[HeightsProof, ...]
 
 
 class FamilyProof(Entry):

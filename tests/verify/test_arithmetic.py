@@ -64,11 +64,13 @@ def test_the_simplices_of_a_region_hold_each_of_its_points_once():
     generators = sorted({normalised(point) for shape in setting.shapes for point in shape.generators})
     steps = []
     for _ in range(5):
-        simplices = [one for _, one in triangulation(generators, steps, setting)[1] if len(one) > 2]
+        simplices = [
+            one for own in triangulation(generators, steps, setting)[1] for one in own if len(one) > 2
+        ]
         face = rng.permutation(sorted(simplices[rng.integers(len(simplices))]))[: rng.integers(2, 4)]
         steps.append({int(generator): Fraction(int(rng.integers(1, 4))) for generator in face})
     points, simplices = triangulation(generators, steps, setting)
-    bases = np.array([[points[g] for g in one] for _, one in simplices if len(one) == 4], float)
+    bases = np.array([[points[g] for g in one] for own in simplices for one in own if len(one) == 4], float)
     for x in rng.uniform(0, 2, (200, 3)):
         weights = np.append(x, 1) @ np.linalg.inv(bases)
         assert (weights > 0).all(axis=1).sum() == 1

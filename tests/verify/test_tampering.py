@@ -10,27 +10,22 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._search.graph import RegionGraph
+from tests.reference.jsq_random import random_problem
 
 NAMES = ["jsq-theorem-4", "jsq-three-queues", "tandem-feedback", "subsolution"]
 SEEDS = range(3)
+LINE_OF_THREE = ld.Problem(
+    ld.Jackson(arrival_rates=[1, 0, 0], service_rates=[2, 3, 4], routing=[[0, 1, 0], [0, 0, 1], [0, 0, 0]]),
+    ld.Event(point=[1, 1, 1]),
+)
+"""One tilt does not prove its exponent, and a subsolution does."""
 
 
 @cache
 def saved_text(name):
-    with pytest.MonkeyPatch.context() as patch:
-        if name == "subsolution":
-            # The writer turns to a subsolution at once, as it does after a long search.
-            patch.setattr("ldpath._solving.certificate.families.RegionGraph", at_once_piecewise)
-        result = ld.solve(ld.load("tandem" if name == "subsolution" else name), certificate=True)
+    result = ld.solve(LINE_OF_THREE if name == "subsolution" else ld.load(name), certificate=True)
     assert ("piecewise" in result.certificate["families"][0]) == (name == "subsolution")
     return result.to_json()
-
-
-def at_once_piecewise(regions):
-    space = RegionGraph(regions)
-    space.floors_after = 0
-    return space
 
 
 @pytest.fixture(params=NAMES)
@@ -149,13 +144,32 @@ def test_a_family_may_not_be_split_into_itself(rejection):
     assert "split into itself" in rejection(table)
 
 
-def test_a_subsolution_may_not_jump(rejection):
+@pytest.mark.parametrize(("part", "reason"), [("heights", "jumps on leaving"), ("cells", "not the slope")])
+def test_a_subsolution_must_fit_together_exactly(part, reason, rejection):
     table = json.loads(saved_text("subsolution"))
-    cell = max(
-        table["certificate"]["families"][0]["piecewise"]["cells"], key=lambda one: len(one["generators"])
-    )
-    cell["function"][-1] = str(Fraction(cell["function"][-1]) + Fraction(1, 10**20))
-    assert "jump" in rejection(table)
+    (stage,) = table["certificate"]["families"][0]["piecewise"]["stages"]
+    holder = max(stage["heights"].values(), key=len) if part == "heights" else stage["cells"][0]["function"]
+    key = next(iter(holder)) if part == "heights" else -1
+    holder[key] = str(Fraction(holder[key]) + Fraction(1, 10**20))
+    assert reason in rejection(table)
+
+
+def test_a_subsolution_may_not_rise_from_one_stage_to_the_next(rejection):
+    """Only subsolutions of several stages prove this problem. The last is lifted as a whole."""
+    result = ld.solve(random_problem(28, 3), certificate=True)
+    found, table = ld.verify(result), json.loads(result.to_json())
+    assert found.upper_bound - found.lower_bound < 1e-5 * result.exponent
+    proofs = (family["piecewise"] for family in table["certificate"]["families"] if "piecewise" in family)
+    proof = next(one for one in proofs if len(one["stages"]) > 1)
+    last, points = proof["stages"][-1], [list(map(Fraction, point)) for point in proof["generators"]]
+    ends = [point[-1] for point in points]
+    for step in proof["subdivisions"]:
+        ends.append(sum(Fraction(weight) * ends[int(g)] for g, weight in step.items()))
+    for heights in last["heights"].values():
+        heights |= {g: str(Fraction(height) + 100 * ends[int(g)]) for g, height in heights.items()}
+    for cell in last["cells"]:
+        cell["function"][-1] = str(Fraction(cell["function"][-1]) + 100)
+    assert "jumps at a corner" in rejection(table)
 
 
 def test_a_positive_energy_needs_a_limit_on_the_duration(rejection):

@@ -183,7 +183,8 @@ class JSQSpace(SearchSpace[JSQNode]):
 
     def drift(self, x: Vector, slack: float, after: Region | None = None) -> Drift:
         regions, service_rates = self.regions, self.regions.hamiltonians.service_rates
-        motion = usual_filling(regions, service_rates, slack).motion((x / regions.weights).tolist())
+        levels = x[: regions.count] / regions.weights
+        motion = usual_filling(regions, service_rates, slack).motion(levels.tolist())
         return drift_of(motion, regions, service_rates)
 
     def _corner_at(self, point: Vector) -> JSQCorner:

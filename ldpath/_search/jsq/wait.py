@@ -15,8 +15,6 @@ from .space import JSQSpace
 class WaitSpace(JSQSpace):
     """A node describes the path up to the customer's arrival, and its target tells which queue that joins."""
 
-    states_tell_regions = False
-
     def __init__(self, stay: Stay) -> None:
         super().__init__(stay.regions)
         self._stay = stay

@@ -54,14 +54,17 @@ def proved_families(setting: Setting, path: Path, wanted: float) -> Iterator[Pro
             continue
         clock.check("writing the certificate")
         seen.add(node)
-        if node in subsolutions:
-            piecewise = exact_subsolution(node, subsolutions[node], setting)
+        split, heights = space.splits.get(node), space.heights(node)
+        linear = solve_dual(_program(node, setting), wanted)
+        found = [subsolutions[node]] if node in subsolutions and linear.bound < enough else []
+        if heights and split is None and not found and linear.bound < enough:
+            found = heights.subsolutions(solve_dual(heights.program(node), wanted), node)
+        if found and found[0].bound > linear.bound:
+            piecewise = exact_subsolution(node, found, setting)
             yield _family(node, piecewise=piecewise), piecewise_bound(node, piecewise, setting)
-            continue
-        solution, split = solve_dual(_program(node, setting), wanted), space.splits.get(node)
-        if split is None or solution.bound >= enough:
-            linear, bound = _without_noise(node, _linear(node, solution, setting), setting, enough)
-            yield _family(node, linear=linear), bound
+        elif split is None or linear.bound >= enough:
+            stages, bound = _without_noise(node, _linear(node, linear, setting), setting, enough)
+            yield _family(node, linear=stages), bound
         else:
             how = {"touch": (*split,)} if isinstance(split, Touch) else {"at_corner": split.corner}
             yield _family(node, **how), None

@@ -117,6 +117,8 @@ def test_the_path_of_a_long_stay_goes_on_until_the_customer_leaves():
     assert result.duration - result.details.arrival_time == pytest.approx(9)
     assert result.cost == exponent(5)
     assert ld.candidates(result.problem)[0].topology == result.topology
+    assert ld.fluid(result.problem).topology == ("empty",)
+    assert result.plot().figure
 
 
 @pytest.mark.parametrize("seed", range(6))
