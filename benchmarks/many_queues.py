@@ -19,6 +19,7 @@ from ldpath.theory import ridder_shwartz as paper
 from tests.reference.jsq_random import random_problem
 
 PARTS = ("proofs", "empty", "limit")
+GOALS = (("2", [2], 1), ("3", [3], 0.95), ("4 to 8", range(4, 9), 0.8), ("7 and 8", [7, 8], 0.97))
 FIRST_SEED = 1008
 """The search's heuristics were chosen on seeds under this or from 5004 to 10800, which would flatter it."""
 
@@ -70,7 +71,7 @@ SUMMARY = ["queues", "problems", "optimal", "median s", "longest s", "median gap
 def proofs(sizes: list[int], seeds: range, limit: float, verbose: bool) -> None:
     runs = {k: solve_all([random_problem(seed, k) for seed in seeds], limit, verbose) for k in sizes}
     print_table(SUMMARY, [[queues, *summary(own, limit)] for queues, own in runs.items()])
-    for name, group, wanted in (("2", [2], 1), ("3", [3], 0.95), ("4 to 8", range(4, 9), 0.8)):
+    for name, group, wanted in GOALS:
         if pooled := [run for queues in group for run in runs.get(queues, [])]:
             share = statistics.mean(proved(run, limit) for run in pooled)
             print_goal(f"{name} queues, {wanted:.0%} optimal in {limit:g} s", f"{share:.1%}", share >= wanted)

@@ -1,8 +1,8 @@
 """The bound of a family from a subsolution W_k for each of its K stages, affine on each simplex of a region.
 
 Let H ≤ h at the slope of each simplex, and let W never rise where a path passes from one simplex to another,
-or from one stage to the next. Then a path that lasts T costs at least W_K(end) − W_1(start) − hT, however many
-turns it makes.
+or from one stage to the next. Then a path that lasts T costs at least W_K(end) − W_1(start) − hT, however
+many turns it makes.
 
 The simplices are made here, by a pulling triangulation and stellar subdivisions. So they fill the regions and
 meet in whole faces (De Loera, Rambau and Santos, *Triangulations*, 2010, section 4.3), and it is enough to

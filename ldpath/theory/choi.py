@@ -18,7 +18,7 @@ from .._models.priority.tail import Asymptotics
 __all__ = ["constant", "decay_rate", "exponents", "ratios", "unfill_rates"]
 
 
-class _Wait(Spec):
+class _GivenWait(Spec):
     wait: Positive
 
 
@@ -120,7 +120,7 @@ def ratios(model: Priority) -> NDArray[np.float64]:
 
 
 def _formulas(model: Priority, wait: float) -> Asymptotics:
-    return PriorityKind(_checked(model)).asymptotics(_Wait(wait=wait).wait)
+    return PriorityKind(_checked(model)).asymptotics(_GivenWait(wait=wait).wait)
 
 
 def _checked(model: Priority) -> Priority:

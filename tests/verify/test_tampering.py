@@ -10,22 +10,26 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from tests.reference.jsq_random import random_problem
 
 NAMES = ["jsq-theorem-4", "jsq-three-queues", "tandem-feedback", "subsolution"]
 SEEDS = range(3)
-LINE_OF_THREE = ld.Problem(
-    ld.Jackson(arrival_rates=[1, 0, 0], service_rates=[2, 3, 4], routing=[[0, 1, 0], [0, 0, 1], [0, 0, 0]]),
-    ld.Event(point=[1, 1, 1]),
-)
-"""One tilt does not prove its exponent, and a subsolution does."""
 
 
 @cache
 def saved_text(name):
-    result = ld.solve(LINE_OF_THREE if name == "subsolution" else ld.load(name), certificate=True)
-    assert ("piecewise" in result.certificate["families"][0]) == (name == "subsolution")
-    return result.to_json()
+    with pytest.MonkeyPatch.context() as patch:
+        if name == "subsolution":
+            # The search then turns to subsolutions at once, as it does on a harder problem.
+            patch.setattr("ldpath._search.graph.EASY_SEARCH", 0)
+        return ld.solve(
+            ld.load("jsq-theorem-4" if name == "subsolution" else name), certificate=True
+        ).to_json()
+
+
+def subsolution_in(table):
+    """One of several stages."""
+    proofs = (family["piecewise"] for family in table["certificate"]["families"] if "piecewise" in family)
+    return next(one for one in proofs if len(one["stages"]) > 1)
 
 
 @pytest.fixture(params=NAMES)
@@ -147,7 +151,7 @@ def test_a_family_may_not_be_split_into_itself(rejection):
 @pytest.mark.parametrize(("part", "reason"), [("heights", "jumps on leaving"), ("cells", "not the slope")])
 def test_a_subsolution_must_fit_together_exactly(part, reason, rejection):
     table = json.loads(saved_text("subsolution"))
-    (stage,) = table["certificate"]["families"][0]["piecewise"]["stages"]
+    stage = subsolution_in(table)["stages"][0]
     holder = max(stage["heights"].values(), key=len) if part == "heights" else stage["cells"][0]["function"]
     key = next(iter(holder)) if part == "heights" else -1
     holder[key] = str(Fraction(holder[key]) + Fraction(1, 10**20))
@@ -155,12 +159,8 @@ def test_a_subsolution_must_fit_together_exactly(part, reason, rejection):
 
 
 def test_a_subsolution_may_not_rise_from_one_stage_to_the_next(rejection):
-    """Only subsolutions of several stages prove this problem. The last is lifted as a whole."""
-    result = ld.solve(random_problem(28, 3), certificate=True)
-    found, table = ld.verify(result), json.loads(result.to_json())
-    assert found.upper_bound - found.lower_bound < 1e-5 * result.exponent
-    proofs = (family["piecewise"] for family in table["certificate"]["families"] if "piecewise" in family)
-    proof = next(one for one in proofs if len(one["stages"]) > 1)
+    """The last stage's function is lifted as a whole."""
+    proof = subsolution_in(table := json.loads(saved_text("subsolution")))
     last, points = proof["stages"][-1], [list(map(Fraction, point)) for point in proof["generators"]]
     ends = [point[-1] for point in points]
     for step in proof["subdivisions"]:
