@@ -29,6 +29,8 @@ WOBBLE = 5.0
 """Rounding is taken to move log P by no more than this, a factor of 150."""
 MOST_RECHECKS = 20
 """The most scales that are looked at for rounding, on each side of the answer."""
+IMPOSSIBLE_RECHECK = 0.1
+"""A scale at which the event cannot happen counts as this much of one: it is quick, and shows little."""
 FARTHEST_RECHECK = 10_000
 """Levels so small that they round alike over this many scales are not followed further."""
 SIMULATIONS_SHARE = 1 / 3

@@ -1,15 +1,23 @@
 """The search for the least scale from which on a probability meets its target."""
 
 import math
-from collections.abc import Iterable
-from itertools import count, islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, count, islice
 
 from .._base import clock
 from .._base.errors import ComputationError, ProblemError
 from .._base.progress import Progress
 from .curve import ProbabilityCurve
 from .levels import Levels
-from .limits import FARTHEST_RECHECK, LEAST_FALL, MOST_RECHECKS, SETTLED_SCALE, SIMULATIONS_SHARE, WOBBLE
+from .limits import (
+    FARTHEST_RECHECK,
+    IMPOSSIBLE_RECHECK,
+    LEAST_FALL,
+    MOST_RECHECKS,
+    SETTLED_SCALE,
+    SIMULATIONS_SHARE,
+    WOBBLE,
+)
 from .records import ProbabilityRecord
 
 
@@ -33,7 +41,7 @@ class Sizing:
     def met_below(self, scale: int, levels: Levels) -> int | None:
         """A smaller scale that meets the target all the same, among scale 1 and those just below."""
         if levels.may_wobble and self.tried[scale].method == "exact":
-            for smaller in (*self._rechecks(range(scale - 1, 0, -1), levels), 1):
+            for smaller in chain(self._rechecks(range(scale - 1, 0, -1), levels), [1]):
                 if self._excess(smaller) <= 0:
                     break
         return max((n for n in self.tried if n < scale and self._excess(n) <= 0), default=None)
@@ -118,11 +126,19 @@ class Sizing:
             scale = larger
         return None
 
-    def _rechecks(self, scales: Iterable[int], levels: Levels) -> list[int]:
-        """The first few of the scales, passing over those at which nothing is rounded anew."""
+    def _rechecks(self, scales: Iterable[int], levels: Levels) -> Iterator[int]:
+        """The first few of the scales at which something is rounded anew, or else just the first.
+
+        The caller computes each before it asks for the next.
+        """
         reach = math.ceil(WOBBLE / self._exponent) + 1 if self._exponent else FARTHEST_RECHECK
         near = list(islice(scales, min(max(reach, levels.period), FARTHEST_RECHECK)))
-        return list(islice(filter(levels.rounds_anew, near), MOST_RECHECKS)) or near[:1]
+        left: float = MOST_RECHECKS
+        for scale in [*filter(levels.rounds_anew, near)] or near[:1]:
+            yield scale
+            left -= IMPOSSIBLE_RECHECK if self.tried[scale].basis == "impossible" else 1
+            if left <= 0:
+                return
 
     def _excess(self, scale: int) -> float:
         if scale not in self.tried:

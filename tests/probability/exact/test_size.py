@@ -58,10 +58,11 @@ def test_a_start_that_rounds_up_much_later_is_noticed():
     assert (result.scale, "Scale 149 meets" in result.notes[0]) == (176, True)
 
 
-def test_a_point_that_every_second_scale_misses():
-    """In steps of 2 the queue is at 2k for a share 2^−(k + 1) of the time."""
-    problem = ld.Problem(network((1, {"a": 2}), (2, {"a": -2})), ld.Event(point=[1], stationary=True))
-    assert ld.size(problem, 1e-3).scale == 17
+@pytest.mark.parametrize("step", [2, 30])
+def test_a_point_that_most_scales_miss(step):
+    """The queue is at k steps for a share 2^−(k + 1) of the time."""
+    problem = ld.Problem(network((1, {"a": step}), (2, {"a": -step})), ld.Event(point=[1], stationary=True))
+    assert ld.size(problem, 1e-3).scale == 8 * step + 1
 
 
 @pytest.mark.parametrize(("key", "expected"), [("loss", 19), ("wait", 14)])
