@@ -28,7 +28,7 @@ def chain_law(values: tuple[float, ...], transitions: Matrix) -> Law:
     matrix = np.array(transitions) / np.sum(transitions, axis=1, keepdims=True)
     if len(values) == 2:
         return two_state_law(*_low_and_high(values, matrix))
-    chain = _Chain(np.array(values), matrix)
+    chain = _SlottedCumulant(np.array(values), matrix)
     return Law(chain.derivatives, chain.slopes)
 
 
@@ -39,7 +39,7 @@ def fluid_law(values: tuple[float, ...], generator: Matrix) -> Law:
         return gaussian_law(values[0], 0.0)
     if len(values) == 2:
         return two_state_fluid_law(*_low_and_high(values, np.array(generator)))
-    return Law(_Fluid(np.array(values), np.array(generator)).derivatives, (min(values), max(values)))
+    return Law(_FluidCumulant(np.array(values), np.array(generator)).derivatives, (min(values), max(values)))
 
 
 def confinement_cost(generator: Matrix, states: NDArray[np.bool_]) -> float:
@@ -52,7 +52,7 @@ def _low_and_high(values: tuple[float, ...], matrix: Vector) -> tuple[float, flo
     return values[low], values[high], float(matrix[low, high]), float(matrix[high, low])
 
 
-class _Chain:
+class _SlottedCumulant:
     """Λ(θ) = log ρ(P·diag(exp θv))."""
 
     def __init__(self, values: Vector, transitions: Vector) -> None:
@@ -78,7 +78,7 @@ class _Chain:
         return float(cumulant), float(slope), max(2 * tilted.root * memory - spread, 0.0)
 
 
-class _Fluid:
+class _FluidCumulant:
     """Λ(θ) = the largest eigenvalue of Q + θ·diag(v)."""
 
     def __init__(self, values: Vector, generator: Vector) -> None:
