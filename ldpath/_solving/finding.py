@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._geometry.goal import Goal
 from .._geometry.path import Path
@@ -14,6 +14,17 @@ if TYPE_CHECKING:
 
 Report = Callable[[float, float], None]
 """Is told the best cost so far, which may be infinite, and the lower bound."""
+
+
+class Bounds(NamedTuple):
+    """What is known of a cost."""
+
+    lower: float = 0.0
+    estimate: float = 0.0
+    upper: float = 0.0
+
+    def plus(self, other: "Bounds") -> "Bounds":
+        return Bounds(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -39,15 +50,15 @@ class Finding:
     lower: float
     priced: PricedPath | None = None
     """The path with its upper cost, unless the local costs are exact."""
-    base: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """What it costs to be where the path begins: at least, as estimated, and at most."""
+    base: Bounds = field(default_factory=Bounds)
+    """What it costs to be where the path begins. `lower` includes it."""
     details: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     @property
     def upper(self) -> float:
         """The true exponent is at most this, if the path was priced."""
-        return self.base[2] + self.priced.upper if self.priced else math.inf
+        return self.base.upper + self.priced.upper if self.priced else math.inf
 
     @property
     def is_closed(self) -> bool:

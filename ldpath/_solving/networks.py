@@ -69,10 +69,7 @@ def ranked_trajectories(problem: Problem, count: int, seconds: float) -> list[Tr
     priced = sorted(map(bracket.tightened, rivals), key=lambda one: one.path.cost)
     # A path that the real system cannot follow is no candidate.
     ranked = [*filter(None, [finding.priced]), *(one for one in priced if one.upper < math.inf)]
-    paths = [trajectory_of(problem, one.path.segments, one.runs) for one in ranked]
-    return [path for k, path in enumerate(paths) if path.topology not in (p.topology for p in paths[:k])][
-        :count
-    ]
+    return [trajectory_of(problem, one.path.segments, one.runs) for one in ranked]
 
 
 def followed_trajectory(

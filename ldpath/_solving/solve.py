@@ -81,7 +81,10 @@ def candidates(problem: Problem, *, count: int = 5, time_limit: float = 60.0) ->
                 search.run()
             require_an_answer(search.best, search.bound)
             ranked = [trajectory_of(problem, path.segments) for path in rank(search, count)]
-    return list({path.topology: path for path in reversed(ranked)}.values())[::-1]
+    distinct: dict[tuple[str, ...], Trajectory] = {}
+    for path in ranked:
+        distinct.setdefault(path.topology, path)
+    return list(distinct.values())[:count]
 
 
 @keeping_interrupts()

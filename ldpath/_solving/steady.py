@@ -6,6 +6,7 @@ the least, over the places, of that share's exponent and the cost from there to 
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import permutations
 
@@ -18,11 +19,12 @@ from .._geometry.markov.arrangement import Mask
 from .._geometry.markov.regions import MarkovRegions
 from .._geometry.polyhedra import Polyhedron
 from .bracket import Bracket
-from .finding import Finding, Report
+from .finding import Bounds, Finding, Report
 from .resting import RestingPlace
 from .tolerances import MOST_RESTING_PLACES
 
-_LOWER, _ESTIMATE, _UPPER = range(3)
+_Edges = dict[tuple[int, int], Bounds]
+"""The cost in free time from each place to each other."""
 
 
 def from_place(regions: MarkovRegions, place: RestingPlace, other: RestingPlace | None = None) -> Bracket:
@@ -54,18 +56,21 @@ def steady_finding(
 
     pairs = permutations(range(len(places)), 2)
     edges = {(i, j): _costs(closed(from_place(regions, places[i], places[j]))) for i, j in pairs}
-    bases = _bases(len(places), edges)
+    bases = _shares_of_time(len(places), edges)
     brackets = {i: from_place(regions, places[i]) for i in bases}
     findings = {i: closed(bracket) for i, bracket in brackets.items()}
-    totals = {i: np.add(bases[i], _costs(findings[i])) for i in bases}
-    best = min(totals, key=lambda i: (totals[i][_UPPER], totals[i][_ESTIMATE], totals[i][_LOWER]))
-    lower = float(min(total[_LOWER] for total in totals.values()))
-    finding = findings[best]
-    details = finding.details | (
-        {"resting_point": places[best].point.tolist()} if places[best].point.any() else {}
+    totals = {i: bases[i].plus(_costs(findings[i])) for i in bases}
+    best = min(totals, key=lambda i: (totals[i].upper, totals[i].estimate, totals[i].lower))
+    details = dict(findings[best].details)
+    if places[best].point.any():
+        details["resting_point"] = places[best].point.tolist()
+    return brackets[best], replace(
+        findings[best],
+        lower=min(total.lower for total in totals.values()),
+        base=bases[best],
+        details=details,
+        notes=(_note(places, best, bases[best].estimate),) if len(bases) > 1 else (),
     )
-    notes = (_note(places, best, bases[best][_ESTIMATE]),) if len(bases) > 1 else ()
-    return brackets[best], replace(finding, lower=lower, base=bases[best], details=details, notes=notes)
 
 
 def _patterns_at(regions: MarkovRegions, place: RestingPlace) -> Mask:
@@ -74,18 +79,16 @@ def _patterns_at(regions: MarkovRegions, place: RestingPlace) -> Mask:
     return regions.faces.recurrent(near)
 
 
-def _costs(finding: Finding) -> tuple[float, float, float]:
+def _costs(finding: Finding) -> Bounds:
     if finding.priced is None:
-        return finding.lower, math.inf, math.inf
+        return Bounds(finding.lower, math.inf, math.inf)
     estimate = max(finding.priced.path.cost, finding.lower)
-    return finding.lower, estimate, max(finding.priced.upper, estimate)
+    return Bounds(finding.lower, estimate, max(finding.priced.upper, estimate))
 
 
-def _bases(
-    count: int, edges: dict[tuple[int, int], tuple[float, float, float]]
-) -> dict[int, tuple[float, float, float]]:
-    """Bounds on W(i) − min W, and an estimate, for the places that the system keeps coming back to."""
-    possible = nx.DiGraph(pair for pair, costs in edges.items() if costs[_LOWER] < math.inf)
+def _shares_of_time(count: int, edges: _Edges) -> dict[int, Bounds]:
+    """W(i) − min W, for the places that the system keeps coming back to."""
+    possible = nx.DiGraph(pair for pair, cost in edges.items() if cost.lower < math.inf)
     possible.add_nodes_from(range(count))
     lasting, *rivals = nx.attracting_components(possible)
     if rivals:
@@ -94,26 +97,32 @@ def _bases(
             "and a time, or use probability"
         )
         raise ProblemError(reason, "model")
-    trees = {
-        i: [_tree(i, lasting, edges, side) for side in (_LOWER, _ESTIMATE, _UPPER)] for i in sorted(lasting)
-    }
+    among = {pair: cost for pair, cost in edges.items() if set(pair) <= lasting}
+    sides = [{pair: cost[side] for pair, cost in among.items()} for side in range(len(Bounds()))]
+    trees = {i: Bounds(*(_cheapest_tree(i, lasting, costs) for costs in sides)) for i in sorted(lasting)}
 
-    def excess(i: int, side: int) -> float:
-        """A lower bound takes the others' upper bounds, and the reverse."""
-        least = min((own[_UPPER - side] for j, own in trees.items() if j != i), default=math.inf)
-        return 0.0 if least == math.inf else max(trees[i][side] - least, 0.0)
+    def excess(own: float, others: Iterable[float]) -> float:
+        least = min(others, default=math.inf)
+        return 0.0 if least == math.inf else max(own - least, 0.0)
 
-    return {i: (excess(i, _LOWER), excess(i, _ESTIMATE), excess(i, _UPPER)) for i in trees}
+    found = {}
+    for i, tree in trees.items():
+        others = [other for j, other in trees.items() if j != i]
+        found[i] = Bounds(
+            excess(tree.lower, (other.upper for other in others)),
+            excess(tree.estimate, (other.estimate for other in others)),
+            excess(tree.upper, (other.lower for other in others)),
+        )
+    return found
 
 
-def _tree(
-    root: int, places: set[int], edges: dict[tuple[int, int], tuple[float, float, float]], side: int
-) -> float:
+def _cheapest_tree(root: int, places: set[int], costs: dict[tuple[int, int], float]) -> float:
     """W(root). An arborescence leads out of its root, so the edges are turned round."""
     graph = nx.DiGraph()
     graph.add_nodes_from(places)
-    usable = ((j, i, costs[side]) for (i, j), costs in edges.items() if i != root and {i, j} <= places)
-    graph.add_weighted_edges_from(edge for edge in usable if edge[2] < math.inf)
+    graph.add_weighted_edges_from(
+        (j, i, cost) for (i, j), cost in costs.items() if i != root and cost < math.inf
+    )
     if nx.descendants(graph, root) != places - {root}:
         return math.inf
     return float(nx.minimum_spanning_arborescence(graph).size("weight")) if graph.edges else 0.0

@@ -15,7 +15,7 @@ from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._search.spirals import spiral_of
 from .._search.tolerances import GRACE, OPTIMAL_GAP
-from .finding import Finding, PricedPath
+from .finding import Bounds, Finding, PricedPath
 from .result import Result, Status, Trajectory
 from .segments import segments_of
 from .sensitivities import sensitivities_of
@@ -84,7 +84,7 @@ def result_of(problem: Problem, finding: Finding) -> Result:
         verdict.rate_function,
         SimpleNamespace(**kind.details(event, segments), **finding.details),
         # Where the path begins at a rare resting place, the rates also move the share of time spent there.
-        {} if finding.base[1] else sensitivities_of(segments, event),
+        {} if finding.base.estimate else sensitivities_of(segments, event),
         kind.story(event, segments),
         tuple(notes),
         verdict.upper,
@@ -108,10 +108,10 @@ def _judged(goal: Goal, path: Path, bound: float) -> tuple[Status, float, float]
     return Status.BEST_FOUND, upper if upper > path.cost * (1 + 1e-8) else path.cost, lower
 
 
-def _bracketed(priced: PricedPath, bound: float, base: tuple[float, float, float]) -> _Verdict:
+def _bracketed(priced: PricedPath, bound: float, base: Bounds) -> _Verdict:
     """The exponent is the path's lower cost, unless a later bound has passed that."""
     path = priced.path
-    cost, upper = base[1] + path.cost, base[2] + priced.upper
+    cost, upper = base.estimate + path.cost, base.upper + priced.upper
     if upper <= FREE * path.nothing:
         return _Verdict(Status.OPTIMAL, 0.0, 0.0, 0.0, "bracketed")
     lower = max(bound - path.nothing, 0.0)

@@ -110,7 +110,7 @@ class Realiser:
                 chain = killed_chain(
                     self._regions, face, patterns, depth, 2 * states + 8 * len(face.patterns)
                 )
-                return chain and Neighbour(chain, faces.patterns.normals[face.planes].astype(float))
+                return Neighbour(chain, faces.patterns.normals[face.planes].astype(float)) if chain else None
             depth = 2 * depth // 3
         return None
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,18 +11,18 @@ from ..._base.errors import ProblemError
 from ..._system.event import RareEvent, Timing
 from ..._system.rates import variables
 from ..._system.states import Comparison, Point, StateSet
-from ..._system.system import MarkovSystem, Move
+from ..._system.system import MarkovSystem
 from ..goal import Goal, goal_of
-from ..regions import Flow, Hamiltonian, Parameter, Region, Stream, flow
+from ..regions import Region
 from .arrangement import Arrangement, Mask
 from .faces import Face, Faces
-from .factors import factorise
+from .hamiltonians import Hamiltonians
 from .lattice import TooManyOffsets
-from .limits import DEPTHS, FULL_DEPTHS, MAX_PATTERNS, MAX_ROWS
-from .local_chain import LINEAR, Term, rows
-from .names import class_name, region_name, word_planes
+from .limits import DEPTHS, FULL_DEPTHS, MAX_PATTERNS
+from .local_chain import LINEAR
+from .names import face_names
 from .patterns import Patterns
-from .planes import Wording, plane_of
+from .planes import Wording
 
 # Constant rates play no part in these, so a sweep over rates derives them once.
 _patterns = lru_cache(maxsize=16)(Patterns)
@@ -54,18 +54,18 @@ def never_made(system: MarkovSystem) -> list[int]:
 
 
 class MarkovRegions:
-    """`wordings` are the user's words for comparisons, and `named` may name a face by its empty queues."""
+    """`wordings` are the user's words for comparisons, and `own_name` may name a face by its empty queues."""
 
     def __init__(
         self,
         system: MarkovSystem,
         event: RareEvent,
-        wordings: Mapping[Comparison, Wording] | None = None,
-        named: Callable[[list[int]], str | None] = lambda empty: None,
+        wordings: Mapping[Comparison, Wording],
+        own_name: Callable[[list[int]], str | None],
         *,
         finely: bool = False,
     ) -> None:
-        self.system, self.event, self._wordings, self._named = system, event, wordings or {}, named
+        self.system, self.event = system, event
         avoided = tuple(one for clause in event.avoid.clauses for one in clause)
         patterns = patterns_of(system, avoided)
         if delicate := _delicate(event.target, patterns.arrangement):
@@ -74,11 +74,12 @@ class MarkovRegions:
         cell = patterns.arrangement.cell_of(np.array(start.point.position))
         is_idle = event.timing == Timing.BUSY_PERIOD and not any([*start.point.position, *start.counts])
         self.faces = _faces(patterns, cell, start.counts, start.modes, event.avoid, is_idle, finely)
-        self.factors = np.array([1.0 if variables(move.rate) else move.rate for move in system.moves])
-        """What each move's rates in the patterns are to be multiplied by."""
+        self._hamiltonians = Hamiltonians(system, self.faces)
+        self.factors = self._hamiltonians.factors
         self.depths = dict.fromkeys(self.faces.all, LINEAR)
+        self._names = face_names(self.faces, wordings, own_name)
+        self._by_name = {name: face for face, name in self._names.items()}
         self._regions: dict[Face, Region] = {}
-        self._flows: dict[Term, Flow] = {}
 
     def all(self) -> list[Region]:
         """The regions at their present depths. One stays the same object until it is deepened."""
@@ -86,12 +87,7 @@ class MarkovRegions:
 
     def region(self, face: Face) -> Region:
         if face not in self._regions:
-            clock.check("building the regions")
-            inside = self.faces.patterns.arrangement.insides[face.cell]
-            hamiltonian = self._hamiltonian(_choices(self.faces, face, self.depths[face]))
-            self._regions[face] = Region(
-                self._names[face], face.shape, hamiltonian, inside, face.modes, face.exits
-            )
+            self._regions[face] = self._at_depth(face, self.depths[face])
         return self._regions[face]
 
     def face_of(self, region: Region) -> Face:
@@ -99,9 +95,8 @@ class MarkovRegions:
 
     def deepen(self, face: Face) -> bool:
         """Take the face to the next depth. False if there is none, or if its chain would be too large."""
-        return any(
-            self._take_to(face, depth) for depth in [one for one in DEPTHS if one > self.depths[face]][:1]
-        )
+        deeper = [depth for depth in DEPTHS if depth > self.depths[face]]
+        return bool(deeper) and self._take_to(face, deeper[0])
 
     def deepened(self) -> dict[str, int]:
         """The depths of the faces that have been deepened, by name."""
@@ -115,12 +110,18 @@ class MarkovRegions:
         if not len(face.planes):
             return False
         try:
-            _choices(self.faces, face, depth)
+            self._regions[face], self.depths[face] = self._at_depth(face, depth), depth
         except TooManyOffsets:
             return False
-        self.depths[face] = depth
-        self._regions.pop(face, None)
         return True
+
+    def _at_depth(self, face: Face, depth: int) -> Region:
+        clock.check("building the regions")
+        hamiltonian, inside = (
+            self._hamiltonians.of(face, depth),
+            self.faces.patterns.arrangement.insides[face.cell],
+        )
+        return Region(self._names[face], face.shape, hamiltonian, inside, face.modes, face.exits)
 
     def targets(self) -> list[Mask]:
         """For each target of the goal, the patterns that may lie in it."""
@@ -143,59 +144,6 @@ class MarkovRegions:
             target_modes=tuple(frozenset(modes[end].tolist()) for end in self.ends()),
         )
 
-    def _hamiltonian(self, choices: list[list[tuple[Term, ...]]]) -> Hamiltonian:
-        found = []
-        for choice in choices:
-            offered: dict[int, float] = {}
-            for move, rate, _ in (term for option in choice for term in option):
-                if self.system.moves[move].offered:
-                    offered[move] = max(offered.get(move, 0.0), rate)
-            found.append(tuple((*map(self._flow, option), *self._idle(offered, option)) for option in choice))
-        return tuple(found)
-
-    def _flow(self, term: Term) -> Flow:
-        if term not in self._flows:
-            number, rate, gain = term
-            move, stream = self.system.moves[number], self._stream(number, rate)
-            moving = flow(stream, dict(enumerate(move.jump[: len(self.system.coordinates)])), move.label)
-            self._flows[term] = Flow(stream, (), stopped=True) if gain is None else replace(moving, gain=gain)
-        return self._flows[term]
-
-    def _idle(self, offered: Mapping[int, float], option: tuple[Term, ...]) -> list[Flow]:
-        used = {move: rate for move, rate, _ in option} if offered else {}
-        spare = ((move, rate - used.get(move, 0.0)) for move, rate in offered.items())
-        return [Flow(self._stream(move, rate), ()) for move, rate in spare if rate > 0]
-
-    def _stream(self, number: int, rate: float) -> Stream:
-        move = self.system.moves[number]
-        return Stream(move.name, rate * float(self.factors[number]), parameters=_parameters(move))
-
-    @cached_property
-    def _by_name(self) -> dict[str, Face]:
-        return {name: face for face, name in self._names.items()}
-
-    @cached_property
-    def _names(self) -> dict[Face, str]:
-        system, planes = self.system, self.faces.patterns.arrangement.planes
-        queues = len(system.coordinates)
-        given = {}
-        for comparison, words in self._wordings.items():
-            if not comparison.offset and (across := plane_of(comparison, queues)):
-                given[across[0]] = words if across[1] > 0 else Wording(*reversed(words))
-        wordings, cells = word_planes(planes, system.coordinates, given), [face.cell for face in self.depths]
-        names: dict[Face, str] = {}
-        for face in self.depths:
-            name = self._named(face.planes.tolist()) if len(planes) == queues else None
-            name = name or region_name(face.walls, wordings, queues)
-            if cells.count(face.cell) > 1:
-                restricted = class_name(
-                    system.modes, system.joint_modes[self.faces.patterns.modes[face.patterns]]
-                )
-                name = ", ".join(filter(None, [name, restricted]))
-                name += f" ({sum(one.cell == face.cell for one in names) + 1})" * (name in names.values())
-            names[face] = name
-        return names
-
 
 def _delicate(target: StateSet, arrangement: Arrangement) -> tuple[Comparison, ...]:
     """The target's comparisons for which a few customers may decide whether it can be reached at all.
@@ -214,20 +162,3 @@ def _delicate(target: StateSet, arrangement: Arrangement) -> tuple[Comparison, .
         )
 
     return tuple(one for clause in target.clauses for one in clause if len(clause) > 1 or meets_a_vertex(one))
-
-
-def _parameters(move: Move) -> tuple[Parameter, ...]:
-    return () if move.parameter is None else (Parameter(move.key, move.parameter),)
-
-
-@lru_cache(maxsize=2048)
-def _choices(faces: Faces, face: Face, depth: int) -> list[list[tuple[Term, ...]]]:
-    """The rows as one choice. With no potentials, K servers that may each idle make K choices of two."""
-    found = rows(faces, face, depth, MAX_PATTERNS if depth == LINEAR else MAX_ROWS)
-    terms = sorted({term for row in found for term in row}, key=lambda term: term[:2])
-    if any(gain != () for _, _, gain in terms):
-        return [found]
-    bits = {term: 1 << i for i, term in enumerate(terms)}
-    certain, choices = factorise([sum(map(bits.__getitem__, row)) for row in found])
-    choices = [[certain], *choices] if certain or not choices else choices
-    return [[tuple(term for term in terms if option & bits[term]) for option in choice] for choice in choices]

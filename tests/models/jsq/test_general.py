@@ -9,7 +9,6 @@ import ldpath as ld
 from ldpath._dual.family import Topology
 from ldpath._dual.recovery import solve_topology
 from ldpath._geometry.goal import Goal
-from ldpath._geometry.markov.regions import MarkovRegions
 from ldpath._geometry.polyhedra import Polyhedron
 from ldpath._models.kind import kind_of
 from tests.models.jsq.chain import BoxedChain
@@ -37,7 +36,7 @@ def test_the_compact_regions_have_the_costs_of_the_derived_ones(seed):
     )
     kind = kind_of(model)
     derived, compact = (
-        MarkovRegions(kind.region_system(event), kind.resolve(event)).all(),
+        kind.geometry(event).all(),
         kind.regions(event),
     )
     met, finite = set(), 0
