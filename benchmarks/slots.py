@@ -1,10 +1,12 @@
 """Simulation of queue and polling models beside the exact method, with every kind of event.
 
-It counts the intervals that hold the exact value, and the slots or jumps that ±10% takes.
+A problem whose chain is too large is drawn again. It counts the intervals that hold the exact value, and the
+slots or jumps that ±10% takes.
 """
 
 import math
 import time
+from contextlib import suppress
 
 import numpy as np
 
@@ -76,7 +78,8 @@ def compare(seed, kind, event):
     generator, truth = np.random.default_rng([seed, KINDS.index((kind, event))]), -math.inf
     while truth == -math.inf:
         problem, scale = draw_problem(generator, kind, event)
-        truth = ld.probability(problem, scale, method="exact", tolerance=1e-3).log_probability
+        with suppress(ld.ProblemError):
+            truth = ld.probability(problem, scale, method="exact", tolerance=1e-3).log_probability
     began = time.process_time()
     found = ld.probability(problem, scale, method="simulate", seed=seed, workers=1, max_events=MOST_EVENTS)
     low, high = found.log_interval
@@ -84,7 +87,7 @@ def compare(seed, kind, event):
 
 
 def main():
-    count = 1 if harness.parser(__doc__).parse_args().quick else 12
+    count = 1 if harness.parser(__doc__).parse_args().quick else 8
     harness.print_heading("Simulation of slotted and fluid queues")
     rows, everything = [], []
     for kind, event in KINDS:

@@ -19,7 +19,7 @@ from .._sources import Markov
 from .doubts import doubts
 from .levels import summarise
 from .limits import DIGITS, LEAST_SLOTS, MAX_SLOTS, UNSEEN
-from .picture import Replay, draw_tails, replay
+from .picture import ReplayedTrace, draw_tails, replay
 from .regimes import expected_levels, find_regimes
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _USUAL_LOAD = 0.8
 
 
-class Regime(NamedTuple):
+class FittedRegime(NamedTuple):
     """A kind of period in a trace, such as a burst or a lull."""
 
     mean: float
@@ -43,9 +43,9 @@ class Regime(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Findings:
-    regimes: tuple[Regime, ...]
+    regimes: tuple[FittedRegime, ...]
     notes: tuple[str, ...]
-    replay: Replay
+    replay: ReplayedTrace
 
 
 class FittedSource(Markov):
@@ -59,11 +59,13 @@ class FittedSource(Markov):
 
     _findings: _Findings = PrivateAttr()
 
-    @classmethod
-    def _of(cls, findings: _Findings, **keys: Any) -> "FittedSource":
-        fitted = cls(**keys)
-        fitted._findings = findings
-        return fitted
+    def __new__(cls, findings: _Findings | None = None, /, **keys: Any) -> Any:
+        """Built again with other keys, as by `Problem.replace`, it is a plain `Markov` source."""
+        return Markov(**keys) if keys and findings is None else super().__new__(cls)
+
+    def __init__(self, findings: _Findings, /, **keys: Any) -> None:
+        super().__init__(**keys)
+        self._findings = findings
 
     @property
     def source(self) -> Markov:
@@ -71,7 +73,7 @@ class FittedSource(Markov):
         return Markov(values=self.values, transitions=self.transitions, copies=self.copies)
 
     @property
-    def regimes(self) -> tuple[Regime, ...]:
+    def regimes(self) -> tuple[FittedRegime, ...]:
         """The kinds of period in the trace, by rising mean. Each has a `mean`, a `share` and a `stay`."""
         return self._findings.regimes
 
@@ -109,10 +111,6 @@ class FittedSource(Markov):
         return dumps(
             {"source": source, "slots": self._findings.replay.slots, "regimes": regimes, "notes": self.notes}
         )
-
-    def model_copy(self, *, update: Any = None, deep: bool = False) -> Markov:  # type: ignore[override]
-        """A plain `Markov` source with other values for some keys, such as `copies`."""
-        return self.source.model_copy(update=update, deep=deep)
 
 
 def fit(
@@ -158,12 +156,12 @@ def fit(
     ]
     stays = [1 / (1 - stay) if stay < 1 else math.inf for stay in steps.diagonal().tolist()]
     findings = _Findings(
-        tuple(map(Regime, means.tolist(), hidden.shares.tolist(), stays, sizes)),
+        tuple(map(FittedRegime, means.tolist(), hidden.shares.tolist(), stays, sizes)),
         doubts(trace, hidden, means, expected_levels(hidden, symbols, means)),
         replay(trace, service),
     )
     values = np.concatenate([levels for levels, _ in laws])
-    return FittedSource._of(findings, values=values, transitions=np.repeat(rows, sizes, axis=0))
+    return FittedSource(findings, values=values, transitions=np.repeat(rows, sizes, axis=0))
 
 
 def _checked(amounts: Any) -> Vector:

@@ -21,7 +21,7 @@ _CHUNK = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Replay:
+class ReplayedTrace:
     """For each of some levels, the share of slots after which the backlog is above it."""
 
     capacity: float
@@ -32,16 +32,16 @@ class Replay:
     """With the trace's slots in random order, as a histogram has them."""
 
 
-def replay(amounts: Vector, capacity: float) -> Replay:
+def replay(amounts: Vector, capacity: float) -> ReplayedTrace:
     """Serve the trace at `capacity` a slot, from empty."""
     backlogs = _backlogs(amounts, capacity, 0.0)
     levels = np.linspace(0, 1.2 * (backlogs.max() or capacity), _POINTS)
     measured = _shares_above(backlogs, levels)
     backlogs = _backlogs(np.random.default_rng(0).permutation(amounts), capacity, 0.0)
-    return Replay(capacity, len(amounts), levels, measured, _shares_above(backlogs, levels))
+    return ReplayedTrace(capacity, len(amounts), levels, measured, _shares_above(backlogs, levels))
 
 
-def model_tail(source: Markov, trace: Replay, slots: int = _MODEL_SLOTS) -> Vector:
+def model_tail(source: Markov, trace: ReplayedTrace, slots: int = _MODEL_SLOTS) -> Vector:
     """The same shares, from a seeded run of the source."""
     generator, transitions = np.random.default_rng(0), np.array(source.transitions)
     values, thresholds, law = np.array(source.values), transitions.cumsum(axis=1), stationary_law(transitions)
@@ -55,7 +55,7 @@ def model_tail(source: Markov, trace: Replay, slots: int = _MODEL_SLOTS) -> Vect
     return np.asarray(np.mean(shares, axis=0))
 
 
-def draw_tails(ax: "Axes", source: Markov, trace: Replay) -> "Axes":
+def draw_tails(ax: "Axes", source: Markov, trace: ReplayedTrace) -> "Axes":
     curves = (
         ("the trace", trace.measured, {"color": INK, "linewidth": 2.2}),
         ("the fitted source", model_tail(source, trace), {"color": PALETTE[1], "linewidth": 1.6}),

@@ -108,6 +108,10 @@ def test_the_replayed_tails_are_those_of_the_chain(fitted):
 def test_a_fitted_source_is_a_markov_source(fitted):
     assert pickle.loads(pickle.dumps(fitted)).regimes == fitted.regimes
     assert fitted.model_copy(update={"copies": 3}).mean == pytest.approx(3 * fitted.source.mean)
+    problem = ld.Problem(ld.Queue(arrivals=fitted, service=ld.Constant(value=9)), ld.Event(loss=1))
+    assert problem.replace({"model.arrivals.1.copies": 2}).model.arrivals[0].mean == pytest.approx(
+        2 * fitted.mean
+    )
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ The sources do not depend on the backlogs, so they can be tilted by the clock al
 schedule of tilts, and is weighed against the mixture of all the schedules (Sadowsky and Bucklew, "On large
 deviations theory and asymptotically efficient Monte Carlo estimation", 1990).
 
-tilting (the sources' laws) → plan (the schedules) → runner → kernel → drawing; forward and backward ask
+tilting (the sources' laws) → mixture (the schedules) → runner → kernel → drawing; forward and backward ask
 """
 
 from collections.abc import Sequence

@@ -12,9 +12,9 @@ from ...._system.rounding import meant
 from ...buffers import ScaledBuffers
 from ..sampler import Batch, SamplePath, Sampler
 from .drawing import BACKLOGS
-from .forward import course_of
+from .forward import tilted_path
 from .kernel import Runs
-from .plan import Course, plan_for
+from .mixture import TiltedPath, mixture_for
 from .runner import History, Runner, chosen_path, log_gains
 from .tilting import Tilting
 from .walks import BackwardWalk
@@ -89,9 +89,9 @@ class WaitSampler(Sampler):
         self._buffers, self._wait, self._scale = buffers, wait, scale
         self._walk = BackwardWalk(buffers.system, buffers.unit, buffers.level)
         tilting = Tilting(buffers.system, buffers.unit, backward=True, with_arrivals=False)
-        last_tilts = [course_of(path, scale).tilts[-1:] for path in paths[:1] if path.segments]
+        last_tilts = [tilted_path(path, scale).tilts[-1:] for path in paths[:1] if path.segments]
         self._server = Runner(
-            tilting, plan_for(tilting, [Course(tilts, [wait], 0.0) for tilts in last_tilts])
+            tilting, mixture_for(tilting, [TiltedPath(tilts, [wait], 0.0) for tilts in last_tilts])
         )
         self._size = self._walk.runner.batch_size(self._walk.duration + wait)
 

@@ -19,7 +19,7 @@ from ..sampler import Batch, SamplePath, Sampler
 from .drawing import BACKLOGS
 from .kernel import RunRules, Runs
 from .limits import FREE
-from .plan import Course, plan_for
+from .mixture import TiltedPath, mixture_for
 from .runner import History, Runner, chosen_path, log_gains
 from .tilting import Tilting
 from .walks import BackwardWalk, depth_of_no_return
@@ -29,10 +29,10 @@ class ForwardSampler(Sampler):
     def __init__(self, buffers: ScaledBuffers, scale: float, paths: Sequence[Trajectory]) -> None:
         event, tilting = buffers.event, Tilting(buffers.system, buffers.unit)
         is_free = math.isinf(event.time)
-        courses = [course_of(path, scale) for path in paths]
-        plan = plan_for(tilting, courses, event.time, must_end=is_free and buffers.level is None)
-        self._buffers, self._scale, self._runner = buffers, scale, Runner(tilting, plan)
-        longest = max((sum(course.durations) for course in courses), default=0.0)
+        tilted_paths = [tilted_path(path, scale) for path in paths]
+        mixture = mixture_for(tilting, tilted_paths, event.time, must_end=is_free and buffers.level is None)
+        self._buffers, self._scale, self._runner = buffers, scale, Runner(tilting, mixture)
+        longest = max((sum(path.durations) for path in tilted_paths), default=0.0)
         self._past = BackwardWalk(buffers.system, buffers.unit, tick=self._runner.tick)
         looking_back = self._past.duration / 4 if event.timing == Timing.STATIONARY else 0.0
         self._size = self._runner.batch_size(
@@ -105,10 +105,10 @@ class ForwardSampler(Sampler):
         return events
 
 
-def course_of(path: Trajectory, scale: float) -> Course:
+def tilted_path(path: Trajectory, scale: float) -> TiltedPath:
     """The path at `scale`."""
     tilts = [np.array(segment.tilt) * (segment.cost > FREE * path.cost) + 0.0 for segment in path.segments]
-    return Course(tilts, [scale * segment.duration for segment in path.segments], scale * path.cost)
+    return TiltedPath(tilts, [scale * segment.duration for segment in path.segments], scale * path.cost)
 
 
 def _ceiling(buffers: ScaledBuffers) -> float:

@@ -1,8 +1,8 @@
-"""The inner loop: runs of the real recursion, with the sources tilted by a hidden stage.
+"""The inner loop: runs of the real recursion, with the sources tilted by a hidden spell.
 
-The stage is a Markov chain of its own, which may move on after each block of time. A run's weight is its
-usual likelihood over that of the whole mixture, with the stage summed out. The forward algorithm for hidden
-Markov chains gives this, by carrying the chance of each stage given the amounts so far.
+The spell is a Markov chain of its own, which may move on after each block of time. A run's weight is its
+usual likelihood over that of the whole mixture, with the spell summed out. The forward algorithm for hidden
+Markov chains gives this, by carrying the chance of each spell given the amounts so far.
 """
 
 import math
@@ -17,7 +17,7 @@ from ...._models.queue import system
 from ...compiled import holds
 from ...tables import Integers, SetTable
 from .drawing import BACKLOGS, draw_slot, flow_until_jump
-from .plan import USUAL, Stages
+from .mixture import USUAL, Spells
 from .tilting import SERVICE, SourceTable
 
 _after_slot = compiled(inline=True)(system.after_slot)
@@ -29,9 +29,9 @@ class Runs(NamedTuple):
 
     states: Vector
     clocks: Vector
-    stages: Integers
+    spells: Integers
     beliefs: Vector
-    """The chance of each stage, given the run so far."""
+    """The chance of each spell, given the run so far."""
     log_weights: Vector
     floors: Vector
     """A run ends when its total is at or below this."""
@@ -90,7 +90,7 @@ class Scratch(NamedTuple):
 def advance(
     table: SourceTable,
     dynamics: Dynamics,
-    stages: Stages,
+    spells: Spells,
     rules: RunRules,
     runs: Runs,
     blocks: int,
@@ -116,8 +116,8 @@ def advance(
             for j in range(len(tallies)):
                 tallies[j] = 0.0
             tilt, end, earlier_hits = (
-                stages.tilts[runs.stages[i]],
-                min(clock + stages.block, rules.until),
+                spells.tilts[runs.spells[i]],
+                min(clock + spells.block, rules.until),
                 hits,
             )
             begun = clock > 0 or not rules.waits
@@ -157,9 +157,9 @@ def advance(
             running &= clock < rules.until
             if len(ratios) > 1 and not earlier_hits:
                 runs.log_weights[i] -= _observe(
-                    table, stages, tallies, before, state, runs.beliefs, i, ratios
+                    table, spells, tallies, before, state, runs.beliefs, i, ratios
                 )
-                _move_on(stages, clock, hits > 0, runs, i, generator)
+                _move_on(spells, clock, hits > 0, runs, i, generator)
         for j in range(len(state)):
             runs.states[i, j] = state[j]
         runs.clocks[i], runs.running[i], runs.hits[i] = clock, running, hits
@@ -169,7 +169,7 @@ def advance(
 @compiled(inner=True, allocates=False)
 def _observe(
     table: SourceTable,
-    stages: Stages,
+    spells: Spells,
     tallies: Vector,
     before: Vector,
     state: Vector,
@@ -186,35 +186,35 @@ def _observe(
             log_ratio += table.slopes[tilt, j] * (state[BACKLOGS + j] - before[BACKLOGS + j])
         ratios[tilt] = log_ratio
     largest, total = -math.inf, 0.0
-    for stage in range(len(stages.tilts)):
-        if beliefs[run, stage] > 0:
-            largest = max(largest, ratios[stages.tilts[stage]])
+    for spell in range(len(spells.tilts)):
+        if beliefs[run, spell] > 0:
+            largest = max(largest, ratios[spells.tilts[spell]])
     for tilt in range(len(ratios)):
         ratios[tilt] = math.exp(min(ratios[tilt] - largest, 0.0))
-    for stage in range(len(stages.tilts)):
-        beliefs[run, stage] *= ratios[stages.tilts[stage]]
-        total += beliefs[run, stage]
-    for stage in range(len(stages.tilts)):
-        belief = beliefs[run, stage] / total
+    for spell in range(len(spells.tilts)):
+        beliefs[run, spell] *= ratios[spells.tilts[spell]]
+        total += beliefs[run, spell]
+    for spell in range(len(spells.tilts)):
+        belief = beliefs[run, spell] / total
         # Arithmetic on numbers that underflow is slow.
-        beliefs[run, stage] = belief if belief > 1e-290 else 0.0
+        beliefs[run, spell] = belief if belief > 1e-290 else 0.0
     return largest + math.log(total)
 
 
 @compiled(inner=True, allocates=False)
 def _move_on(
-    stages: Stages, clock: float, has_hit: bool, runs: Runs, run: int, generator: np.random.Generator
+    spells: Spells, clock: float, has_hit: bool, runs: Runs, run: int, generator: np.random.Generator
 ) -> None:
-    """Let the stage and the beliefs take their step. A stage leads to a later one or to the usual."""
-    for stage in range(len(stages.tilts) - 1, USUAL, -1):
-        gap, width = clock - stages.ends[stage], stages.widths[stage]
+    """Let the spell and the beliefs take their step. A spell leads to a later one or to the usual."""
+    for spell in range(len(spells.tilts) - 1, USUAL, -1):
+        gap, width = clock - spells.ends[spell], spells.widths[spell]
         if math.isnan(gap):
             hazard = 1 / width
         else:
             hazard = 0.5 * width / (gap * gap + width * width) if gap < 0 else 3 / (3 * width + gap)
-        hazard *= stages.block
-        chance, following = (1.0, USUAL) if has_hit else (hazard / (1 + hazard), stages.successors[stage])
-        runs.beliefs[run, following] += chance * runs.beliefs[run, stage]
-        runs.beliefs[run, stage] *= 1 - chance
-        if runs.stages[run] == stage and chance > 0 and generator.random() < chance:
-            runs.stages[run] = following
+        hazard *= spells.block
+        chance, following = (1.0, USUAL) if has_hit else (hazard / (1 + hazard), spells.successors[spell])
+        runs.beliefs[run, following] += chance * runs.beliefs[run, spell]
+        runs.beliefs[run, spell] *= 1 - chance
+        if runs.spells[run] == spell and chance > 0 and generator.random() < chance:
+            runs.spells[run] = following

@@ -6,7 +6,7 @@ FREE = 1e-9
 USUAL_SHARE = 0.05
 """Of the runs, those that are not tilted. So no weight is above 20."""
 BLOCK_COST, MOST_STEPS = 0.5, 256
-"""The cost of a block under the steepest tilt. Little is then lost by changing stage only between blocks."""
+"""The cost of a block under the steepest tilt. Little is then lost by changing spell only between blocks."""
 SPACING, MOST_GENTLE = 1.5, 16
 """Gentler tilts are this many standard deviations apart, at which their laws still overlap well."""
 DEAREST = 750.0

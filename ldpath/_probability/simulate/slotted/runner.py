@@ -1,4 +1,4 @@
-"""Start runs under a plan, and take them to their ends."""
+"""Start runs under a mixture, and take them to their ends."""
 
 import math
 
@@ -11,7 +11,7 @@ from ...._system.rounding import meant
 from .drawing import BACKLOGS
 from .kernel import Dynamics, RunRules, Runs, Scratch, advance
 from .limits import BATCH_SIZES, DUST, SNAPSHOTS, STEPS_PER_BATCH, STEPS_PER_CALL
-from .plan import Plan
+from .mixture import Mixture
 from .tilting import Tilting
 
 History = list[Vector]
@@ -19,11 +19,19 @@ History = list[Vector]
 
 
 class Runner:
-    """A system's sources under a plan."""
+    """A system's sources under a mixture."""
 
-    def __init__(self, tilting: Tilting, plan: Plan) -> None:
-        system, unit, rows = tilting.system, tilting.unit or 1, [tilting.sources(tilt) for tilt in plan.tilts]
-        self._plan, self._table, self._steps_per_time = plan, tilting.table(rows), tilting.steps_per_time()
+    def __init__(self, tilting: Tilting, mixture: Mixture) -> None:
+        system, unit, rows = (
+            tilting.system,
+            tilting.unit or 1,
+            [tilting.sources(tilt) for tilt in mixture.tilts],
+        )
+        self._mixture, self._table, self._steps_per_time = (
+            mixture,
+            tilting.table(rows),
+            tilting.steps_per_time(),
+        )
         sources = zip(tilting.channels(), rows[0], strict=True)
         self._laws = [
             (source.copies, usual.usual_law) for (_, source), usual in sources if len(usual.usual_law)
@@ -33,7 +41,7 @@ class Runner:
         self.dust = min(DUST * float(step / unit), 0.25) if tilting.unit else DUST * step
         capacity = float(meant(system.capacity or 0) / unit)
         self._dynamics = Dynamics(capacity, system.has_fluid, system.is_fluid, self.dust)
-        self.tick = plan.stages.block if system.is_fluid else 1.0
+        self.tick = mixture.spells.block if system.is_fluid else 1.0
         self.phases = self._outlooks.shape[1]
 
     def batch_size(self, duration: float) -> int:
@@ -46,22 +54,22 @@ class Runner:
         The `last_phases`, a row for each run, are taken as given.
         """
         given = np.empty((count, 0)) if last_phases is None else last_phases
-        stages = generator.choice(len(self._plan.starts), count, p=self._plan.starts)
-        outlooks = self._outlooks[self._plan.stages.tilts, : self._outlooks.shape[1] - given.shape[1]]
+        spells = generator.choice(len(self._mixture.starts), count, p=self._mixture.starts)
+        outlooks = self._outlooks[self._mixture.spells.tilts, : self._outlooks.shape[1] - given.shape[1]]
         phases, first = np.empty((count, outlooks.shape[1])), 0
         for copies, law in self._laws:
             if first < phases.shape[1]:
                 own, first = slice(first, first + len(law)), first + len(law)
-                chances = law * np.exp(outlooks[stages, own])
+                chances = law * np.exp(outlooks[spells, own])
                 phases[:, own] = generator.multinomial(copies, chances / chances.sum(axis=1, keepdims=True))
         with np.errstate(divide="ignore"):
             # Not a matrix product, whose rounding depends on the number of threads.
-            log_beliefs = np.log(self._plan.starts) + np.einsum("rj,sj->rs", phases, outlooks)
+            log_beliefs = np.log(self._mixture.starts) + np.einsum("rj,sj->rs", phases, outlooks)
         log_mixture = logsumexp(log_beliefs, axis=1)
         return Runs(
             states=np.hstack([np.zeros((count, BACKLOGS)), phases, given]),
             clocks=np.zeros(count),
-            stages=stages.astype(np.int64),
+            spells=spells.astype(np.int64),
             beliefs=np.exp(log_beliefs - log_mixture[:, None]),
             log_weights=-log_mixture,
             floors=np.full(count, -math.inf),
@@ -73,15 +81,15 @@ class Runner:
         self, runs: Runs, rules: RunRules, generator: np.random.Generator, history: History | None = None
     ) -> int:
         """Move the runs on until all have ended, and return the number of slots or jumps."""
-        stages, scratch, events = self._plan.stages, Scratch.for_table(self._table), 0
+        spells, scratch, events = self._mixture.spells, Scratch.for_table(self._table), 0
         runs.running[runs.clocks >= rules.until] = False
         while count := np.count_nonzero(runs.running):
             clock.check("simulating")
-            blocks = math.ceil(STEPS_PER_CALL / (count * (1 + stages.block * self._steps_per_time)))
+            blocks = math.ceil(STEPS_PER_CALL / (count * (1 + spells.block * self._steps_per_time)))
             if history is not None:
                 history.append(_snapshot(runs))
                 blocks = min(blocks, 2 ** (len(history) // SNAPSHOTS))
-            events += advance(self._table, self._dynamics, stages, rules, runs, blocks, scratch, generator)
+            events += advance(self._table, self._dynamics, spells, rules, runs, blocks, scratch, generator)
         if history is not None:
             history.append(_snapshot(runs))
         return events

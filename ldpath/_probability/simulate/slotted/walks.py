@@ -17,7 +17,7 @@ from ...._system.states import StateSet, compare
 from ...tables import set_table
 from .kernel import RunRules
 from .limits import LONGEST_CYCLE, NEVER
-from .plan import USUAL, Course, plan_for
+from .mixture import USUAL, TiltedPath, mixture_for
 from .runner import Runner
 from .tilting import Tilting
 
@@ -36,18 +36,18 @@ class BackwardWalk:
         tick: float | None = None,
     ) -> None:
         total = system.total()
-        tilting, courses, self.duration = Tilting(total, unit, backward=True), [], 0.0
+        tilting, paths, self.duration = Tilting(total, unit, backward=True), [], 0.0
         arrivals, service = total.flows()
         if height is not None and total.has_slack() and total.can_grow():
             # Siegmund, "Importance sampling in the Monte Carlo study of sequential tests" (1976).
             decay, work = decay_rate(arrivals, service), height * float(unit or 1)
             self.duration = work / (arrivals.at(decay * (1 - 1e-9))[1] - service.at(-decay)[1])
-            courses = [Course([np.array([decay])], [self.duration], decay * work)]
-        plan = plan_for(tilting, courses)
-        share_untilted = float(plan.starts[USUAL])
+            paths = [TiltedPath([np.array([decay])], [self.duration], decay * work)]
+        mixture = mixture_for(tilting, paths)
+        share_untilted = float(mixture.starts[USUAL])
         if tick and total.is_fluid:
-            plan = replace(plan, stages=plan.stages._replace(block=tick))
-        self.runner = Runner(tilting, plan)
+            mixture = replace(mixture, spells=mixture.spells._replace(block=tick))
+        self.runner = Runner(tilting, mixture)
         self.depth = depth_of_no_return(total, unit) + self.runner.dust if total.is_stable() else math.inf
         if total.has_slack():
             self.duration += share_untilted * self.depth * float(unit or 1) / (service.mean - arrivals.mean)
