@@ -117,7 +117,7 @@ def test_rows_that_alternate_between_mirror_images_are_made_one():
     vary = {"event.time": [0.4, 0.5, 0.6], "event.buffer": [1, 1.1]}
     parametric, grid = ParametricProblem.of(TWINS, vary), ParameterGrid.of(vary)
     rows = [
-        Row(parametric.named(grid.values(i)), "optimal", cost, cost, (f"queue {side} empty",))
+        Row(parametric.named(grid.values(i)), "optimal", cost, cost, (f"queue {side} empty",), "exact")
         for i, side in enumerate([1, 2, 2, 1, 1, 2])
         for cost in [ld.solve(parametric.at(grid.values(i))).exponent]
     ]
