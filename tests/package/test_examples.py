@@ -180,6 +180,18 @@ def test_the_links_of_a_page_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+def test_the_tests_that_the_docs_name_exist():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    defined = {
+        f"{file.name}::{name}"
+        for file in ROOT.glob("tests/**/test_*.py")
+        for name in re.findall(r"(?m)^def (test_\w+)", file.read_text("utf-8"))
+    }
+    named = set(re.findall(r"test_\w+\.py::\w+", text))
+    assert named and named - defined == set()
+    assert [path for path in re.findall(r"`(tests/[\w/.]+)", text) if not (ROOT / path).exists()] == []
+
+
 @each("script", SCRIPTS)
 def test_a_script_runs_and_shows_something(script, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [str(script), "--quick"])
