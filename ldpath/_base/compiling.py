@@ -50,7 +50,9 @@ def compiled(
 
         options: dict[str, object] = {"nopython": True, "nogil": True, "error_model": "numpy"}
         options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": inner, "_nrt": allocates}
-        if inline:
+        if inline and inner:
+            options["forceinline"] = True  # LLVM inlines it, which compiles sooner than if Numba does.
+        elif inline:
             options["inline"] = "always"
         return cast(Function, dispatcher(function, options, _announced))
 

@@ -2,27 +2,21 @@
 
 import math
 import secrets
-import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..._base.errors import ComputationError
+from ..._base import clock
 from ..._base.progress import Progress
 from ..._problem.problem import Problem
-from . import clock
+from .limits import EVENTS_IF_UNREACHABLE, FIRST_ROUND, LARGEST_ROUND, LEAST_SAMPLES
 from .registry import sampler_for
 from .rounds import Rounds
-from .routes import routes
 from .sampler import Sampler
+from .steering import likely_paths
 from .tally import Tally
-
-_FIRST_ROUND, _LARGEST_ROUND = 4, 4096
-_TRIAL = 16
-"""A sampler is enlarged when it has this many samples, and under a third of them count."""
-_EVENTS_IF_UNREACHABLE = 10**7
 
 
 @dataclass(frozen=True)
@@ -59,21 +53,21 @@ def simulate(
     The budget is `time_limit` seconds and, if given, `max_events` simulated events. With no `seed` a fresh
     one is drawn, and reported.
     """
-    began = time.monotonic()
-    found = routes(problem, scale, time_limit)
-    sampler = sampler_for(problem, scale, found.paths)
-    if found.unreachable and max_events is None:
-        max_events = _EVENTS_IF_UNREACHABLE
-    estimate = average(
-        sampler,
-        relative_error=relative_error,
-        time_limit=max(time_limit - (time.monotonic() - began), time_limit / 2),
-        max_events=max_events,
-        seed=secrets.randbits(32) if seed is None else seed,
-        workers=workers,
-        executor=executor,
-        progress=progress,
-    )
+    with clock.limited(time_limit):
+        found = likely_paths(problem, scale)
+        sampler = sampler_for(problem, scale, found.paths)
+        if found.unreachable and max_events is None:
+            max_events = EVENTS_IF_UNREACHABLE
+        estimate = average(
+            sampler,
+            relative_error=relative_error,
+            time_limit=time_limit,
+            max_events=max_events,
+            seed=secrets.randbits(32) if seed is None else seed,
+            workers=workers,
+            executor=executor,
+            progress=progress,
+        )
     return replace(estimate, notes=(*estimate.notes, *found.notes))
 
 
@@ -89,35 +83,34 @@ def average(
     progress: Progress | None = None,
 ) -> Estimate:
     """The mean of a sampler's samples. Only the time limit can make two runs with one seed differ."""
-    run = _Run(sampler, relative_error, max_events or math.inf)
-    began, shown = time.monotonic(), 0.0
-    with Rounds(seed, time_limit, workers, executor) as rounds, suppress(clock.Late):
+    run = _Averaging(sampler, relative_error, max_events or math.inf)
+    shown = 0.0
+    with clock.limited(time_limit), Rounds(seed, workers, executor) as rounds, suppress(clock.TimeUp):
         for tally in run.tallies(rounds):
             if progress:
-                shares = 1 / run.growth, run.events / run.max_events, (time.monotonic() - began) / time_limit
+                shares = 1 / run.growth, run.events / run.max_events, clock.share_used()
                 shown = min(max(shown, *shares), 1.0)
                 progress(shown, _state(tally))
-    tally = run.tally if run.tally.samples >= min(_TRIAL // 2, run.trial.samples) else run.trial
+    tally = run.tally if run.tally.samples >= min(LEAST_SAMPLES // 4, run.trial.samples) else run.trial
     if not tally.samples:
-        reason = (
-            f"the simulation finished no sample in {time_limit:.3g} s; allow more time, or lower the scale"
-        )
-        raise ComputationError(reason)
+        raise clock.TimeUp("the simulation finished no sample in time; allow more time, or lower the scale")
     centre, half = min(tally.log_mean, 0.0), tally.log_half_width
     precise = run.growth <= 1
+    if not sampler.is_complete:
+        half = math.inf
     return Estimate(
         log_probability=centre,
         log_interval=(centre - half, min(centre + half, 0.0)) if half < math.inf else (-math.inf, 0.0),
-        relative_error=tally.relative_error,
-        stopped="precision" if precise else "budget",
+        relative_error=math.sinh(half),
+        stopped="precision" if precise and sampler.is_complete else "budget",
         seed=seed,
         samples=tally.samples,
-        events=run.events,
+        events=run.sampler.setup_events + run.events,
         notes=(*(() if precise else _warnings(tally, relative_error)), *sampler.notes),
     )
 
 
-class _Run:
+class _Averaging:
     """Decides, from the samples alone, how many batches to draw next and from which sampler."""
 
     def __init__(self, sampler: Sampler, wanted: float, max_events: float) -> None:
@@ -134,10 +127,10 @@ class _Run:
         """The running tally after each batch, until it is precise enough or the events are spent."""
         batches = 0
         while self.growth > 1:
-            if self._is_uneven() and (larger := self.sampler.enlarged()):
+            if larger := self.sampler.enlarged(self.tally.samples, self.tally.effective):
                 self.sampler, self.trial, self.tally, batches = larger, self.tally, Tally(), 0
             ahead = batches * (min(self.growth, 100) - 1)
-            count = math.ceil(min(max(min(ahead, batches), batches / 4, _FIRST_ROUND), _LARGEST_ROUND))
+            count = math.ceil(min(max(min(ahead, batches), batches / 4, FIRST_ROUND), LARGEST_ROUND))
             with closing(rounds.draw(self.sampler, count, ahead)) as drawn:
                 for batch in drawn:
                     self.tally += batch
@@ -146,9 +139,6 @@ class _Run:
                     if self.events >= self.max_events:
                         return
             batches += count
-
-    def _is_uneven(self) -> bool:
-        return self.tally.samples >= _TRIAL and 3 * self.tally.effective < self.tally.samples
 
 
 def _state(tally: Tally) -> str:

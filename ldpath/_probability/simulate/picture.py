@@ -5,22 +5,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..._base import clock
 from ..._base.errors import ComputationError, ProblemError
 from ..._output.plot import choose_view, plot
 from ..._output.style import MUTED, PALETTE, add_legend, new_axes
 from ..._problem.problem import Problem
 from ..._solving.result import Trajectory
-from . import clock
+from .limits import MAX_PATHS, PICTURE_SECONDS, TRIES_PER_PATH
 from .registry import sampler_for
-from .routes import routes
 from .sampler import SamplePath, Sampler
+from .steering import likely_paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_PATHS = 1000
-_SECONDS = 60.0
-_TRIES_PER_PATH = 20
 _MOST_COLOURED = 6
 
 
@@ -31,7 +29,7 @@ def draw_sample_paths(
     `scale`."""
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_PATHS:
         raise ProblemError(f"must be a whole number from 1 to {MAX_PATHS}", "count", count)
-    paths = routes(problem, scale, _SECONDS).paths
+    paths = likely_paths(problem, scale).paths
     if not paths:
         raise ComputationError("no path reaches the target, so there are no sample paths to draw")
     samples = sample_paths(sampler_for(problem, scale, paths), count, seed)
@@ -42,8 +40,8 @@ def sample_paths(sampler: Sampler, count: int, seed: int | None) -> list[SampleP
     """Independent paths that reached the target: `count` of them, or as many as a minute gives."""
     generator = np.random.default_rng(seed)
     found: list[SamplePath] = []
-    with clock.limited(_SECONDS), suppress(clock.Late):
-        for _ in range(_TRIES_PER_PATH * count):
+    with clock.limited(PICTURE_SECONDS), suppress(clock.TimeUp):
+        for _ in range(TRIES_PER_PATH * count):
             clock.check()
             found += filter(None, [sampler.trace(generator)])
             if len(found) == count:

@@ -27,10 +27,11 @@ from ..._models.priority.tail import exposure, log_mgf
 from ..._problem.problem import Problem
 from ..._solving.result import Trajectory
 from ..._sources import Constant, Discrete, Exponential, Gamma, Source
+from ..._sources.independent import shape_and_scale
 from ..._sources.roots import increasing_root
 from ..._system.rounding import meant
 from . import priority_runs as runs
-from .priority_runs import EARLY, LATE, Queue
+from .priority_runs import EARLY, LATE, JobQueue
 from .sampler import Batch, SamplePath, Sampler
 
 MAX_JOBS = 10**8
@@ -43,7 +44,7 @@ _TRACE_JOBS, _TRACE_RUNS, _TRACE_POINTS = 2_000_000, 400, 600
 
 @dataclass(frozen=True, eq=False)
 class _PrioritySampler(Sampler):
-    queue: Queue
+    queue: JobQueue
     scale: float
     jobs: float
     """About how many jobs a sample takes."""
@@ -126,7 +127,7 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
     if jobs > MAX_JOBS:
         reason = f"needs about {jobs:.1g} jobs for each sample, and the limit is {MAX_JOBS:.0g}; lower it"
         raise ProblemError(reason, "scale", scale)
-    queue = Queue(
+    queue = JobQueue(
         model.arrival_rate * size.mean,
         np.array([phase.end for phase in phases]),
         np.array([rates[list(phase.ahead)].sum() for phase in phases]),
@@ -163,9 +164,9 @@ def _best_tilt(size: Source, work: float, jobs: float, singles: int, guess: floa
 
 
 def _size_tables(size: Source, tilts: Vector) -> tuple[float, float, int, Vector, Vector]:
-    """The fields of `Queue` from `shape` to `chances`."""
+    """The fields of `JobQueue` from `shape` to `chances`."""
     if isinstance(size, Exponential | Gamma):
-        return size._weight(), size._scale(), 1, np.zeros(1), np.ones((1, 1))
+        return *shape_and_scale(size), 1, np.zeros(1), np.ones((1, 1))
     if isinstance(size, Constant):
         return 0.0, 0.0, 1, np.array([size.mean]), np.ones((len(tilts) + 1, 1))
     if not isinstance(size, Discrete):

@@ -1,20 +1,20 @@
 """The compiled runs of the priority sampler. The job arrives at time 0, and nothing here is scaled."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
 
-PLAIN, CLIMB, EARLY, ALONE, LATE = np.arange(5)
-"""Positions in `Queue.tilts`. From `LATE` on there is one for each interval of `Queue.edges`.
+PLAIN, CLIMB, EARLY, ALONE, LATE = cast(list[int], np.arange(5))
+"""Positions in `JobQueue.tilts`. From `LATE` on there is one for each interval of `JobQueue.edges`.
 
 They are NumPy integers, because Numba would compile a function anew for each Python constant passed to it."""
 
 
-class Queue(NamedTuple):
+class JobQueue(NamedTuple):
     """The system as the job sees it, and the tilts that steer it."""
 
     load: float
@@ -40,7 +40,7 @@ class Queue(NamedTuple):
 
 
 @compiled(inline=True)
-def _value(rng: np.random.Generator, queue: Queue, row: int) -> float:
+def _value(rng: np.random.Generator, queue: JobQueue, row: int) -> float:
     draw, low, high = rng.random(), 0, len(queue.values) - 1
     while low < high:
         middle = (low + high) // 2
@@ -49,7 +49,7 @@ def _value(rng: np.random.Generator, queue: Queue, row: int) -> float:
 
 
 @compiled
-def job_size(rng: np.random.Generator, queue: Queue, row: int) -> float:
+def job_size(rng: np.random.Generator, queue: JobQueue, row: int) -> float:
     """A size under one of the tilts."""
     if queue.shape:
         return rng.standard_gamma(queue.shape) * queue.scale / (1 - queue.tilts[row] * queue.scale)
@@ -60,7 +60,7 @@ def job_size(rng: np.random.Generator, queue: Queue, row: int) -> float:
 
 
 @compiled
-def _workload(rng: np.random.Generator, queue: Queue) -> float:
+def _workload(rng: np.random.Generator, queue: JobQueue) -> float:
     """The stationary work: a geometric number of residual sizes (Pollaczek and Khinchine)."""
     total = 0.0
     while rng.random() < queue.load:
@@ -75,7 +75,7 @@ def _workload(rng: np.random.Generator, queue: Queue) -> float:
 
 
 @compiled
-def climb(rng: np.random.Generator, queue: Queue, level: float, jobs: Vector) -> tuple[float, int]:
+def climb(rng: np.random.Generator, queue: JobQueue, level: float, jobs: Vector) -> tuple[float, int]:
     """Estimate the chance that the work at the earliest cut-off exceeds `level`, by looking back from there.
 
     Returns its logarithm and the number of jobs. `jobs` takes their times and sizes, while it has room.
@@ -94,7 +94,7 @@ def climb(rng: np.random.Generator, queue: Queue, level: float, jobs: Vector) ->
 
 @compiled
 def stay(
-    rng: np.random.Generator, queue: Queue, row: int, begin: float, work: float, jobs: Vector
+    rng: np.random.Generator, queue: JobQueue, row: int, begin: float, work: float, jobs: Vector
 ) -> tuple[float, float, int]:
     """Draw the job's own size, and the jobs that go ahead from `begin` until its service may start.
 
@@ -125,7 +125,7 @@ def stay(
 
 
 @compiled
-def _late_backlogs(rng: np.random.Generator, queue: Queue, jobs: Vector) -> tuple[float, int]:
+def _late_backlogs(rng: np.random.Generator, queue: JobQueue, jobs: Vector) -> tuple[float, int]:
     """Run the real queue from the earliest cut-off to time 0, launching tilted runs from fresh starts."""
     now = queue.ends[0]
     arrival = now + rng.standard_exponential() / queue.rates[0]
@@ -159,7 +159,7 @@ def _late_backlogs(rng: np.random.Generator, queue: Queue, jobs: Vector) -> tupl
 
 
 @compiled
-def draw(rng: np.random.Generator, queue: Queue, log_values: Vector, jobs: Vector) -> int:
+def draw(rng: np.random.Generator, queue: JobQueue, log_values: Vector, jobs: Vector) -> int:
     """Fill `log_values` with samples, and return the number of jobs simulated. `jobs` has no rows."""
     events = 0
     for k in range(len(log_values)):

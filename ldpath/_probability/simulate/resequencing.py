@@ -21,10 +21,11 @@ from ..._models.resequencing import Resequencing, stall_name
 from ..._problem.problem import Problem
 from ..._solving.result import Segment, Trajectory
 from ..._solving.solve import candidates
-from ..scaled import ScaledEvent, Timing, scaled_event
+from ..._system.event import Timing
+from ..scaled import ScaledEvent, scaled_event
 from . import resequencing_runs as runs
-from .resequencing_runs import HIT, LAUNCH, NO_HOLDER, Network
-from .sampler import Batch, SamplePath, Sampler
+from .resequencing_runs import HIT, LAUNCH, NO_HOLDER, PacketNetwork
+from .sampler import Batch, Certain, SamplePath, Sampler
 
 MAX_JUMPS = 10**8
 """The most jumps in one sample."""
@@ -35,21 +36,8 @@ _TRACE_JUMPS, _TRACE_HITS, _TRACE_RUNS = 2_000_000, 10, 5000
 
 
 @dataclass(frozen=True, eq=False)
-class _Certain(Sampler):
-    """A buffer of 0 is always full, and with one path in use no other ever is."""
-
-    log_value: float
-
-    def draw(self, generator: np.random.Generator) -> Batch:
-        return Batch(np.full(10_000, self.log_value), _BATCH_JUMPS)
-
-    def trace(self, generator: np.random.Generator) -> SamplePath | None:
-        return None
-
-
-@dataclass(frozen=True, eq=False)
 class _ResequencingSampler(Sampler):
-    network: Network
+    network: PacketNetwork
     stationary: bool
     scale: float
     jumps: float
@@ -129,11 +117,11 @@ class _Mechanism:
     def timing(
         self, holder: int, usual: Vector, event: ScaledEvent, span: float, launches: float, share: float
     ) -> list[float]:
-        """A row of `Network.timings`. The spreads are rough: they change the variance, never the mean."""
+        """A row of `PacketNetwork.timings`. Its rough spreads change the variance, never the mean."""
         (up, down), (arrival, service) = (rates.reshape(2, -1)[:, holder] for rates in (self.build_up, usual))
         noise = (up + down) / (up - down) if up > down else 1.0
         build_spread = noise * (math.sqrt(1 + up * self.building) / 2 + noise) / up
-        hold_spread = self.holding / math.sqrt(event.levels[-1]) + 1 / (service - arrival)
+        hold_spread = self.holding / math.sqrt(_level(event)) + 1 / (service - arrival)
         # The Hamiltonian: what it costs to start a unit of time later.
         decay = max(float((self.build_up - usual).sum()), 0.0) if math.isfinite(event.time) else 0.0
         launch_spread = build_spread + hold_spread if event.timing == Timing.FIXED_TIME else math.inf
@@ -153,8 +141,10 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
     model, event = problem.model, scaled_event(problem, scale)
     assert isinstance(model, Resequencing)
     used = np.flatnonzero(model.arrival_rates).tolist()
-    if not event.levels[-1] or len(used) == 1:
-        return _Certain(-math.inf if event.levels[-1] else 0.0)
+    level = _level(event)
+    if not level or len(used) == 1:
+        # A buffer of 0 is always full, and with one path in use no other ever is.
+        return Certain(-math.inf if level else 0.0)
     usual = np.array([model.arrival_rates, model.service_rates])[:, used].ravel()
     mechanisms = [_Mechanism.of(path, usual, used, scale) for path in _trajectories(problem, used, paths)]
     arrivals, services = np.split(usual, 2)
@@ -164,14 +154,14 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
 
     # From empty the real system runs up to the horizon, or for one busy cycle.
     cycle = 1 / (arrivals.sum() * max(np.prod(1 - arrivals / services), 1e-300))
-    span, level = event.time if math.isfinite(event.time) else cycle, int(event.levels[-1])
+    span = event.time if math.isfinite(event.time) else cycle
     real = 2 * arrivals.sum() * span
     copy = (
         2 * arrivals.sum() * max(mechanism.building + mechanism.holding for mechanism in mechanisms)
         + 2 * level
     )
     launches = _LAUNCHES * (1 + real / copy)
-    network = Network(
+    network = PacketNetwork(
         usual,
         level,
         event.time,
@@ -188,6 +178,12 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
         raise ProblemError(reason, "scale", scale)
     in_use = tuple(map(bool, model.arrival_rates))
     return _ResequencingSampler(network, stationary, scale, jumps * len(used) / 2, in_use)
+
+
+def _level(event: ScaledEvent) -> int:
+    """The target is one inequality: −buffer ≤ −level."""
+    ((row,),) = event.rare.target.inequalities(event.scale)
+    return -row.bound
 
 
 def _trajectories(problem: Problem, used: list[int], paths: Sequence[Trajectory]) -> list[Trajectory]:

@@ -4,21 +4,21 @@ Rates come in rows of 2K for K paths: the arrivals, then the services.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base.compiling import compiled
 from ..._geometry.polyhedra import Vector
+from ..tables import Integers
 
-Integers = NDArray[np.int64]
-NO_HOLDER = -1
+NO_HOLDER = cast(int, np.int64(-1))
+"""A NumPy integer, because Numba would compile `run` anew for a Python constant."""
 MISSED, HIT = -1, -2
 """How a run ends, unless it ends at the start of some path's busy period."""
 
 
-class Network(NamedTuple):
+class PacketNetwork(NamedTuple):
     """The paths, the event, and for each path the mechanism in which it holds the oldest packet."""
 
     usual: Vector
@@ -52,7 +52,7 @@ def _pick(rng: np.random.Generator, rates: Vector, total: float) -> int:
 
 
 @compiled
-def look_back(rng: np.random.Generator, network: Network, log_values: Vector) -> int:
+def look_back(rng: np.random.Generator, network: PacketNetwork, log_values: Vector) -> int:
     """Fill `log_values` with samples of the stationary probability, and return the number of jumps."""
     usual, paths = network.usual, len(network.shares)
     old, new, rates = np.zeros(paths, np.int64), np.zeros(paths, np.int64), np.zeros(2 * paths)
@@ -106,7 +106,7 @@ def _copied(packets: Integers, counts: Integers, room: int) -> Integers:
 @compiled
 def run(
     rng: np.random.Generator,
-    network: Network,
+    network: PacketNetwork,
     holder: int,
     now: float,
     packets: Integers,
@@ -195,14 +195,14 @@ def run(
 
 
 @compiled
-def look_ahead(rng: np.random.Generator, network: Network, log_values: Vector, log: Vector) -> int:
+def look_ahead(rng: np.random.Generator, network: PacketNetwork, log_values: Vector, log: Vector) -> int:
     """Fill `log_values` with samples from empty, and return the number of jumps. `log` has no rows."""
     paths, events = len(network.shares), 0
     for k in range(len(log_values)):
         packets, counts = np.empty((paths, 8), np.int64), np.zeros(2 * paths, np.int64)
         now, log_values[k] = 0.0, -math.inf
         while True:
-            holder, now, _, packets, steps = run(rng, network, np.int64(NO_HOLDER), now, packets, counts, log)
+            holder, now, _, packets, steps = run(rng, network, NO_HOLDER, now, packets, counts, log)
             events += steps + 1
             if holder < 0:
                 break

@@ -12,15 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._base import clock
 from ..._base.errors import ComputationError
 from ..._base.workers import InProcess, as_finished, worker_pool
-from . import clock
+from .limits import TASK_SECONDS, WORTH_A_POOL
 from .sampler import Sampler
 from .tally import Tally
-
-_WORTH_A_POOL = 6.0
-"""Seconds of work ahead that repay starting processes, which must each import Numba."""
-_TASK_SECONDS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,38 +32,44 @@ class _Task:
 def _draw(task: _Task) -> tuple[list[Tally], float]:
     """The tallies of the batches that were done in time, and the seconds that the quickest took."""
     tallies, quickest = [], math.inf
-    with clock.limited(task.end - time.time()), suppress(clock.Late):
+    with clock.limited(task.end - time.time()), suppress(clock.TimeUp):
         for number in task.numbers:
             clock.check()
-            began = time.monotonic()
+            began = clock.elapsed()
             batch = task.sampler.draw(np.random.default_rng([task.seed, number]))
             if not (batch.log_values < math.inf).all():
                 raise ComputationError("a weight of the simulation overflowed; lower the scale")
             tallies.append(Tally.of(batch))
-            quickest = min(quickest, time.monotonic() - began)
+            quickest = min(quickest, clock.elapsed() - began)
     return tallies, quickest
 
 
 class Rounds(ExitStack):
     """Unless the user asks for workers, they are started only when the work ahead is worth it."""
 
-    def __init__(self, seed: int, seconds: float, workers: int | None, executor: Executor | None) -> None:
+    def __init__(self, seed: int, workers: int | None, executor: Executor | None) -> None:
         super().__init__()
-        self._seed, self._end = seed, time.time() + seconds
+        self._seed = seed
         self._workers, self._executor = workers, executor
         self._pool: Executor | None = None
         self._drawn = 0
         self._batch_seconds = 0.0
 
     def draw(self, sampler: Sampler, count: int, ahead: float) -> Generator[Tally, None, None]:
-        """The next `count` batches, of about `ahead` that are still needed. Raises `Late` at the time
-        limit."""
-        pool = self._pool_for(min(ahead * self._batch_seconds, self._end - time.time()))
+        """The next `count` batches, of about `ahead` that are still needed. May raise `clock.TimeUp`."""
+        if not self._drawn:
+            # The first batch is drawn here, so that whatever must be compiled is, once and off the clock.
+            yield from self._draw(InProcess(), sampler, 1)
+            count -= 1
+        pool = self._pool_for(min(ahead * self._batch_seconds, clock.remaining()))
+        yield from self._draw(pool, sampler, count)
+
+    def _draw(self, pool: Executor, sampler: Sampler, count: int) -> Generator[Tally, None, None]:
         first, last = self._drawn, self._drawn + count
         self._drawn = last
-        step = max(1, min(count // 8, int(_TASK_SECONDS / (self._batch_seconds or math.inf))))
+        step = max(1, min(count // 8, int(TASK_SECONDS / (self._batch_seconds or math.inf))))
         tasks = (
-            _Task(sampler, self._seed, range(i, min(i + step, last)), self._end)
+            _Task(sampler, self._seed, range(i, min(i + step, last)), time.time() + clock.remaining())
             for i in range(first, last, step)
         )
         waiting: dict[int, list[Tally]] = {}
@@ -79,11 +82,11 @@ class Rounds(ExitStack):
                     ready = waiting.pop(first)
                     yield from ready
                     if len(ready) < min(step, last - first):
-                        raise clock.Late
+                        raise clock.TimeUp("the time limit passed while simulating")
                     first += step
 
     def _pool_for(self, seconds: float) -> Executor:
         asked = self._workers is not None or self._executor is not None
-        if self._pool is None and (asked or seconds > _WORTH_A_POOL):
+        if self._pool is None and (asked or seconds > WORTH_A_POOL):
             self._pool = self.enter_context(worker_pool(self._executor, self._workers))
         return self._pool or InProcess()

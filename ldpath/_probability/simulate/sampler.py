@@ -5,6 +5,7 @@ A sampler's module has a function `sampler(problem, scale, paths) -> Sampler`, l
 must be unbiased. The function raises `ProblemError` for what cannot be simulated.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,12 +35,17 @@ class SamplePath:
     """One row for each time, and one column for each coordinate. A state holds until the next time."""
 
 
-class Sampler:
+class Sampler(ABC):
     """Draws batches. It is sent to other processes, so it holds only arrays, numbers and other plain data."""
 
     notes: tuple[str, ...] = ()
     """Warnings to go with the estimate, one sentence each."""
+    setup_events: int = 0
+    """Simulated to build the sampler, in pilot runs. They count in the result's events."""
+    is_complete: bool = True
+    """False if the samples are known to leave out part of the probability, which a note then explains."""
 
+    @abstractmethod
     def draw(self, generator: np.random.Generator) -> Batch:
         """One batch, of about 10 to 50 ms of work, with no source of randomness but `generator`.
 
@@ -47,15 +53,28 @@ class Sampler:
         may hold a single sample. Numba functions take the generator as an argument. Where a batch can take
         seconds, call `clock.check` now and then.
         """
-        raise NotImplementedError
 
-    def enlarged(self) -> "Sampler | None":
-        """A sampler whose samples cost more and vary less, if there is one.
+    def enlarged(self, samples: int, effective: float) -> "Sampler | None":
+        """A sampler whose samples cost more and vary less, if those drawn so far call for one.
 
-        The driver moves on to it, and discards what it has, when trial samples are too uneven to average.
+        The driver then moves on to it, and discards what it has. `effective` is how many of the `samples`
+        carry the weight.
         """
         return None
 
+    @abstractmethod
     def trace(self, generator: np.random.Generator) -> SamplePath | None:
         """A path drawn from about the law of the system given the event; None if this attempt missed."""
-        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Certain(Sampler):
+    """For an event that is settled from the start."""
+
+    log_value: float
+
+    def draw(self, generator: np.random.Generator) -> Batch:
+        return Batch(np.full(10_000, self.log_value), 0)
+
+    def trace(self, generator: np.random.Generator) -> SamplePath | None:
+        return None

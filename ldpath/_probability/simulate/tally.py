@@ -12,13 +12,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..._geometry.polyhedra import Vector
+from .limits import ALIKE, COCHRAN, LEAST_EFFECTIVE, LEAST_SAMPLES, NO_INTERVAL_BELOW
 from .sampler import Batch
 
-LEAST_SAMPLES = 32
-LEAST_EFFECTIVE = 25
-"""An interval is trusted once the weight is spread over this many samples, and Cochran's rule holds."""
-_NO_INTERVAL_BELOW = 4
-_COCHRAN = 25
 _POWERS = np.arange(4)
 
 
@@ -43,7 +39,7 @@ class Tally:
 
     def __add__(self, other: "Tally") -> "Tally":
         shift = max(self.shift, other.shift)
-        return Tally(shift, self._shifted(shift) + other._shifted(shift), self.events + other.events)
+        return Tally(shift, self.sums_at(shift) + other.sums_at(shift), self.events + other.events)
 
     @property
     def samples(self) -> int:
@@ -66,7 +62,7 @@ class Tally:
     @property
     def log_half_width(self) -> float:
         """The 95% interval is `log_mean` plus or minus this; inf if the samples cannot support one."""
-        if self.effective < _NO_INTERVAL_BELOW:
+        if self.effective < NO_INTERVAL_BELOW:
             return math.inf
         count = self.samples
         if self._all_alike:
@@ -92,7 +88,7 @@ class Tally:
         skew = 0.0 if self._all_alike else max(self._residuals(3), 0.0) ** 2 / self._residuals(2) ** 3
         strictness = min(max((self.samples / 100) ** (1 / 3), 1.0), 3.0)
         return max(
-            LEAST_SAMPLES / self.samples, LEAST_EFFECTIVE / self.effective, strictness * _COCHRAN * skew
+            LEAST_SAMPLES / self.samples, LEAST_EFFECTIVE / self.effective, strictness * COCHRAN * skew
         )
 
     @property
@@ -101,7 +97,7 @@ class Tally:
 
     @property
     def _all_alike(self) -> bool:
-        return bool(self._residuals(2) <= 1e-9 * self.sums[2, 0])
+        return bool(self._residuals(2) <= ALIKE * self.sums[2, 0])
 
     def _residuals(self, power: int) -> float:
         terms = (
@@ -109,6 +105,7 @@ class Tally:
         )
         return math.fsum(terms)
 
-    def _shifted(self, shift: float) -> Vector:
+    def sums_at(self, shift: float) -> Vector:
+        """`sums`, with the values divided by exp(`shift`) instead."""
         factor = 1.0 if shift == self.shift else math.exp(self.shift - shift)
         return self.sums * (factor**_POWERS)[:, None]

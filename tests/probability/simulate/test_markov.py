@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._probability.simulate import steady
 from ldpath._probability.simulate.driver import average, simulate
+from ldpath._probability.simulate.markov import limits
 from ldpath._probability.simulate.picture import sample_paths
 from ldpath._probability.simulate.registry import sampler_for
-from tests.simulation.shared import assert_holds, assert_simulates, steered
+from tests.probability.simulate.shared import assert_holds, assert_simulates, steered
 
 POOLED = ld.JSQ(arrival_rate=1, service_rates=[1, 1])
 UNEQUAL = ld.JSQ(arrival_rate=1, service_rates=[1.2, 6])
@@ -44,7 +44,7 @@ def test_the_product_form_by_cycles():
 
 
 def test_the_product_form_by_a_warm_up(monkeypatch):
-    monkeypatch.setattr(steady, "_LONGEST_CYCLE", 1)
+    monkeypatch.setattr(limits, "LONGEST_CYCLE", 1)
     estimate = average(steered(TANDEM, 10, total=1, stationary=True), seed=1, workers=1)
     assert_holds(estimate, TANDEM_FULL)
     assert "warm-up" in estimate.notes[0]
@@ -84,7 +84,7 @@ def test_the_interval_covers_the_truth_with_very_unequal_servers():
 def test_a_sampler_gives_the_same_batch_after_a_journey_to_a_worker():
     sampler = steered(TANDEM, 10, total=1)
     here, there = (s.draw(np.random.default_rng(3)) for s in (sampler, pickle.loads(pickle.dumps(sampler))))
-    assert (here.log_values[0], here.events) == (there.log_values[0], there.events)
+    assert (here.log_values.tolist(), here.events) == (there.log_values.tolist(), there.events)
 
 
 def test_a_target_out_of_reach_is_given_up_with_a_note():

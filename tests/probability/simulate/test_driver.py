@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
-from ldpath._probability.simulate import clock
+from ldpath._base import clock
 from ldpath._probability.simulate.driver import average
 from ldpath._probability.simulate.sampler import Batch, Sampler
 from ldpath._probability.simulate.tally import Tally
@@ -16,8 +16,13 @@ from ldpath._probability.simulate.tally import Tally
 TINY = -2000.0
 
 
+class Pathless(Sampler):
+    def trace(self, generator):
+        return None
+
+
 @dataclass(frozen=True)
-class Lognormal(Sampler):
+class Lognormal(Pathless):
     """The mean is exp(TINY). Enlarging halves the spread."""
 
     spread: float
@@ -27,12 +32,13 @@ class Lognormal(Sampler):
     def draw(self, generator):
         return Batch(generator.normal(TINY - self.spread**2 / 2, self.spread, self.count), self.count)
 
-    def enlarged(self):
-        return Lognormal(self.spread / 2, self.count, True) if self.enlarges else None
+    def enlarged(self, samples, effective):
+        is_uneven = samples >= 16 and 3 * effective < samples
+        return Lognormal(self.spread / 2, self.count, True) if self.enlarges and is_uneven else None
 
 
 @dataclass(frozen=True)
-class Given(Sampler):
+class Given(Pathless):
     function: object
 
     def draw(self, generator):

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 import ldpath as ld
 from ldpath._probability.simulate.driver import average
 from ldpath._probability.simulate.picture import draw_sample_paths
-from tests.simulation.shared import assert_holds, assert_simulates, steered
+from tests.probability.simulate.shared import assert_holds, assert_simulates, steered
 
 COIN = ld.Discrete(values=[0, 1], probabilities=[0.5, 0.5])
 BURSTS = ld.Discrete(values=[0, 1, 3], probabilities=[0.6, 0.3, 0.1])

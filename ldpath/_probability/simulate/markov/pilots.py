@@ -1,0 +1,115 @@
+"""Pilot runs: try a subsolution, fit it to where they went, and try again. Their gains are not used."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...._geometry.polyhedra import Vector
+from . import limits
+from .beginnings import Beginning
+from .evidence import evidence
+from .fitting import Fit
+from .generations import Generation, TiltedChain, log_sum
+from .paths import ScaledPath
+from .windows import Windows
+
+
+@dataclass(frozen=True, eq=False)
+class Pilot:
+    """A tilted chain, what a population showed of it, and all that is needed to go on tuning it."""
+
+    chain: TiltedChain
+    fit: Fit
+    beginning: Beginning
+    paths: tuple[ScaledPath, ...]
+    length: float
+    """The mean number of steps in a run."""
+    repeats: float = 1.0
+    """How often a window has each of its states."""
+    size: int = 0
+    spread: float = math.inf
+    """About log(1 + the relative variance) of a lone run; inf if the population gained nothing."""
+    events: int = 0
+    """Of all the pilots so far."""
+
+    def tuned(self, size: int, rounds: int) -> "Pilot":
+        """After some rounds with populations of this size. The seed is fixed, so it is always the same."""
+        generator, pilot = np.random.default_rng(size), replace(self, size=size)
+        tried: list[Pilot] = []
+        older: list[Windows] = []
+        while True:
+            pilot, fresh = pilot.flown(generator)
+            tried.append(pilot)
+            spreads = [one.spread for one in tried]
+            if len(tried) == rounds or _is_done(spreads):
+                # A later fit has seen more, and a small spread may only mean that something was missed.
+                best = next(one for one in reversed(tried) if one.spread <= min(spreads) + limits.GOOD_SPREAD)
+                return replace(best, events=pilot.events)
+            windows = pilot.fit.select(Windows.joined([*older, fresh]), generator)
+            pilot = replace(pilot, fit=pilot.fit.improved(windows))
+            # Older windows fade, but keep the fit from returning to a fault that they showed.
+            older = [replace(windows, weights=windows.weights * limits.FADING)]
+
+    def flown(self, generator: np.random.Generator) -> tuple["Pilot", Windows]:
+        """What one population shows of the fit as it stands, and the windows for the next fit."""
+        steps = min(self.length / limits.WINDOWS_PER_RUN, limits.VISITS_PER_WINDOW * self.repeats)
+        chain = TiltedChain(
+            self.chain.chain,
+            self.chain.rules,
+            self.fit.subsolution,
+            int(np.clip(steps, *limits.GENERATION_STEPS)),
+        )
+        runs, _, events = self.beginning.outset(self.size, generator)
+        most_steps = min(limits.PILOT_OVERRUN * self.length + limits.PILOT_GRACE, limits.MOST_PILOT_STEPS)
+        generations: list[Generation] = []
+        spread, log_gained = 0.0, -math.inf
+        for generation in chain.generations(runs, generator, size=self.size, keeps_states=True):
+            before, after = generation.log_promises
+            # With a shared outset, the first generation only sorts out those that end at once.
+            if generations or not self.beginning.is_shared:
+                spread += _spread(before, np.logaddexp(after, generation.record.log_gains), log_gained)
+            log_gained = float(np.logaddexp(log_gained, log_sum(generation.record.log_gains)))
+            generations.append(generation)
+            if len(generations) * chain.steps > most_steps:
+                break
+        taken = sum(int(generation.record.steps.sum()) for generation in generations)
+        has_gained = log_gained > -math.inf
+        length = max(taken / self.size, 1.0) if has_gained else self.length
+        chain = replace(
+            chain,
+            patience=limits.PATIENCE * max(length, chain.steps),
+            log_mean=log_gained - log_sum(runs.log_weights) if has_gained else -math.inf,
+        )
+        windows, probed = evidence(chain, generations, self.paths, self.size, generator)
+        amounts = windows.visits.amounts
+        return replace(
+            self,
+            chain=chain,
+            length=length,
+            repeats=1.0
+            if math.isfinite(chain.rules.time)
+            else float(amounts.sum() / max(len(amounts), 1)) or 1.0,
+            spread=spread if has_gained else math.inf,
+            events=self.events + events + taken + probed,
+        ), windows
+
+    def tuned_chain(self) -> TiltedChain:
+        """Under the event's own rules."""
+        return replace(self.chain, rules=self.beginning.rules)
+
+
+def _is_done(spreads: list[float]) -> bool:
+    """Whether the last two rounds were good, or the last few gained nothing on those before."""
+    recent, earlier = spreads[-limits.PILOT_PATIENCE :], spreads[: -limits.PILOT_PATIENCE]
+    has_stalled = min(recent) > (1 - limits.LEAST_GAIN) * min(earlier, default=math.inf)
+    return has_stalled or (len(spreads) > 1 and max(spreads[-2:]) < limits.GOOD_SPREAD)
+
+
+def _spread(before: Vector, after: Vector, log_gained: float) -> float:
+    """log(1 + the relative variance) of the factors by which a generation changed the runs' promise."""
+    before, after = np.append(before, log_gained), np.append(after, log_gained)
+    counted = after > -math.inf
+    if not counted.any():
+        return math.inf
+    return log_sum(2 * after[counted] - before[counted]) + log_sum(before) - 2 * log_sum(after)
