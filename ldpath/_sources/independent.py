@@ -105,9 +105,6 @@ class Exponential(Source):
 
     copy_mean: Positive = Field(alias="mean", description="the mean amount")
 
-    def _scale(self) -> float:
-        return shape_and_scale(self)[1]
-
 
 class Gamma(Source):
     """Gamma job sizes, or amounts per slot. The arguments describe one copy.
@@ -125,9 +122,6 @@ class Gamma(Source):
 
     copy_mean: Positive = Field(alias="mean", description="the mean amount")
     scv: Positive = Field(description="the variance over the squared mean; 1 is exponential")
-
-    def _scale(self) -> float:
-        return shape_and_scale(self)[1]
 
 
 def shape_and_scale(source: Exponential | Gamma) -> tuple[float, float]:

@@ -96,9 +96,6 @@ class Source(Spec):
         """
         return unwrap(process_of(self).rate_function(as_numbers(rate, "rate")))
 
-    def _weight(self) -> float:
-        return process_of(self).weight
-
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         for key, name in keys_of(type(self)).items():
             if name in self.model_fields_set:
