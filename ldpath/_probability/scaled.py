@@ -6,7 +6,7 @@ fixed time, and the whole slots within a deadline.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import ProblemError
 from .._geometry.polyhedra import Vector
-from .._models.kind import kind_of
-from .._problem.problem import Problem
+from .._problem.problem import Problem, event_of
 from .._system.event import RareEvent, Timing
 from .._system.rounding import meant, nearest
 from .._system.states import Point, StateSet
@@ -44,9 +43,6 @@ class ScaledEvent:
     """The queues and then the modes, held as floats."""
     time: float
     """The fixed time or the deadline, a whole number of slots in a slotted model; otherwise inf."""
-    levels: Vector = None  # type: ignore[assignment]
-    total: float = math.inf
-    point: Vector = None  # type: ignore[assignment]
 
     @classmethod
     def of(
@@ -90,11 +86,6 @@ class ScaledEvent:
         wheres = (reward.where for reward in self.rare.rewards)
         return set_table([self.rare.target, self.rare.avoid, *wheres], self.scale, whole=self.whole)
 
-    @property
-    def target(self) -> tuple[Vector, float, Vector]:
-        """The last three arguments of the compiled `in_target`."""
-        return self.levels, self.total, self.point
-
     def holds(self, states: NDArray[np.number]) -> NDArray[np.bool_]:
         """Which of the states, given along the last axis, lie in the target."""
         return self._within(self.rare.target, states)
@@ -129,26 +120,9 @@ class ScaledEvent:
         return found
 
 
-def scaled_event(
-    problem: Problem, scale: float, *, unit: Fraction | None = Fraction(1), slotted: bool = False
-) -> ScaledEvent:
-    """`ScaledEvent.of` the problem's event."""
-    scaled = ScaledEvent.of(kind_of(problem.model).resolve(problem.event), scale, unit=unit, slotted=slotted)
-    event, count, n = problem.event, scaled.queues, scaled.scale
-
-    def level(value: float) -> float:
-        if math.isinf(value):
-            return value
-        return float(meant(value) * n if unit is None else math.ceil(meant(value) * n))
-
-    buffer = np.broadcast_to(math.inf if event.buffer is None else event.buffer, count)
-    target = scaled.rare.target
-    return replace(
-        scaled,
-        levels=np.array([level(value) for value in buffer.tolist()]),
-        total=math.inf if event.total is None else level(event.total),
-        point=np.array(target.queues(n), float) if isinstance(target, Point) else np.full(count, -1.0),
-    )
+def scaled_event(problem: Problem, scale: float) -> ScaledEvent:
+    """The problem's event at `scale`, where states count customers."""
+    return ScaledEvent.of(event_of(problem), scale)
 
 
 def _level(states: StateSet, n: Fraction) -> Fraction:
