@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import clock
-from .generators import SAME, generators, holds, position_among, sides
+from .generators import generators, holds, position_among, sides
 from .incidence import members
 from .polyhedra import Polyhedron, Vector
 from .tiling import Tiling
@@ -67,15 +67,20 @@ class Triangulation:
                 finer = finer.subdivided(edge, distances[::-1])
         return finer
 
-    def with_point(self, point: Vector, region: int, least: float = SAME) -> "Triangulation":
-        """With a point or ray of the region as a generator, moved onto any face within the share `least`."""
-        face, weights = self.carrier(point, region, least)
+    def with_point(self, point: Vector, region: int, level: float, least: float) -> "Triangulation":
+        """With a point or ray of the region as a generator, moved onto any face within the share `least`.
+
+        The share is of the point's own size, or of `level` if that is larger.
+        """
+        face, weights = self.carrier(point, region, level, least)
         return self.subdivided(face, weights) if len(face) > 1 else self
 
-    def carrier(self, point: Vector, region: int, least: float = SAME) -> tuple[list[int], Vector]:
+    def carrier(self, point: Vector, region: int, level: float, least: float) -> tuple[list[int], Vector]:
         """The generators that span the smallest face with a point of the region, and its weights on them."""
-        # Lengths are measured by the point's own, so that the weights of vertices and rays can be compared.
-        scales = np.append(np.ones(len(point) - 1), np.abs(point[:-1]).max() / (point[-1] or 1.0) or 1.0)
+        # All generators are brought to one size, so that the weights of vertices and rays can be compared.
+        scales = np.append(
+            np.ones(len(point) - 1), max(np.abs(point[:-1]).max() / (point[-1] or np.inf), level)
+        )
         sizes = np.abs(self.points * scales).max(axis=1)
         units = self.points * scales / sizes[:, None]
         faces = [list(cell.generators) for cell in self.cells if cell.region == region]

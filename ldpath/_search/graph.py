@@ -21,7 +21,7 @@ from .heights import Heights
 from .space import RaisedFloor, SearchSpace
 from .subsolution import Refinement
 from .tolerances import EASY_SEARCH, FEW_REGIONS, MOST_WALKS, USED
-from .visits import RelaxedPath, blame, linear_path, piecewise_path
+from .visits import RelaxedWalk, blame, linear_walk, piecewise_walk
 from .walks import Walks, around
 
 
@@ -41,7 +41,7 @@ class RegionGraph(SearchSpace[GraphNode]):
         self._numbers = {region: i for i, region in enumerate(regions)}
         self._tiling = tiling_of(regions)
         self._graph = self._tiling.graph
-        self._last_read: tuple[Solution, RelaxedPath] | None = None
+        self._last_read: tuple[Solution, RelaxedWalk] | None = None
 
     def aim(self, goal: Goal) -> None:
         super().aim(goal)
@@ -189,12 +189,12 @@ class RegionGraph(SearchSpace[GraphNode]):
     def _topology(self, walk: Iterable[int], target: int) -> Topology:
         return Topology(tuple([self.regions[i] for i, _ in groupby(walk)]), target)
 
-    def _read(self, node: GraphNode, relaxed: Solution) -> RelaxedPath:
+    def _read(self, node: GraphNode, relaxed: Solution) -> RelaxedWalk:
         if self._last_read is None or self._last_read[0] is not relaxed:
             if relaxed.program.goal is not self.goal and (heights := self.heights(node)):
-                path = piecewise_path(relaxed, node, heights, self._tiling)
+                path = piecewise_walk(relaxed, node, heights, self._tiling)
             else:
-                path = linear_path(relaxed, node, list(map(self._moving, node.stages)), self._tiling)
+                path = linear_walk(relaxed, node, list(map(self._moving, node.stages)), self._tiling)
             self._last_read = relaxed, path
         return self._last_read[1]
 

@@ -31,8 +31,17 @@ from .._geometry.splitting import GraphNode
 from .._geometry.subsolution import Cell, Subsolution, hamiltonian_at
 from .._geometry.triangulation import Triangulation
 from .tolerances import NO_MOTION
-from .tracing import Motion
+from .tracing import CellMotion
 from .weights import Frame, Weights
+
+
+def level_of(regions: Sequence[Region], goal: Goal, target: int) -> float:
+    """The size of a problem: its largest level or, if it has none, how far its streams could move."""
+    return goal.sizes[target] or _fastest(regions) * (goal.time or goal.deadline or 1.0)
+
+
+def _fastest(regions: Sequence[Region]) -> float:
+    return max(region.piece.pace.fastest for region in regions) or 1.0
 
 
 class Heights:
@@ -42,9 +51,9 @@ class Heights:
         self, regions: Sequence[Region], graph: Incidence, cells: Triangulation, root: GraphNode, goal: Goal
     ) -> None:
         self._regions, self._goal, self._target = regions, goal, root.target
-        self._speed = max(region.piece.pace.fastest for region in regions) or 1.0
+        self._speed = _fastest(regions)
         limit = goal.time or goal.deadline
-        level = goal.sizes[root.target] or self._speed * (limit or 1.0)
+        level = level_of(regions, goal, root.target)
         self.weights = Weights(cells, graph, root.stages[0], level)
         self._start = self.weights.at(goal.start, root.corners[0].bit_length() - 1)
         # Modes change in no time, which a piece cannot do. So where they do, time is one more coordinate.
@@ -119,16 +128,16 @@ class Heights:
         """The weights at the start and at each corner of a relaxed path, one row each."""
         return relaxed.points[:, : len(self.weights)].clip(0.0)
 
-    def motions(self, relaxed: Solution, node: GraphNode, k: int) -> list[Motion]:
+    def motions(self, relaxed: Solution, node: GraphNode, k: int) -> list[CellMotion]:
         """What a relaxed path does in each cell that stage k uses, and how it changes modes."""
         found, total = [], sum(map(sum, relaxed.times))
         for (frame, _), move, time in zip(
             self._in(node.stages[k]), relaxed.moves(k), relaxed.times[k], strict=False
         ):
-            found.append(Motion(frame.simplex.region, frame.weights, move[frame.weights], time / total))
+            found.append(CellMotion(frame.simplex.region, frame.weights, move[frame.weights], time / total))
         if changes := self._changes(node, k):
             for change, amount in zip(changes, relaxed.amounts[k][-1], strict=True):
-                found.append(Motion(None, list(change), np.array([-amount, amount]), 0.0))
+                found.append(CellMotion(None, list(change), np.array([-amount, amount]), 0.0))
         return [
             one for one in found if max(np.abs(one.amounts).max() / self.weights.level, one.share) > NO_MOTION
         ]

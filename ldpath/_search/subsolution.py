@@ -10,18 +10,16 @@ import numpy as np
 
 from .._dual.solution import Solution
 from .._dual.solve import solve_dual
-from .._geometry import splitting
 from .._geometry.goal import Goal
-from .._geometry.polyhedra import Vector
+from .._geometry.polyhedra import Polyhedron, Vector, at_most
 from .._geometry.regions import Region
 from .._geometry.splitting import GraphNode
 from .._geometry.subsolution import Subsolution
-from .._geometry.tiling import Tiling, tiling_of
+from .._geometry.tiling import Tiling
 from .._geometry.triangulation import Triangulation, triangulate
 from . import tolerances
-from .heights import Heights
-from .tracing import Motion, traced
-from .walks import Walks
+from .heights import Heights, level_of
+from .tracing import CellMotion, traced
 
 
 class Refinement:
@@ -29,6 +27,7 @@ class Refinement:
 
     def __init__(self, regions: Sequence[Region], tiling: Tiling, root: GraphNode, goal: Goal) -> None:
         self._regions, self._tiling, self._root, self._goal = regions, tiling, root, goal
+        self._level = level_of(regions, goal, root.target)
         self.bounds: list[float] = []
         """The best so far, after each round."""
         self._best: tuple[Heights, Solution] | None = None
@@ -49,7 +48,7 @@ class Refinement:
             self._is_spent = True
             return False
         heights = Heights(self._regions, self._tiling.graph, cells, self._root, self._goal)
-        solution = solve_dual(heights.program(self._root), cutoff, precise=False)
+        solution = solve_dual(heights.program(self._root), cutoff, precise=False, prove=cutoff == np.inf)
         self._last = heights, solution
         is_better = self.heights is None or solution.bound > self.bound * (1 + tolerances.WORTH_CELLS)
         if is_better and solution.solved:
@@ -88,8 +87,10 @@ class Refinement:
         if has_stalled or len(bounds) == tolerances.MOST_ROUNDS or not solution.solved:
             return None
         cells = heights.weights.triangulation
+        if cutoff == np.inf and len(bounds) == 1 and (cut := _along_barriers(cells)) is not cells:
+            return cut
         for region, point in _mixtures(heights, heights.motions(solution, self._root, 0)):
-            cells = cells.with_point(point, region, tolerances.SLIVER)
+            cells = cells.with_point(point, region, self._level, tolerances.SLIVER)
         return None if cells is heights.weights.triangulation else cells
 
     def _first_cells(self) -> Triangulation | None:
@@ -101,17 +102,23 @@ class Refinement:
         if cells is None or self._is_too_large(cells):
             return None
         goal, (starts, ends) = self._goal, self._root.corners
-        cells = cells.with_point(np.append(goal.start, 1.0), starts.bit_length() - 1)
+        cells = cells.with_point(
+            np.append(goal.start, 1.0), starts.bit_length() - 1, self._level, tolerances.THIN
+        )
         target, vertices = goal.targets[self._root.target], np.flatnonzero(cells.points[:, -1])
         if not target.is_point:
             return cells.cut(target) if len(vertices) > 1 else cells
         point = np.append(target.position, 1.0)
         if len(vertices) == 1:
             point -= cells.points[vertices[0]]
-        return cells.with_point(point, ends.bit_length() - 1) if point.any() else cells
+        return (
+            cells.with_point(point, ends.bit_length() - 1, self._level, tolerances.THIN)
+            if point.any()
+            else cells
+        )
 
 
-def _mixtures(heights: Heights, motions: Sequence[Motion]) -> list[tuple[int, Vector]]:
+def _mixtures(heights: Heights, motions: Sequence[CellMotion]) -> list[tuple[int, Vector]]:
     """The points that the largest motions take from their cells, and give to them, each with its region."""
     found = []
     for region, weights, amounts, _ in motions:
@@ -123,18 +130,15 @@ def _mixtures(heights: Heights, motions: Sequence[Motion]) -> list[tuple[int, Ve
     return [(region, point) for _, region, point in found[: tolerances.NEW_GENERATORS]]
 
 
-def subsolutions(regions: Sequence[Region], goal: Goal, rounds: int = 1) -> list[Subsolution] | None:
-    """One for each target and class of starting modes, on cells refined in up to `rounds` rounds.
+def _along_barriers(cells: Triangulation) -> Triangulation:
+    """Cut through each vertex where one queue, or the total, has its level there.
 
-    None if the cells would be too many. A target that no walk reaches has none.
+    When no path can be found, it is mostly because one of these cannot rise beyond some corner. A function
+    that proves so must bend exactly there, and points from a relaxed path only come near.
     """
-    tiling = tiling_of(regions)
-    walks, found = Walks(regions, tiling, goal), []
-    for root in splitting.roots(tiling.graph, walks.starts, walks.ends):
-        refinement = Refinement(regions, tiling, root, goal)
-        while len(refinement.bounds) < rounds and refinement.advance(np.inf):
-            pass
-        if (subsolution := refinement.subsolution()) is None:
-            return None
-        found.append(subsolution)
-    return found
+    vertices, dimension = cells.points[cells.points[:, -1] > 0, :-1], cells.points.shape[1] - 1
+    for normal in (*np.eye(dimension), np.ones(dimension)):
+        for level in np.unique(vertices @ normal).tolist():
+            if len(cells.cells) < tolerances.MOST_BARRIER_CELLS:
+                cells = cells.cut(Polyhedron(dimension, [at_most(dict(enumerate(normal.tolist())), level)]))
+    return cells

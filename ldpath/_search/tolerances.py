@@ -110,6 +110,10 @@ NEW_GENERATORS = 6
 """Added in a round: two for each of the few cells in which a path spends its time."""
 SLIVER = 1e-2
 """A new generator this close to a face goes on it. Thinner cells make the program ill-conditioned."""
+THIN = 1e-4
+"""The same for a start or a target, which is worth a thinner cell: a mixture stands in for it otherwise."""
+MOST_BARRIER_CELLS = 1000
+"""Cutting by whole planes multiplies the cells, and stops at about what the program's size allows."""
 NO_WEIGHT = 1e-13
 """A weight under this share of the largest is the rounding of a small inverse matrix."""
 NO_MOTION = 1e-6

@@ -16,7 +16,7 @@ from .spirals import repetition
 from .tolerances import LONGEST_SPIRAL, LONGEST_TRACE, SHRINKING, STRAYING, TRACE_NOISE
 
 
-class Motion(NamedTuple):
+class CellMotion(NamedTuple):
     """What a relaxed path does in one cell: it adds `amounts` to the `weights` of the cell's generators.
 
     A change of modes is a motion too, of no region.
@@ -30,7 +30,7 @@ class Motion(NamedTuple):
 
 
 def traced(
-    start: Vector, end: Vector, motions: Sequence[Motion], least: float, *, rationed: bool
+    start: Vector, end: Vector, motions: Sequence[CellMotion], least: float, *, rationed: bool
 ) -> list[int]:
     """The regions that lead from the weights `start` to `end`, as far back as weights of size `least`.
 

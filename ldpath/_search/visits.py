@@ -29,7 +29,7 @@ class Use(NamedTuple):
     move: Vector
 
 
-class RelaxedPath(NamedTuple):
+class RelaxedWalk(NamedTuple):
     """What a node's solved program says of its paths."""
 
     points: Vector
@@ -43,9 +43,9 @@ class RelaxedPath(NamedTuple):
     """Guesses, the likelier first, at the regions that each stage of a real path would run through."""
 
 
-def linear_path(
+def linear_walk(
     relaxed: Solution, node: GraphNode, regions: Sequence[list[int]], tiling: Tiling
-) -> RelaxedPath:
+) -> RelaxedWalk:
     """From a family that has a piece for each of the `regions` of each stage."""
     total = sum(map(sum, relaxed.times))
     uses = [
@@ -58,7 +58,7 @@ def linear_path(
     return _read(relaxed, node, relaxed.points, uses, tiling)
 
 
-def piecewise_path(relaxed: Solution, node: GraphNode, heights: Heights, tiling: Tiling) -> RelaxedPath:
+def piecewise_walk(relaxed: Solution, node: GraphNode, heights: Heights, tiling: Tiling) -> RelaxedWalk:
     """From one of the programs of `heights`, which can also be traced."""
     states, corners = heights.weights.points[:, :-1], heights.corners(relaxed)
     uses, traces = [], []
@@ -79,7 +79,7 @@ def piecewise_path(relaxed: Solution, node: GraphNode, heights: Heights, tiling:
 
 def _read(
     relaxed: Solution, node: GraphNode, points: Vector, uses: Sequence[Mapping[int, Use]], tiling: Tiling
-) -> RelaxedPath:
+) -> RelaxedWalk:
     unit = relaxed.program.level_unit
 
     def nearest(corner: Mask, x: Vector) -> int:
@@ -90,7 +90,7 @@ def _read(
         _ordered(x, own, unit, tiling) if relaxed.solved else [] for x, own in zip(points, uses, strict=False)
     ]
     order = [[visit.region for visit in own] for own in visits]
-    return RelaxedPath(points, unit, list(map(nearest, node.corners, points)), visits, [order])
+    return RelaxedWalk(points, unit, list(map(nearest, node.corners, points)), visits, [order])
 
 
 def _ordered(x: Vector, uses: Mapping[int, Use], unit: float, tiling: Tiling) -> list[Visit]:

@@ -64,7 +64,8 @@ class Weights:
     def at(self, x: Vector, region: int) -> Vector:
         """The weights of a state of the region."""
         weights = np.zeros(len(self))
-        for generator, share in zip(*self.triangulation.carrier(np.append(x, 1.0), region), strict=True):
+        face, shares = self.triangulation.carrier(np.append(x, 1.0), region, self.level, NO_WEIGHT)
+        for generator, share in zip(face, shares, strict=True):
             weights[self._of_region[region][generator]] = share
         return np.where(self.is_vertex, weights * self.level, weights)
 

@@ -40,7 +40,7 @@ def test_each_point_lies_in_one_cell_however_the_cells_are_cut(seed):
     shape = Polyhedron(3, bounded.constraints[3:6] + bounded.constraints[7:]) if seed % 2 else bounded
     half = Polyhedron(3, [at_least({0: 1, 1: 2}, 0.1)])
     cells = triangulate(tiling_of([Region("", shape, (), np.zeros(3))]))
-    cells = cells.with_point(np.array([0.01, 0.02, 0.03, 1.0]), 0).cut(half)
+    cells = cells.with_point(np.array([0.01, 0.02, 0.03, 1.0]), 0, 1.0, 1e-9).cut(half)
     assert not cells.crossings(half, 0)
     spans = np.array([cells.points[list(cell.generators)].T for cell in cells.cells])
     for x in rng.uniform(-1.2, 2, (200, 3)):

@@ -20,7 +20,7 @@ from ldpath._search.graph import RegionGraph
 from ldpath._search.heights import Heights
 from ldpath._search.search import Search
 from ldpath._search.spirals import spiral_of
-from ldpath._search.subsolution import subsolutions
+from ldpath._search.subsolution import Refinement
 from tests.networks.builders import network, random_event, random_jackson, random_rows
 from tests.search.networks import KNOWN, LU_KUMAR, comparing_network, overflow
 from tests.search.test_modes import random_line
@@ -29,6 +29,17 @@ from tests.search.tilings import exhaustive_polling, goal, searched
 
 def regions_and_goal(model, event):
     return kind_of(model).regions(event), kind_of(model).goal(event)
+
+
+def subsolutions(regions, aim, rounds):
+    """One for each root, refined towards a cutoff that none reaches."""
+    space = RegionGraph(regions)
+    space.aim(aim)
+    for root in space.roots():
+        refinement = Refinement(regions, tiling_of(regions), root, aim)
+        while len(refinement.bounds) < rounds and refinement.advance(100.0):
+            pass
+        yield refinement.subsolution()
 
 
 def comparing(seed, event=overflow):
@@ -166,3 +177,10 @@ def test_lu_and_kumars_network_overflows_along_a_spiral():
 
 def test_a_path_that_does_not_wind_is_no_spiral():
     assert spiral_of(searched(*comparing(7)).best) is None
+
+
+def test_a_level_beyond_a_corner_that_no_queue_can_pass_is_unreachable():
+    """Queue 1 grows only while it is the shorter, and queue 2 must stay under 0.8."""
+    event = ld.Event(start=[0.3, 0.1], reach="q1 >= 1 and q1 + q2 >= 1.5", avoid="q2 >= 0.8")
+    search = searched(*regions_and_goal(ld.JSQ(arrival_rate=1, service_rates=[1.2, 3]), event), most=30)
+    assert (search.best, search.bound) == (None, math.inf)
