@@ -4,8 +4,8 @@ A path passes both ways between a region and its faces. Where modes cannot all r
 one region for each class of modes, and a path may also pass one way from one of them to another.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
 
 import networkx as nx
 
@@ -53,16 +53,9 @@ class Incidence:
         self.onward = tuple([faces[i] | self.cofaces[i] | self.successors[i] for i in range(len(faces))])
         """The regions to which a path may pass from each, itself included."""
         self.backward = _transposed(self.onward)
-        self._graph = nx.DiGraph()
-        self._graph.add_nodes_from(range(len(faces)))
-        for i, onward in enumerate(self.onward):
-            for j in members(onward & ~(1 << i)):
-                # Short ways prefer large regions, which constrain a path least.
-                self._graph.add_edge(i, j, weight=4.0 ** -min(dimensions[i], dimensions[j], 20))
         self.entrances = lru_cache(_REMEMBERED)(self._entrances)
         self.exits = lru_cache(_REMEMBERED)(self._exits)
         self.components = lru_cache(_REMEMBERED)(self._components)
-        self.classes = lru_cache(_REMEMBERED)(self._classes)
         self.envelope = lru_cache(_REMEMBERED)(self._envelope)
         self.way = lru_cache(_REMEMBERED)(self._way)
 
@@ -84,6 +77,23 @@ class Incidence:
         """The regions `within` from which a path can reach the `seeds` without leaving them."""
         return _spread(self.backward, seeds, within)
 
+    def class_of(self, seed: Mask, within: Mask) -> Mask:
+        """The regions `within` to which a path can go from the `seed`, and from which it can come back."""
+        return self.downstream(seed, within) & self.upstream(seed, within)
+
+    def classes(self, mask: Mask) -> list[Mask]:
+        """The parts in which every region leads to every other."""
+        return _partition(mask, lambda seed: self.class_of(seed, mask))
+
+    @cached_property
+    def _graph(self) -> nx.DiGraph:
+        graph, dimensions = nx.empty_graph(len(self.faces), nx.DiGraph), self.dimensions
+        for i, onward in enumerate(self.onward):
+            for j in members(onward & ~(1 << i)):
+                # Short ways prefer large regions, which constrain a path least.
+                graph.add_edge(i, j, weight=4.0 ** -min(dimensions[i], dimensions[j], 20))
+        return graph
+
     def _entrances(self, mask: Mask) -> Mask:
         """Where a path may be just before it is in these regions: their faces and their predecessors."""
         return union(self.faces, mask) | union(self.predecessors, mask)
@@ -94,11 +104,8 @@ class Incidence:
 
     def _components(self, mask: Mask) -> list[Mask]:
         """The parts that no edge joins, in either direction."""
-        return sorted(map(mask_of, nx.weakly_connected_components(self._graph.subgraph(members(mask)))))
-
-    def _classes(self, mask: Mask) -> nx.DiGraph:
-        """The parts in which every region leads to every other, as NetworkX's condensation."""
-        return nx.condensation(nx.DiGraph(self._graph.subgraph(members(mask))))
+        steps = [onward | backward for onward, backward in zip(self.onward, self.backward, strict=True)]
+        return _partition(mask, lambda seed: _spread(steps, seed, mask))
 
     def _envelope(self, mask: Mask) -> int | None:
         """The smallest region that holds all of these."""
@@ -126,7 +133,16 @@ def _transposed(table: Sequence[Mask]) -> tuple[Mask, ...]:
     return tuple(found)
 
 
+def _partition(mask: Mask, part_of: Callable[[Mask], Mask]) -> list[Mask]:
+    parts = []
+    while mask:
+        parts.append(part_of(mask & -mask))
+        mask &= ~parts[-1]
+    return sorted(parts)
+
+
 def _spread(steps: Sequence[Mask], seeds: Mask, within: Mask) -> Mask:
+    """Breadth-first search on masks, since NetworkX's subgraphs take seconds for nine queues."""
     found, new = 0, seeds
     while new := union(steps, new) & within & ~found:
         found |= new

@@ -108,9 +108,7 @@ def _by_touch(graph: Incidence, node: GraphNode, touch: Touch, may_stop: bool) -
 
 def _round_trips(graph: Incidence, stage: Mask, face: int) -> Mask:
     """The regions of the stage from which a path that has left the face can return to it."""
-    if not graph.is_directed:
-        return stage
-    return graph.downstream(1 << face, stage) & graph.upstream(1 << face, stage)
+    return graph.class_of(1 << face, stage) if graph.is_directed else stage
 
 
 def _between_touches(graph: Incidence, stage: Mask, face: int, may_stop: bool) -> Mask:

@@ -1,6 +1,7 @@
 """The cheapest distinct topologies."""
 
 import math
+from contextlib import suppress
 from itertools import chain, islice
 
 from .._base import clock
@@ -32,12 +33,12 @@ def rank(search: Search, count: int) -> list[Path]:
 
     if search.best:
         keep(polish(search.best, space, search.follow))
-    for topology in dict.fromkeys(chain(islice(search.tried, MOST_MET), space.topologies())):
-        if clock.expired():
-            break
-        costs = sorted(path.cost for path in found.values())
-        cutoff = costs[count - 1] if len(costs) >= count else math.inf
-        if (path := solved(topology, cutoff)) and path.cost < cutoff:
-            keep(polish(path, space, solved))
+    with suppress(clock.TimeUp):
+        for topology in dict.fromkeys(chain(islice(search.tried, MOST_MET), space.topologies())):
+            clock.check()
+            costs = sorted(path.cost for path in found.values())
+            cutoff = costs[count - 1] if len(costs) >= count else math.inf
+            if (path := solved(topology, cutoff)) and path.cost < cutoff:
+                keep(polish(path, space, solved))
     paths = list(found.values())
     return [*paths[:1], *sorted(paths[1:], key=lambda path: path.cost)][:count]

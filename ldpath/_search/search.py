@@ -94,7 +94,7 @@ class Search(Generic[NodeT]):
         if (target := self.space.target_at_start()) is not None:
             self.best = Path((), target)
             return
-        with suppress(clock.TimeUp):
+        with suppress(clock.TimeUp), self._allowed_time():
             for topology in self.space.guesses() if self.best is None else ():
                 self.offer(topology)
         for node, variables in (leaves or dict.fromkeys(self.space.roots())).items():
@@ -106,7 +106,7 @@ class Search(Generic[NodeT]):
                     clock.check()
                     if not self._raise_floor():
                         self._step()
-                self._try_spares(spares)
+                    self._try_spares(spares)
                 if report and report(self):
                     break
         self.leaves |= {one.node: one.relaxed.variables if one.relaxed else None for one in self._open}

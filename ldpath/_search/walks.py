@@ -1,7 +1,7 @@
 """Walks on a region graph from a start into a target: which are allowed, and which are short."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise, product, takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise, takewhile
 
 from .._base import clock
 from .._base.errors import ProblemError
@@ -138,14 +138,13 @@ class Walks:
         A walk begins in any region that holds the start, and ends in any that may meet the target. The best
         path through a face is another than the best that stops short of it, and both are listed.
         """
-        graph, shapes, lasts = self._graph, self._tiling.shapes, []
-        for number, target in enumerate(self._goal.targets):
-            holding = members(union(graph.cofaces, self.ends[number]) & self.final[number])
-            lasts.append(mask_of(i for i in holding if may_meet(shapes[i], target)))
-            for start, end in product(members(self.starts), graph.maximal(self.ends[number] & lasts[-1])):
-                if (way := graph.way(graph.all, start, end)) is not None:
-                    yield (start, *way, end), number
-        near = [[last] for last in lasts]
+        graph, targets = self._graph, range(len(self.ends))
+        for number in targets:
+            for end in self._touching(graph.maximal(self.ends[number]), number):
+                ways = ((start, graph.way(graph.all, start, end)) for start in members(self.starts))
+                yield from (((start, *way, end), number) for start, way in ways if way is not None)
+        holding = [union(graph.cofaces, self.ends[number]) & self.final[number] for number in targets]
+        near = [[mask_of(self._touching(members(holding[number]), number))] for number in targets]
         for length in range(1, LONGEST_WALK + 1):
             for number, rings in enumerate(near):
                 for first in members(union(graph.cofaces, self.starts) & rings[-1]):
@@ -154,6 +153,12 @@ class Walks:
                         (walk, number) for walk in walks if length == 1 or self._is_lean(walk, number)
                     )
                 rings.append(union(graph.backward, rings[-1]))
+
+    def _touching(self, regions: Iterable[int], target: int) -> Iterator[int]:
+        for region in regions:
+            clock.check("listing topologies")
+            if may_meet(self._tiling.shapes[region], self._goal.targets[target]):
+                yield region
 
     def _extended(self, walk: Walk, rings: Sequence[Mask]) -> Iterator[Walk]:
         """With one more region for each ring. Ring j has the regions within j steps of an end."""

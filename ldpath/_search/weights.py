@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._geometry.incidence import Incidence, Mask, members
+from .._base import clock
+from .._geometry.incidence import Incidence, Mask, members, union
 from .._geometry.polyhedra import Terms, Vector
 from .._geometry.triangulation import Simplex, Triangulation
 from .tolerances import NO_WEIGHT
@@ -83,11 +84,16 @@ class Weights:
         for generator, regions in sorted(around.items()):
             first, classes = len(self), graph.classes(regions)
             self.generators += [generator] * len(classes)
-            self.changes += [(first + one, first + other) for one, other in classes.edges]
-            for region, number in classes.graph["mapping"].items():
-                self._of_region[region][generator] = first + number
+            for weight, own in enumerate(classes, first):
+                onward = union(graph.successors, own) & ~own
+                self.changes += [
+                    (weight, other) for other, later in enumerate(classes, first) if onward & later
+                ]
+                for region in members(own):
+                    self._of_region[region][generator] = weight
 
     def _frame(self, simplex: Simplex) -> Frame:
+        clock.check("cutting the regions")
         weights = [self._of_region[simplex.region][generator] for generator in simplex.generators]
         spanning = self.points[weights]
         spanning[:, -1] *= self.level

@@ -10,6 +10,7 @@ from ldpath._base import clock
 from ldpath._dual.recovery import solve_topology
 from ldpath._models.kind import kind_of
 from ldpath._search.graph import RegionGraph
+from ldpath._search.ranking import rank
 from ldpath._search.search import Search
 from ldpath._search.spaces import search_space
 from tests.search.shared import aimed
@@ -50,6 +51,18 @@ def test_a_search_stopped_at_any_moment_has_a_true_bound_and_covers_all_paths(ti
     assert stopped.bound <= 3.9084633
     resumed.run(stopped.leaves)
     assert resumed.best.cost == pytest.approx(3.9084633, rel=1e-6) == resumed.bound
+
+
+@pytest.mark.parametrize("ticks", [0, 50, 3000])
+def test_a_ranking_stopped_at_any_moment_begins_with_the_best_path(ticks, monkeypatch):
+    search = Search(theorem_4())
+    search.run()
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=count().__next__))
+    with clock.limited(ticks):
+        costs = [path.cost for path in rank(search, 3)]
+        assert clock.remaining() > -30
+    assert costs == sorted(costs)
+    assert costs[0] == pytest.approx(3.9084633, rel=1e-6)
 
 
 def test_a_looser_gap_takes_fewer_programs():
