@@ -54,13 +54,12 @@ class Search(Generic[NodeT]):
         self._open: list[_Open[NodeT]] = []
         self._order = count()
         self._closed: dict[NodeT, float] = {}
-        self._has_run = self._tried_fluid = self._floors_are_final = False
-        self._next_spare = tolerances.FIRST_SPARE
+        self._covers_all = self._tried_fluid = self._floors_are_final = False
 
     @property
     def bound(self) -> float:
         """No path costs less."""
-        if not self._has_run:
+        if not self._covers_all:
             return 0.0
         cost = self.best.cost if self.best else math.inf
         return min([cost, *self._closed.values(), *(one.bound for one in self._open[:1])])
@@ -90,7 +89,6 @@ class Search(Generic[NodeT]):
 
         `report` is called after each step, and stops the search by returning True.
         """
-        self._has_run = True
         if (target := self.space.target_at_start()) is not None:
             self.best = Path((), target)
             return
@@ -99,6 +97,7 @@ class Search(Generic[NodeT]):
                 self.offer(topology)
         for node, variables in (leaves or dict.fromkeys(self.space.roots())).items():
             self._recall(node, variables)
+        self._covers_all = True
         spares = islice(self.space.topologies(), tolerances.MOST_SPARES)
         with suppress(clock.TimeUp):
             while self._open and self._open[0].bound < self._cutoff:
@@ -124,9 +123,7 @@ class Search(Generic[NodeT]):
                 self.tried[topology] = _, path = solve_topology(
                     topology, self._goal, self._cutoff, prove=prove
                 )
-            if path and (
-                self.best is None or _worst_cost(path) < _worst_cost(self.best) * (1 - tolerances.TIE)
-            ):
+            if path and _worst_cost(path) < _worst_cost(self.best) * (1 - tolerances.TIE):
                 self.best = path
         return self.tried[topology][0]
 
@@ -156,11 +153,10 @@ class Search(Generic[NodeT]):
             raise
 
     def _try_spares(self, spares: Iterator[Topology]) -> None:
-        """Where rounding gives no path, or a search drags on, spend a little on paths found otherwise."""
-        if self.programs >= self._next_spare and (self.best is None or self.programs > tolerances.DRAGGING):
-            self._next_spare = self.programs + (tolerances.SPARE_EVERY if self.best else 2)
+        """Where rounding gives no path, every other program goes to a short topology."""
+        if self.programs > (tolerances.DRAGGING if self.best else tolerances.FIRST_SPARE):
             self._try_fluid()
-            if topology := next(spares, None):
+            if self.best is None and (topology := next(spares, None)):
                 self.offer(topology)
 
     def _raise_floor(self) -> bool:
@@ -241,5 +237,5 @@ class Search(Generic[NodeT]):
         return None
 
 
-def _worst_cost(path: Path) -> float:
-    return path.cost + path.error
+def _worst_cost(path: Path | None) -> float:
+    return path.cost + path.error if path else math.inf

@@ -36,13 +36,11 @@ GRACE = 0.7
 # Paths found otherwise than by rounding
 
 DRAGGING = 60
-"""After this many programs a search is among the few that are long, and looks for paths in other ways too."""
+"""After this many programs a search is among the few that are long, and checks that the event is rare at all."""
 FIRST_SPARE = 8
 """The programs after which a search that still has no path begins to try short topologies."""
 MOST_SPARES = 200
 """How many of those it tries. Beyond them, rounding is the better use of the time."""
-SPARE_EVERY = 10
-"""A long search solves one short topology in this many programs, which costs it a tenth of its time."""
 
 # Choosing a split
 

@@ -37,47 +37,64 @@ def traced(
     If `rationed`, no motion is followed further than the relaxed path follows it. That finds a start inside
     a cell; but a relaxed path that is a mixture of several has too little of each.
     """
-    motions = [motion for motion in motions if np.abs(motion.amounts).max() > TRACE_NOISE * least]
-    if not motions:
-        return []
-    inside, amounts = np.zeros((2, len(motions), len(end)))
-    for k, motion in enumerate(motions):
-        inside[k, motion.weights], amounts[k, motion.weights] = 1.0, motion.amounts
-    sizes = np.abs(amounts).sum(axis=1)
-    amounts[np.abs(amounts) < TRACE_NOISE * sizes[:, None]] = 0.0
-    is_change = np.array([motion.region is None for motion in motions])
-    left = np.full(len(motions), 1.0 if rationed else np.inf)
+    flow = _Flow([one for one in motions if np.abs(one.amounts).max() > TRACE_NOISE * least], start, rationed)
     here, farthest = end.copy(), (start.sum() + end.sum()) / TRACE_NOISE
     regions: list[int] = []
     distances: list[float] = []
     strayed_at = -1
     for _ in range(LONGEST_TRACE):
-        distance = np.abs(here - start).sum()
-        if not least < distance < farthest:
-            break
+        distance = float(np.abs(here - start).sum())
         here[here <= TRACE_NOISE * distance] = 0.0
-        is_held = here > 0
-        # Going backwards, a motion takes away what it added, and that must be there to take.
-        undone = amounts.clip(0.0) @ is_held
-        lacking = amounts.clip(0.0) @ ~is_held / sizes
-        outside = np.where(is_change, 0.0, (1 - inside) @ np.abs(here - start * is_held) / distance)
-        misfit = np.where((undone > 0) & (left > TRACE_NOISE), lacking + outside, np.inf)
-        if not np.isfinite(misfit.min()):
+        if not least < distance < farthest or (found := flow.arriving_at(here, distance)) is None:
             break
-        k = int(np.lexsort((-sizes, ~is_change, np.floor(misfit / STRAYING)))[0])
-        strayed_at = len(regions) if misfit[k] > STRAYING else strayed_at
-        rising = (amounts[k] > 0) & is_held
-        share = min(float((here[rising] / amounts[k, rising]).min()), left[k])
-        left[k] -= share
-        here = (here - share * amounts[k]).clip(0.0)
-        if (region := motions[k].region) is not None:
-            here = np.where(inside[k] > 0, here, np.minimum(here, start))
-            if regions[-1:] != [region]:
-                regions.append(region)
-                distances.append(distance)
-                if _is_endless(regions, distances, strayed_at):
-                    break
+        k, misfit = found
+        strayed_at = len(regions) if misfit > STRAYING else strayed_at
+        here, region = flow.undone(k, here), flow.motions[k].region
+        if region is not None and regions[-1:] != [region]:
+            regions.append(region)
+            distances.append(distance)
+            if _is_endless(regions, distances, strayed_at):
+                break
     return regions[::-1]
+
+
+class _Flow:
+    """Motions as rows over all the weights, with the multiple of each that may still be undone."""
+
+    def __init__(self, motions: Sequence[CellMotion], start: Vector, rationed: bool) -> None:
+        self.motions, self._start = motions, start
+        self._amounts = np.zeros((len(motions), len(start)))
+        self._is_foreign = np.zeros(self._amounts.shape, bool)
+        """The weights that a state of each motion's cell cannot have. A change of modes allows any."""
+        for k, motion in enumerate(motions):
+            self._amounts[k, motion.weights] = motion.amounts
+            self._is_foreign[k] = motion.region is not None
+            self._is_foreign[k, motion.weights] = False
+        self._sizes = np.abs(self._amounts).sum(axis=1)
+        self._amounts[np.abs(self._amounts) < TRACE_NOISE * self._sizes[:, None]] = 0.0
+        self._left = np.full(len(motions), 1.0 if rationed else np.inf)
+
+    def arriving_at(self, here: Vector, distance: float) -> tuple[int, float] | None:
+        """The motion that best explains these weights, and the share by which it fails to."""
+        is_held, added = here > 0, self._amounts.clip(0.0)
+        # Going backwards, a motion takes away what it added, and that must be there to take.
+        lacking = added @ ~is_held / self._sizes
+        outside = self._is_foreign @ np.abs(here - self._start * is_held) / distance
+        misfits = lacking + outside
+        usable = np.flatnonzero((added @ is_held > 0) & (self._left > TRACE_NOISE)).tolist()
+
+        def rank(k: int) -> tuple[float, bool, float]:
+            return misfits[k] // STRAYING, self.motions[k].region is not None, -self._sizes[k]
+
+        return (best := min(usable, key=rank), float(misfits[best])) if usable else None
+
+    def undone(self, k: int, here: Vector) -> Vector:
+        """The weights where motion k entered its cell."""
+        rising = (self._amounts[k] > 0) & (here > 0)
+        multiple = min(float((here[rising] / self._amounts[k, rising]).min()), self._left[k])
+        self._left[k] -= multiple
+        before = (here - multiple * self._amounts[k]).clip(0.0)
+        return np.where(self._is_foreign[k], np.minimum(before, self._start), before)
 
 
 def _is_endless(regions: list[int], distances: list[float], strayed_at: int) -> bool:
