@@ -36,7 +36,7 @@ GRACE = 0.7
 # Paths found otherwise than by rounding
 
 DRAGGING = 60
-"""After this many programs a search is among the few that are long, and checks that the event is rare at all."""
+"""After so many programs a search is one of the few long ones, and checks that the event is rare at all."""
 FIRST_SPARE = 8
 """The programs after which a search that still has no path begins to try short topologies."""
 MOST_SPARES = 200

@@ -37,7 +37,7 @@ def traced(
     If `rationed`, no motion is followed further than the relaxed path follows it. That finds a start inside
     a cell; but a relaxed path that is a mixture of several has too little of each.
     """
-    flow = _Flow([one for one in motions if np.abs(one.amounts).max() > TRACE_NOISE * least], start, rationed)
+    flow = _Tracer([one for one in motions if np.abs(one.amounts).max() > TRACE_NOISE * least], start, rationed)
     here, farthest = end.copy(), (start.sum() + end.sum()) / TRACE_NOISE
     regions: list[int] = []
     distances: list[float] = []
@@ -58,7 +58,7 @@ def traced(
     return regions[::-1]
 
 
-class _Flow:
+class _Tracer:
     """Motions as rows over all the weights, with the multiple of each that may still be undone."""
 
     def __init__(self, motions: Sequence[CellMotion], start: Vector, rationed: bool) -> None:
