@@ -37,7 +37,8 @@ def traced(
     If `rationed`, no motion is followed further than the relaxed path follows it. That finds a start inside
     a cell; but a relaxed path that is a mixture of several has too little of each.
     """
-    flow = _Tracer([one for one in motions if np.abs(one.amounts).max() > TRACE_NOISE * least], start, rationed)
+    moving = [one for one in motions if np.abs(one.amounts).max() > TRACE_NOISE * least]
+    flow = _Tracer(moving, start, rationed)
     here, farthest = end.copy(), (start.sum() + end.sum()) / TRACE_NOISE
     regions: list[int] = []
     distances: list[float] = []

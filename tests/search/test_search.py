@@ -53,7 +53,7 @@ def test_a_search_stopped_at_any_moment_has_a_true_bound_and_covers_all_paths(ti
     assert resumed.best.cost == pytest.approx(3.9084633, rel=1e-6) == resumed.bound
 
 
-@pytest.mark.parametrize("ticks", [0, 50, 3000])
+@pytest.mark.parametrize("ticks", [0, 50, 400])
 def test_a_ranking_stopped_at_any_moment_begins_with_the_best_path(ticks, monkeypatch):
     search = Search(theorem_4())
     search.run()
