@@ -87,7 +87,7 @@ def compare(seed, kind, event):
 
 
 def main():
-    count = 1 if harness.parser(__doc__).parse_args().quick else 8
+    count = 1 if harness.parser(__doc__).parse_args().quick else 4
     harness.print_heading("Simulation of slotted and fluid queues")
     rows, everything = [], []
     for kind, event in KINDS:
