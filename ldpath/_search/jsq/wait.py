@@ -39,6 +39,12 @@ class WaitSpace(JSQSpace):
             self.regions.count, [at_least({queue: 1.0}, solution.points[len(node.stages), queue])]
         )
 
+    def guesses(self) -> Iterator[Topology]:
+        """Also no backlog at all. Where one is dear, the best is too small to be told from none."""
+        slowest = self._targets_by_height()[0]
+        yield Topology(self._parts_of_stay(slowest)[-1:], slowest)
+        yield from super().guesses()
+
     def topologies(self) -> Iterator[Topology]:
         return self._climbs()
 
