@@ -95,6 +95,9 @@ def drift_of(motion: Motion, regions: JSQRegions, service_rates: Vector) -> Drif
     needed = np.maximum(motion.speed * regions.weights[shortest] + service - dedicated, 0.0)
     joining = needed / needed.sum() if needed.any() else np.full(len(needed), 1 / len(needed))
     routing = [joining.tolist()] if arrival_rate else []
-    loads = ((arrival_rate * joining + dedicated) / service).clip(0, 1).tolist() if motion.empty else []
+    work = arrival_rate * joining + dedicated
+    loads = (
+        np.divide(work, service, np.ones(len(work)), where=work < service).tolist() if motion.empty else []
+    )
     region = regions.region(frozenset(shortest), motion.empty)
     return Drift(region, [*routing, [1.0], *([load, 1 - load] for load in loads)])

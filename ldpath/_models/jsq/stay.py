@@ -16,7 +16,7 @@ from ..._geometry.goal import Goal
 from ..._geometry.law import STEADY
 from ..._geometry.path import PathSegment, Usage, usages
 from ..._geometry.polyhedra import Polyhedron, Vector, at_least, equal_to
-from ..._geometry.regions import Region, Stream, always, flow
+from ..._geometry.regions import Flow, Region, Stream, always, flow
 from .fluid import drift_of, usual_filling
 from .model import JSQ
 from .regions import regions_of
@@ -42,9 +42,8 @@ class Stay:
         flows = self.regions.hamiltonians
         self.queues = sorted([*flows.dedicated, *self._worst_without_a_stream()])
         """Those at which a long stay may be likeliest."""
-        # The clock runs as fast as the slowest queue is served, to have the size of the other coordinates.
-        self._clock = Stream("", float(flows.service_rates[self.queues].min()), STEADY)
-        self._made: dict[int, tuple[StayRegion, ...]] = {}
+        self._clock = Stream("", self._clock_rate(), STEADY)
+        self._made: dict[int, tuple[StayRegion, StayRegion]] = {}
 
     def _worst_without_a_stream(self) -> list[int]:
         """Those of which no other has as much weight and is served as slowly, together and by one server.
@@ -63,6 +62,18 @@ class Stay:
                 worst.append(i)
         return worst
 
+    def _clock_rate(self) -> float:
+        """Any would do, but the target sets the programs' units, so it should have the size of the path.
+
+        That is the work of the slowest server, or in heavy traffic of them all. The load to the power K is
+        about the chance that all K queues are busy.
+        """
+        flows = self.regions.hamiltonians
+        capacity = float(flows.service_rates.sum())
+        load = (flows.arrival_rate + float(flows.dedicated_rates.sum())) / capacity
+        slowest = min(self.stations[queue].service_rate for queue in self.queues)
+        return max(slowest, capacity * load**self.regions.count)
+
     def goal(self, wait: float) -> Goal:
         """The stay has lasted `wait`. Target number k is for a stay at `queues[k]`."""
         regions = self.regions
@@ -73,25 +84,20 @@ class Stay:
         """The queue, unless it has a stream of its own, which joins it in any state."""
         return frozenset() if queue in self.regions.hamiltonians.dedicated else frozenset([queue])
 
-    def at(self, queue: int) -> tuple[StayRegion, ...]:
-        """The wait for a server, and then the customer's own service, which only one server gives.
-
-        With a single server, the second is just the first with nobody ahead.
-        """
+    def at(self, queue: int) -> tuple[StayRegion, StayRegion]:
+        """The wait for a server, and then the customer's own service, for which just that one must stall."""
         if queue not in self._made:
-            service, station = self.regions.hamiltonians.service[queue], self.stations[queue]
-            tick = flow(self._clock, {self.regions.count: 1})
-            name, shape = (
-                f"stay at queue {queue + 1}",
-                self.regions.shape(self.must_be_shortest(queue), False),
+            regions, number = self.regions, queue + 1
+            service, tick = regions.hamiltonians.service[queue], flow(self._clock, {regions.count: 1})
+            stall = Flow(replace(service.stream, rate=self.stations[queue].service_rate), (), stopped=True)
+            joinable = regions.shape(self.must_be_shortest(queue), False)
+            nobody_ahead = Polyhedron(regions.dimension, [equal_to({queue: 1.0})])
+            self._made[queue] = (
+                StayRegion(f"stay at queue {number}", joinable, (always(service, tick),), queue=queue),
+                StayRegion(
+                    f"own service at queue {number}", nobody_ahead, (always(stall, tick),), queue=queue
+                ),
             )
-            parts = [StayRegion(name, shape, (always(service, tick),), queue=queue)]
-            if station.servers > 1:
-                own = replace(service, stream=replace(service.stream, rate=station.service_rate))
-                name = f"own service at queue {queue + 1}"
-                shape = Polyhedron(self.regions.dimension, [equal_to({queue: 1.0})])
-                parts.append(StayRegion(name, shape, (always(own, tick),), queue=queue))
-            self._made[queue] = tuple(parts)
         return self._made[queue]
 
     def observed(self, segments: Sequence[PathSegment]) -> list[PathSegment]:

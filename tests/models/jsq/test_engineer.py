@@ -139,6 +139,21 @@ def test_a_stay_costs_what_the_buffers_and_a_slow_server_do(seed):
     assert proved(model, wait=2).exponent == exponent(2 * decays.min())
 
 
+@pytest.mark.parametrize("load", [1e-3, 0.5, 0.999])
+@pytest.mark.parametrize("unit", [1e-6, 1e9])
+def test_a_stay_is_proved_at_any_load_in_any_units(load, unit):
+    """Without streams of their own, Theorem 1 gives γ."""
+    rng = np.random.default_rng(0)
+    rates, weights, servers = (
+        unit * 10 ** rng.uniform(0, 3, 20),
+        rng.uniform(1, 3, 20),
+        rng.integers(1, 4, 20),
+    )
+    model = ld.JSQ(arrival_rate=load * rates @ servers, service_rates=rates, weights=weights, servers=servers)
+    decays = np.minimum(rates, servers * rates * (1 - load ** (weights.sum() / weights)))
+    assert proved(model, wait=1 / unit).exponent == exponent(decays.min() / unit)
+
+
 def test_many_queues_fill_in_the_order_of_their_buffers():
     rng = np.random.default_rng(0)
     rates, buffers = rng.uniform(1, 2, 12), rng.uniform(1, 2, 12)
