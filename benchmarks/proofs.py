@@ -65,7 +65,10 @@ def random_sets(quick: bool) -> None:
     for name, (draw, count, share) in SETS.items():
         drawn = [draw(np.random.default_rng(FIRST_SEED + k)) for k in range(3 if quick else count)]
         runs = [timed(ld.solve, problem, time_limit=TIME_LIMIT) for problem, _ in drawn]
-        proved = sum(run.value.status == "optimal" for run in runs)
+        unproved = {k: run.value for k, run in enumerate(runs, FIRST_SEED) if run.value.status != "optimal"}
+        for seed, result in unproved.items():
+            print(f"{name}, seed {seed}: between {result.lower_bound:.6g} and {result.upper_bound:.6g}")
+        proved = len(runs) - len(unproved)
         errors = [abs(run.value.exponent / one - 1) for run, (_, one) in zip(runs, drawn, strict=True) if one]
         seconds = [run.seconds for run in runs]
         score = f"{proved} of {len(runs)}"
