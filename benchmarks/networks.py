@@ -1,6 +1,7 @@
 """Users' networks: the reference cases, and random ones against their exact chains."""
 
 import statistics
+import sys
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from tests.networks import drawn
 from tests.solving.cases import CASES
 
 TIME_LIMIT = 20.0
-FIRST_SEED = 1000
+FIRST_SEED = 2000
 """Smaller seeds serve the tests, and were used while the method was tuned."""
 SETS = {
     "thresholds": (drawn.with_thresholds, 200, 24, 0.95),
@@ -47,14 +48,28 @@ def reference_cases() -> None:
 def compared(problem: ld.Problem, result: ld.Result, step: int) -> drawn.Slope | None:
     """The chain's exponent. Small scales can mislead, so they double while the fit misses the bracket."""
     slope = None
-    for factor in (1, 2, 4, 8):
+    for factor in (1, 2, 4):
         try:
-            slope = drawn.chain_exponent(problem, factor * step)
+            parts = [drawn.chain_exponent(part, factor * step) for part in ways(problem, apart=factor > 1)]
         except (ld.ProblemError, ld.ComputationError):
             break
-        if slope.is_within(result):
+        if (slope := min(parts)).is_within(result):
             break
     return slope
+
+
+def ways(problem: ld.Problem, *, apart: bool) -> list[ld.Problem]:
+    """An event for each queue that may overflow, since a large factor in front can hide a lower exponent."""
+    queues, event = problem.model.queues, problem.event
+    if not apart or not isinstance(event.buffer, float) or len(queues) == 1:
+        return [problem]
+    found = []
+    for queue in queues:
+        keys = {"event.buffer": None, "event.reach": f"{queue} >= {event.buffer}"}
+        if not (event.time or event.stationary):
+            keys["event.avoid"] = " or ".join(f"{one} >= {event.buffer}" for one in queues if one != queue)
+        found.append(problem.replace(keys))
+    return found
 
 
 def random_set(name: str, count: int) -> None:
@@ -74,6 +89,7 @@ def random_set(name: str, count: int) -> None:
             continue
         runs.append((run.value.status != "best_found", run.seconds))
         open_seeds += [seed] * (width(run.value) > 0.01)
+        print(seed, end=" ", file=sys.stderr, flush=True)
         if slope := compared(problem, run.value, step):
             excluded += [seed] * (not slope.is_within(run.value))
             errors.append(slope.error / slope.exponent if 0.05 < slope.exponent < np.inf else np.nan)

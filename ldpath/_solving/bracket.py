@@ -18,6 +18,7 @@ from .._dual.recovery import extent, solve_topology
 from .._dual.tolerances import NOTHING
 from .._geometry.goal import Goal
 from .._geometry.markov.arrangement import Mask
+from .._geometry.markov.faces import Face
 from .._geometry.markov.local_chain import LINEAR
 from .._geometry.markov.realisation import Realiser, Run
 from .._geometry.markov.regions import MarkovRegions
@@ -27,7 +28,7 @@ from .._search.polish import polish
 from .._search.search import Search
 from .._search.tolerances import GRACE
 from .finding import Finding, PricedPath, Report
-from .tolerances import FIRST_LOOK, FREE, PATH_GAP, PRICING_GAP, SEARCH_GAP, SHORT_SEARCH
+from .tolerances import FIRST_LOOK, FREE, HELPED, PATH_GAP, PRICING_GAP, SEARCH_GAP, SHORT_SEARCH
 
 
 class Bracket:
@@ -42,6 +43,8 @@ class Bracket:
         self._best: PricedPath | None = None
         self._steps: list[tuple[int, float, float]] = []
         """The depth, the lower cost and the upper cost each time that a path was priced."""
+        self._efforts: dict[Face, tuple[bool, float]] = {}
+        """Whether each face was last enlarged, rather than deepened, and the gap that it had before."""
         self._examined: Path | None = None
         self._examined_at = 0
 
@@ -137,18 +140,31 @@ class Bracket:
 
     def _refine(self, path: Path, runs: list[list[Run]], allowed: float) -> bool:
         """Work on the faces of the segments whose costs differ by over their part of what is `allowed`."""
-        straying = {}
+        gaps: dict[Face, tuple[float, bool]] = {}
         for segment, own in zip(path.segments, runs, strict=True):
             cheapest = min(own, key=lambda run: run.cost, default=None)
-            if cheapest is None or cheapest.cost - segment.cost > allowed / len(runs):
-                straying[self.regions.face_of(segment.region)] = cheapest is None or cheapest.strays
-        changes = []
-        for face, strays in straying.items():
-            # Where the killed chain strays, the fault is likely its own, and it is the cheaper to enlarge.
-            is_enlarged = strays and self._realiser.enlarge(face)
-            is_first = is_enlarged and self._realiser.sizes[face] == 1
-            changes += [is_enlarged, not is_first and self.regions.deepen(face)]
+            gap, strays = (cheapest.cost - segment.cost, cheapest.strays) if cheapest else (math.inf, True)
+            if gap > allowed / len(runs):
+                face = self.regions.face_of(segment.region)
+                gaps[face] = max(gaps.get(face, (gap, strays)), (gap, strays))
+        changes = [self._narrow(face, gap, strays) for face, (gap, strays) in gaps.items()]
         return any(changes)
+
+    def _narrow(self, face: Face, gap: float, strays: bool) -> bool:
+        """Deepen the face's lower side, or enlarge its upper one. False if neither can be done.
+
+        A killed chain that keeps clear of its edge is not at fault. Otherwise it is enlarged first, since
+        that brings in its neighbours, and then the side that last helped is kept to. Depth 0 alone seldom
+        helps.
+        """
+        was_enlarged, earlier = self._efforts.get(face, (False, 0.0))
+        has_helped = gap < HELPED * earlier or (not was_enlarged and self.regions.depths[face] == 0)
+        prefers_enlarging = strays and was_enlarged == has_helped
+        for enlarges in (prefers_enlarging, not prefers_enlarging):
+            if (strays and self._realiser.enlarge(face)) if enlarges else self.regions.deepen(face):
+                self._efforts[face] = enlarges, gap
+                return True
+        return False
 
     def _solved_again(self, path: Path) -> Path | None:
         def cheapest(topology: Topology) -> Path | None:

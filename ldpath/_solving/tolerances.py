@@ -10,6 +10,9 @@ SEARCH_GAP = 5e-4
 PRICING_GAP = 2e-5
 """Each segment's upper cost is sought to this share of the path's, so that a few segments stay within
 PATH_GAP."""
+HELPED = 0.6
+"""Work on one side of a gap has helped if it left less than this share. Either side, at fault, does
+better."""
 FREE = 1e3
 """An upper cost under this many times the solver's noise, which is 1e-9 of the problem's size, is reported as
 0. A killed chain never costs exactly nothing."""

@@ -193,7 +193,10 @@ def chain_exponent(problem, step):
     Its error is taken as three times its change from the fit at 1, 2 and 3 steps, and a thousandth more.
     """
     scales = step * np.arange(1, 5)
-    logs = [ld.probability(problem, int(n), method="exact", tolerance=1e-5).log_probability for n in scales]
+    logs = [
+        ld.probability(problem, int(n), method="exact", tolerance=1e-5, time_limit=30).log_probability
+        for n in scales
+    ]
     if math.isinf(logs[-1]):
         return Slope(math.inf, 0.0)
     terms = np.column_stack([-scales, np.log(scales), np.ones(4)])

@@ -34,14 +34,14 @@ class Realiser:
     def __init__(self, regions: MarkovRegions, starts: Mask, ends: Sequence[Mask]) -> None:
         """A path may begin in the patterns `starts`, and end in those that `ends` has for its target."""
         self._regions, self._faces, self._starts, self._ends = regions, regions.faces, starts, ends
-        self.sizes: dict[Face, int] = {}
+        self._sizes: dict[Face, int] = {}
         """For each face, which of `BOX_STATES` it has come to."""
 
     def enlarge(self, face: Face) -> bool:
         """Give the face's chain a larger box from now on. False if it has the largest."""
-        size = self.sizes.get(face, 0)
-        self.sizes[face] = min(size + 1, len(BOX_STATES) - 1)
-        return self.sizes[face] > size and bool(len(face.planes))
+        size = self._sizes.get(face, 0)
+        self._sizes[face] = min(size + 1, len(BOX_STATES) - 1)
+        return self._sizes[face] > size and bool(len(face.planes))
 
     def runs(self, segment: PathSegment, tolerance: float) -> list[Run]:
         """The cheapest way found in each class of the segment's face, each to about `tolerance`."""
@@ -76,7 +76,7 @@ class Realiser:
         velocity = (segment.end - segment.start) / segment.duration
         longest_jump = float(np.abs(self._faces.patterns.jumps).max()) or 1.0
         asked = velocity, segment.tilt, longest_jump, tolerance / segment.duration
-        size = self.sizes.get(face, 0)
+        size = self._sizes.get(face, 0)
         if (own := self._neighbour(face, patterns, BOX_STATES[size])) is None:
             return None
         regime = cheapest_mixture([own], *asked)
