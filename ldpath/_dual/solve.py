@@ -37,12 +37,17 @@ def solve_dual(
     """
     tried: list[Solution] = []
     slowings = stalls = 0
+    stop_at = cutoff
     with _solving:
         for _ in range(tol.MOST_REVISIONS):
-            solution, ending = _solve_in_its_units(Attempt(program, cutoff, precise))
+            solution, ending = _solve_in_its_units(Attempt(program, stop_at, precise))
             tried.append(solution)
             if ending == Ending.DONE or solution.bound >= cutoff or clock.expired():
                 break
+            if ending == Ending.HURRIED and not solution.solved and stop_at < math.inf:
+                # At the cutoff's low cap the energy is arbitrary, and says nothing of the time.
+                stop_at = math.inf
+                continue
             if ending == Ending.CAPPED:
                 if not prove and program.structure.laws <= {POISSON, STEADY, STOPPED}:
                     break

@@ -145,3 +145,11 @@ def test_queues_that_leave_a_tie_together_do_not_multiply_the_families():
     search.run()
     assert search.bound == pytest.approx(search.best.cost, rel=1e-6)
     assert search.programs < 40
+
+
+def test_a_family_that_rests_for_free_far_above_the_cutoff_is_closed():
+    """Its objective sits at the cap, where the energy is arbitrary. That is no sign of a need for time."""
+    space = by_queues(random_problem(1025, 7))
+    emptying = QueueTouch(0, JSQCorner(space.regions.queues, empty=True), last=True)
+    *_, through_empty = emptying.parts(next(space.roots()))
+    assert solve_dual(space.program(space.family(through_empty)), 0.61875, precise=False).bound >= 0.61875
