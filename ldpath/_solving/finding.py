@@ -16,15 +16,15 @@ Report = Callable[[float, float], None]
 """Is told the best cost so far, which may be infinite, and the lower bound."""
 
 
-class Bounds(NamedTuple):
+class CostBounds(NamedTuple):
     """What is known of a cost."""
 
     lower: float = 0.0
     estimate: float = 0.0
     upper: float = 0.0
 
-    def plus(self, other: "Bounds") -> "Bounds":
-        return Bounds(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+    def plus(self, other: "CostBounds") -> "CostBounds":
+        return CostBounds(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Finding:
     lower: float
     priced: PricedPath | None = None
     """The path with its upper cost, unless the local costs are exact."""
-    base: Bounds = field(default_factory=Bounds)
+    base: CostBounds = field(default_factory=CostBounds)
     """What it costs to be where the path begins. `lower` includes it."""
     details: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()

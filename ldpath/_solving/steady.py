@@ -19,11 +19,11 @@ from .._geometry.markov.arrangement import Mask
 from .._geometry.markov.regions import MarkovRegions
 from .._geometry.polyhedra import Polyhedron
 from .bracket import Bracket
-from .finding import Bounds, Finding, Report
+from .finding import CostBounds, Finding, Report
 from .resting import RestingPlace
 from .tolerances import MOST_RESTING_PLACES
 
-_Edges = dict[tuple[int, int], Bounds]
+_Edges = dict[tuple[int, int], CostBounds]
 """The cost in free time from each place to each other."""
 
 
@@ -79,14 +79,14 @@ def _patterns_at(regions: MarkovRegions, place: RestingPlace) -> Mask:
     return regions.faces.recurrent(near)
 
 
-def _costs(finding: Finding) -> Bounds:
+def _costs(finding: Finding) -> CostBounds:
     if finding.priced is None:
-        return Bounds(finding.lower, math.inf, math.inf)
+        return CostBounds(finding.lower, math.inf, math.inf)
     estimate = max(finding.priced.path.cost, finding.lower)
-    return Bounds(finding.lower, estimate, max(finding.priced.upper, estimate))
+    return CostBounds(finding.lower, estimate, max(finding.priced.upper, estimate))
 
 
-def _shares_of_time(count: int, edges: _Edges) -> dict[int, Bounds]:
+def _shares_of_time(count: int, edges: _Edges) -> dict[int, CostBounds]:
     """W(i) − min W, for the places that the system keeps coming back to."""
     possible = nx.DiGraph(pair for pair, cost in edges.items() if cost.lower < math.inf)
     possible.add_nodes_from(range(count))
@@ -98,8 +98,8 @@ def _shares_of_time(count: int, edges: _Edges) -> dict[int, Bounds]:
         )
         raise ProblemError(reason, "model")
     among = {pair: cost for pair, cost in edges.items() if set(pair) <= lasting}
-    sides = [{pair: cost[side] for pair, cost in among.items()} for side in range(len(Bounds()))]
-    trees = {i: Bounds(*(_cheapest_tree(i, lasting, costs) for costs in sides)) for i in sorted(lasting)}
+    sides = [{pair: cost[side] for pair, cost in among.items()} for side in range(len(CostBounds()))]
+    trees = {i: CostBounds(*(_cheapest_tree(i, lasting, costs) for costs in sides)) for i in sorted(lasting)}
 
     def excess(own: float, others: Iterable[float]) -> float:
         least = min(others, default=math.inf)
@@ -108,7 +108,7 @@ def _shares_of_time(count: int, edges: _Edges) -> dict[int, Bounds]:
     found = {}
     for i, tree in trees.items():
         others = [other for j, other in trees.items() if j != i]
-        found[i] = Bounds(
+        found[i] = CostBounds(
             excess(tree.lower, (other.upper for other in others)),
             excess(tree.estimate, (other.estimate for other in others)),
             excess(tree.upper, (other.lower for other in others)),

@@ -15,7 +15,7 @@ from .._models.kind import kind_of
 from .._problem.problem import Problem
 from .._search.spirals import spiral_of
 from .._search.tolerances import GRACE, OPTIMAL_GAP
-from .finding import Bounds, Finding, PricedPath
+from .finding import CostBounds, Finding, PricedPath
 from .result import Result, Status, Trajectory
 from .segments import segments_of
 from .sensitivities import sensitivities_of
@@ -108,7 +108,7 @@ def _judged(goal: Goal, path: Path, bound: float) -> tuple[Status, float, float]
     return Status.BEST_FOUND, upper if upper > path.cost * (1 + 1e-8) else path.cost, lower
 
 
-def _bracketed(priced: PricedPath, bound: float, base: Bounds) -> _Verdict:
+def _bracketed(priced: PricedPath, bound: float, base: CostBounds) -> _Verdict:
     """The exponent is the path's lower cost, unless a later bound has passed that."""
     path = priced.path
     cost, upper = base.estimate + path.cost, base.upper + priced.upper

@@ -123,3 +123,11 @@ def test_only_a_wait_needs_a_stable_queue_and_both_need_arrivals():
         problem(SLOW, wait=1)
     with pytest.raises(ld.ProblemError, match="bring no work"):
         ld.Problem(ld.Queue(arrivals=ld.Poisson(rate=0), service=LINK), ld.Event(loss=1))
+
+
+def test_a_buffer_of_nothing_has_no_exponent_if_the_queue_cannot_grow():
+    arrivals = ld.Discrete(values=[0, 1], probabilities=[0.5, 0.5])
+    problem = ld.Problem(ld.Queue(arrivals=[arrivals], service=ld.Constant(value=1.5)), ld.Event(loss=0))
+    assert ld.probability(problem).probability == 0
+    with pytest.raises(ld.ProblemError, match="is 0 at every scale"):
+        ld.solve(problem)

@@ -17,7 +17,7 @@ from .local_chain import LINEAR, Term, rows
 Row = tuple[Term, ...]
 
 
-class Hamiltonians:
+class FaceHamiltonians:
     """Those of one system's faces."""
 
     def __init__(self, system: MarkovSystem, faces: Faces) -> None:

@@ -16,7 +16,7 @@ from ..goal import Goal, goal_of
 from ..regions import Region
 from .arrangement import Arrangement, Mask
 from .faces import Face, Faces
-from .hamiltonians import Hamiltonians
+from .hamiltonians import FaceHamiltonians
 from .lattice import TooManyOffsets
 from .limits import DEPTHS, FULL_DEPTHS, MAX_PATTERNS
 from .local_chain import LINEAR
@@ -74,7 +74,7 @@ class MarkovRegions:
         cell = patterns.arrangement.cell_of(np.array(start.point.position))
         is_idle = event.timing == Timing.BUSY_PERIOD and not any([*start.point.position, *start.counts])
         self.faces = _faces(patterns, cell, start.counts, start.modes, event.avoid, is_idle, finely)
-        self._hamiltonians = Hamiltonians(system, self.faces)
+        self._hamiltonians = FaceHamiltonians(system, self.faces)
         self.factors = self._hamiltonians.factors
         self.depths = dict.fromkeys(self.faces.all, LINEAR)
         self._names = face_names(self.faces, wordings, own_name)

@@ -68,6 +68,9 @@ class QueueKind(Kind[Queue]):
         return SourceSystem(self.coordinates(), (tuple(self.model.arrivals),), (self.model.service,))
 
     def regions(self, event: Event) -> list[Region] | Phases:
+        if event.loss is not None and not np.any(event.loss) and not self.system().can_grow():
+            reason = "is 0 at every scale, so single slots decide whether any work is lost; use probability"
+            raise ProblemError(reason, "event.loss", event.loss)
         return queue_regions(self.system()) if event.wait is None else waiting_phases(self.system())
 
     def goal(self, event: Event) -> Goal:

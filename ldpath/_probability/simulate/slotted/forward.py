@@ -17,7 +17,7 @@ from ...._system.event import Timing
 from ...buffers import ScaledBuffers
 from ..sampler import Batch, SamplePath, Sampler
 from .drawing import BACKLOGS
-from .kernel import RunRules, Runs
+from .kernel import Runs, SlotRules
 from .limits import FREE
 from .mixture import TiltedPath, mixture_for
 from .runner import History, Runner, chosen_path, log_gains
@@ -38,7 +38,7 @@ class ForwardSampler(Sampler):
         self._size = self._runner.batch_size(
             self._runner.tick + looking_back + (longest if is_free else event.time)
         )
-        self._rules = RunRules(
+        self._rules = SlotRules(
             event.sets._replace(bounds=event.sets.bounds.astype(float) + self._runner.dust),
             until=event.time,
             ceiling=_ceiling(buffers),
@@ -94,7 +94,7 @@ class ForwardSampler(Sampler):
         return runs
 
     def _finish(
-        self, runs: Runs, rules: RunRules, generator: np.random.Generator, history: History | None = None
+        self, runs: Runs, rules: SlotRules, generator: np.random.Generator, history: History | None = None
     ) -> int:
         events = self._runner.finish(runs, rules, generator, history)
         if self._buffers.event.timing == Timing.FIXED_TIME:

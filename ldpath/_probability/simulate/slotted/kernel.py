@@ -51,7 +51,7 @@ class Dynamics(NamedTuple):
     """A backlog below this is rounding error."""
 
 
-class RunRules(NamedTuple):
+class SlotRules(NamedTuple):
     """When a run ends, apart from its floor."""
 
     target: SetTable
@@ -91,7 +91,7 @@ def advance(
     table: SourceTable,
     dynamics: Dynamics,
     spells: Spells,
-    rules: RunRules,
+    rules: SlotRules,
     runs: Runs,
     blocks: int,
     scratch: Scratch,

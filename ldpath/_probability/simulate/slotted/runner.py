@@ -9,7 +9,7 @@ from ...._base import clock
 from ...._geometry.polyhedra import Vector
 from ...._system.rounding import meant
 from .drawing import BACKLOGS
-from .kernel import Dynamics, RunRules, Runs, Scratch, advance
+from .kernel import Dynamics, Runs, Scratch, SlotRules, advance
 from .limits import BATCH_SIZES, DUST, SNAPSHOTS, STEPS_PER_BATCH, STEPS_PER_CALL
 from .mixture import Mixture
 from .tilting import Tilting
@@ -78,7 +78,7 @@ class Runner:
         )
 
     def finish(
-        self, runs: Runs, rules: RunRules, generator: np.random.Generator, history: History | None = None
+        self, runs: Runs, rules: SlotRules, generator: np.random.Generator, history: History | None = None
     ) -> int:
         """Move the runs on until all have ended, and return the number of slots or jumps."""
         spells, scratch, events = self._mixture.spells, Scratch.for_table(self._table), 0

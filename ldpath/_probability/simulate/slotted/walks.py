@@ -15,7 +15,7 @@ from ...._models.queue.system import SourceSystem
 from ...._sources import Markov
 from ...._system.states import StateSet, compare
 from ...tables import set_table
-from .kernel import RunRules
+from .kernel import SlotRules
 from .limits import LONGEST_CYCLE, NEVER
 from .mixture import USUAL, TiltedPath, mixture_for
 from .runner import Runner
@@ -53,10 +53,10 @@ class BackwardWalk:
             self.duration += share_untilted * self.depth * float(unit or 1) / (service.mean - arrivals.mean)
         self._until = math.inf if total.has_slack() or total.can_grow() else float(LONGEST_CYCLE)
 
-    def up_to(self, level: float) -> RunRules:
+    def up_to(self, level: float) -> SlotRules:
         """The rules of a walk that ends at `level` or above."""
         target = set_table([StateSet(((compare({0: 1}, ">="),),))], 1, whole=False)
-        return RunRules(target._replace(bounds=np.array([-float(level)])), until=self._until, reflects=False)
+        return SlotRules(target._replace(bounds=np.array([-float(level)])), until=self._until, reflects=False)
 
     def were_empty(self, phases: Vector, generator: np.random.Generator) -> tuple[Vector, int]:
         """Draw, for each row of phases, 1 if the system was then empty or else 0; and count the events."""
