@@ -1,7 +1,6 @@
 """Users' networks: the reference cases, and random ones against their exact chains."""
 
 import statistics
-import sys
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from tests.networks import drawn
 from tests.solving.cases import CASES
 
 TIME_LIMIT = 20.0
+NEAR = 0.05
 FIRST_SEED = 2000
 """Smaller seeds serve the tests, and were used while the method was tuned."""
 SETS = {
@@ -46,30 +46,38 @@ def reference_cases() -> None:
 
 
 def compared(problem: ld.Problem, result: ld.Result, step: int) -> drawn.Slope | None:
-    """The chain's exponent. Small scales can mislead, so they double while the fit misses the bracket."""
+    """The chain's exponent. Small scales can mislead, so they double while the fit misses the bracket.
+
+    A dearer path with a larger factor in front can also hide the best one at any scale that fits in memory.
+    No part of an event has a smaller exponent than the whole, so the part near the path's end is fitted too.
+    """
     slope = None
     for factor in (1, 2, 4):
+        events = [problem, *([near_the_end(problem, result)] if factor > 1 else [])]
         try:
-            parts = [drawn.chain_exponent(part, factor * step) for part in ways(problem, apart=factor > 1)]
+            slope = min(drawn.chain_exponent(one, factor * step) for one in events)
         except (ld.ProblemError, ld.ComputationError):
             break
-        if (slope := min(parts)).is_within(result):
+        if slope.is_within(result):
             break
     return slope
 
 
-def ways(problem: ld.Problem, *, apart: bool) -> list[ld.Problem]:
-    """An event for each queue that may overflow, since a large factor in front can hide a lower exponent."""
+def near_the_end(problem: ld.Problem, result: ld.Result) -> ld.Problem:
+    """The part of the event in which the target is met within NEAR of where the result's path ends."""
     queues, event = problem.model.queues, problem.event
-    if not apart or not isinstance(event.buffer, float) or len(queues) == 1:
-        return [problem]
-    found = []
-    for queue in queues:
-        keys = {"event.buffer": None, "event.reach": f"{queue} >= {event.buffer}"}
-        if not (event.time or event.stationary):
-            keys["event.avoid"] = " or ".join(f"{one} >= {event.buffer}" for one in queues if one != queue)
-        found.append(problem.replace(keys))
-    return found
+    if event.point:
+        return problem
+    if event.total:
+        target = f"{' + '.join(queues)} >= {event.total}"
+    else:
+        levels = zip(queues, np.broadcast_to(event.buffer, len(queues)).tolist(), strict=True)
+        target = " or ".join(f"{queue} >= {level}" for queue, level in levels if level < np.inf)
+    ends = zip(queues, result.corners[-1].tolist(), strict=True)
+    near = " and ".join(f"{end - NEAR:.2f} <= {queue} <= {end + NEAR:.2f}" for queue, end in ends)
+    avoid = None if event.time or event.stationary else target
+    keys = {"buffer": None, "total": None, "reach": f"({target}) and {near}", "avoid": avoid}
+    return problem.replace({f"event.{key}": value for key, value in keys.items()})
 
 
 def random_set(name: str, count: int) -> None:
@@ -89,7 +97,6 @@ def random_set(name: str, count: int) -> None:
             continue
         runs.append((run.value.status != "best_found", run.seconds))
         open_seeds += [seed] * (width(run.value) > 0.01)
-        print(seed, end=" ", file=sys.stderr, flush=True)
         if slope := compared(problem, run.value, step):
             excluded += [seed] * (not slope.is_within(run.value))
             errors.append(slope.error / slope.exponent if 0.05 < slope.exponent < np.inf else np.nan)

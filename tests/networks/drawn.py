@@ -199,6 +199,8 @@ def chain_exponent(problem, step):
     ]
     if math.isinf(logs[-1]):
         return Slope(math.inf, 0.0)
+    if logs == sorted(logs):
+        return Slope(0.0, 0.0)  # The probability rises with the scale.
     terms = np.column_stack([-scales, np.log(scales), np.ones(4)])
     early, late = (float(np.linalg.solve(terms[k : k + 3], logs[k : k + 3])[0]) for k in (0, 1))
     return Slope(late, 3 * abs(late - early) + 1e-3 * abs(late) + 1e-5)
