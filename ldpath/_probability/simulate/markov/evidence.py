@@ -60,13 +60,24 @@ def evidence(
             parts.append(windows_of(record, weights))
             events += int(record.steps.sum())
     if has_gained:
-        # If V promised far more than there is, runs could go where nothing is to be gained.
-        start = generations[0].record.states[[shares[0].argmax()], 0]
-        known = np.array([chain.log_mean + limits.START_SLACK])
-        visit = Visits(np.zeros(1, np.int64), start, np.zeros(1), np.zeros(1), known)
-        if (generations[0].record.states[:, 0] == start).all():
-            parts.append(Windows(visit, np.array([[limits.START_WEIGHT, 0.0]])))
+        parts.append(_early_values(generations))
     return Windows.joined(parts), events
+
+
+def _early_values(generations: Sequence[Generation]) -> Windows:
+    """Rows that keep V, after the first generation, from promising far more than was then gained.
+
+    Otherwise runs could go, with no residual, where there is nothing to gain.
+    """
+    first = generations[0]
+    going = first.record.outcomes == RUNNING
+    log_gained = log_sum(np.concatenate([generation.record.log_gains for generation in generations]))
+    known = first.record.values[going] + log_gained - log_sum(first.log_promises[1]) + limits.START_SLACK
+    count = len(known)
+    visits = Visits(
+        np.arange(count), first.runs.states[going], first.runs.times[going], np.zeros(count), known
+    )
+    return Windows(visits, np.tile([limits.START_WEIGHT / max(count, 1), 0.0], (count, 1)))
 
 
 def _gain_shares(generations: Sequence[Generation]) -> list[Vector]:

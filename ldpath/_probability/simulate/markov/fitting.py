@@ -95,7 +95,8 @@ def _sided(weights: Vector, residuals: Vector) -> Vector:
 def _prior(first: LatticeSubsolution, unknowns: FitUnknowns) -> Vector:
     """The matrix of a penalty on corrections to slopes, on bends, and on their change between layers."""
     grid, layers = first.grid, unknowns.layers
-    own = [limits.SLOPE_PRIOR] * unknowns.queues + [limits.HEIGHT_PRIOR] * (unknowns.block - unknowns.queues)
+    stiffness = min(limits.SLOPE_PRIOR * limits.PRIOR_GROWTH ** (unknowns.queues - 2), limits.MOST_PRIOR)
+    own = [stiffness] * unknowns.queues + [limits.HEIGHT_PRIOR] * (unknowns.block - unknowns.queues)
     prior = np.diag([limits.HEIGHT_PRIOR / len(grid.knots)] * unknowns.shared + own * first.values.shape[2])
     across = np.diff(np.eye(layers), axis=0)
     for j in range(grid.first_mode_form):
@@ -105,5 +106,5 @@ def _prior(first: LatticeSubsolution, unknowns: FitUnknowns) -> Vector:
         block = np.kron(bends.T @ bends + slopes.T @ slopes / len(slopes), np.eye(layers) / layers)
         block += np.kron(slopes.T @ slopes, across.T @ across)
         places = slice(*grid.ends[j : j + 2] * layers)
-        prior[places, places] += limits.SLOPE_PRIOR * block
+        prior[places, places] += stiffness * block
     return prior

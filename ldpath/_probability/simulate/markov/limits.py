@@ -100,7 +100,7 @@ PATH_TEMPERATURE = 4.0
 """A path's share of the probes falls by e for each so much cost, slowly enough to allow for prefactors."""
 IDLE_WEIGHT = 0.05
 """Of a negative residual in a window that led to no gain. With none, V could drift there."""
-START_WEIGHT, START_SLACK = 0.1, 1.0
+START_WEIGHT, START_SLACK = 1.0, 1.0
 """Of V's excess at the start over a pilot's estimate, which is rough and tends to be low."""
 FADING = 0.3
 """The weight that a round's windows keep in the next."""
@@ -111,8 +111,9 @@ MOST_WINDOWS, MOST_VISITS = 3000, 30_000
 """In one fit: several for each unknown, and a tenth of a second a step with ten queues."""
 SOFT_BELOW, SOFT_ABOVE = 1.0, 3.0
 """Beyond these a window's misfit counts linearly. A positive one does more harm."""
-SLOPE_PRIOR = 0.01
-"""A slope may change by 1 for a hundredth of loss: the prior only decides what the windows leave open."""
+SLOPE_PRIOR, PRIOR_GROWTH, MOST_PRIOR = 0.01, 3.0, 20.0
+"""The loss for a change of 1 in a slope, with two queues; its factor for each further queue; and its most.
+Two queues are covered by the windows. Ten are not, and with a weak prior the fit invents shapes in between."""
 HEIGHT_PRIOR = 1e-4
 """Heights hold the prefactors, which may be tens."""
 FITTING_STEPS = 4

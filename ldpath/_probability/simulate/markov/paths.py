@@ -56,8 +56,10 @@ def straight_paths(chain: LatticeChain, event: ScaledEvent, start: Vector) -> li
     for end in _ends(event, start):
         corners, places = [start], list[Surroundings]()
         step = (end - start) / STRAIGHT_SEGMENTS
+        # A short queue that the path leaves alone will be empty now and then.
+        meets_wall = (step == 0) & (start**2 < np.abs(end - start).sum())
         for k in range(STRAIGHT_SEGMENTS):
-            place = Surroundings(chain, np.ceil(start + (k + 0.5) * step))
+            place = Surroundings(chain, np.ceil(start + (k + 0.5) * step) * ~meets_wall)
             if places and place.rates == places[-1].rates:
                 corners.pop()
             else:

@@ -41,11 +41,13 @@ class Pilot:
         while True:
             pilot, fresh = pilot.flown(generator)
             tried.append(pilot)
-            spreads = [one.spread for one in tried]
+            spreads = _faults(tried)
             if len(tried) == rounds or _is_done(spreads):
                 # A later fit has seen more, and a small spread may only mean that something was missed.
-                best = next(one for one in reversed(tried) if one.spread <= min(spreads) + limits.GOOD_SPREAD)
-                return replace(best, events=pilot.events)
+                best = max(
+                    k for k, spread in enumerate(spreads) if spread <= min(spreads) + limits.GOOD_SPREAD
+                )
+                return replace(tried[best], events=pilot.events)
             windows = pilot.fit.select(Windows.joined([*older, fresh]), generator)
             pilot = replace(pilot, fit=pilot.fit.improved(windows))
             # Older windows fade, but keep the fit from returning to a fault that they showed.
@@ -75,7 +77,7 @@ class Pilot:
                 break
         taken = sum(int(generation.record.steps.sum()) for generation in generations)
         has_gained = log_gained > -math.inf
-        length = max(taken / self.size, 1.0) if has_gained else self.length
+        length = max(taken / self.size, 1.0) if has_gained else max(self.length, taken / self.size / 2)
         chain = replace(
             chain,
             patience=limits.PATIENCE * max(length, chain.steps),
@@ -97,6 +99,12 @@ class Pilot:
     def tuned_chain(self) -> TiltedChain:
         """Under the event's own rules."""
         return replace(self.chain, rules=self.beginning.rules)
+
+
+def _faults(tried: list[Pilot]) -> list[float]:
+    """The spreads, raised where an estimate falls short of another's. Each is unbiased, so seldom far too high."""
+    highest = max(max(one.chain.log_mean for one in tried), -np.finfo(float).max)
+    return [one.spread + 2 * max(highest - one.chain.log_mean - limits.START_SLACK, 0.0) for one in tried]
 
 
 def _is_done(spreads: list[float]) -> bool:
