@@ -18,7 +18,7 @@ from ...._base import clock
 from ...._geometry.polyhedra import Vector
 from ...tables import Integers
 from .kernel import RUNNING, Record, WeightedRuns, advance
-from .limits import LITTLE_PROMISE, MOST_COPIES, MOST_RUNS, SPLIT_ABOVE
+from .limits import FIRST_THINNING, LITTLE_PROMISE, MOST_COPIES, MOST_RUNS, SPLIT_ABOVE
 from .plain import LatticeChain
 from .rules import RunRules
 from .subsolution import LatticeSubsolution, View
@@ -67,12 +67,13 @@ class TiltedChain:
             # The last run must not be put to roulette so hard that its weight explodes.
             least, overdue = 1 - 2 / (number + 2), number * self.steps / self.patience
             if size:
+                wanted = (
+                    max(size, len(origins) / FIRST_THINNING) if number == 1 else size / max(overdue, 1) ** 2
+                )
                 log_total = max(
                     np.logaddexp(log_sum(log_promises), log_gained), log_sum(log_means) + log_little
                 )
-                copies = _copies_in_population(
-                    log_promises - log_total, max(size / max(overdue, 1) ** 2, least)
-                )
+                copies = _copies_in_population(log_promises - log_total, max(wanted, least))
             else:
                 copies = _lone_copies(log_promises, log_means[origins] + log_little, log_tops[origins])
                 copies *= least if overdue > 1 else 1.0

@@ -84,6 +84,10 @@ FIRST_PILOTS, LATER_PILOTS = 10, 5
 """The most rounds at each size. Two to four do for most events, and a point at a fixed time takes all."""
 GOOD_SPREAD = 0.7
 """A relative variance of 1. Another round would cost more than it saves."""
+STEADY_LENGTH = 1.3
+"""The mean length of a pilot's runs grows by less than this factor by chance."""
+SHORTFALL = 3.0
+"""Between the logarithms of two pilots' estimates. At most 5% are that much too high (Markov)."""
 PILOT_PATIENCE, LEAST_GAIN = 3, 0.1
 """Tuning stops when so many rounds have not lowered the spread by this part, which is about its noise."""
 PILOT_OVERRUN, PILOT_GRACE, MOST_PILOT_STEPS = 4, 1000, 30_000
@@ -152,14 +156,15 @@ SNAPSHOTS = 32
 """Of each trial run: 4,096 in all, which show any state that a cycle can afford."""
 LONGEST_CYCLE = 2000
 """The mean number of jumps beyond which a stay at home costs more than the rise to the target."""
-LONG_SHARE = 0.05
-"""Busy periods are long if this part outlasts that. For one queue it is under 2% at any load."""
+LONG_SHARE = 0.2
+"""Busy periods are long if this part outlasts that, in different states. For one queue it is 2% or less."""
 LONGEST_PERIOD = 500_000
 """Jumps. If a trial period lasts longer, a sample cannot afford to wait for several."""
 RUNS_PER_PERIOD = 2
 """Tilted runs cost ten times as much a jump, and both parts have a relative variance near 1."""
-SNAPSHOTS_PER_RUN = 8
-"""Half are at home, and few of those are at its edge, from where a run can leave."""
+SNAPSHOTS_PER_RUN, FIRST_THINNING = 48, 4
+"""Half are at home, and few of those at its edge, from where a run can leave. So one in so many of them is
+kept for the first generation, which shows them apart."""
 WARM_RUNS, WARM_UP_SAFETY = 8, 4
 """Long runs in a sample, and their warm-up over the time by which the mean total stood still."""
 STALL_RUNS, STALL_STEPS = 16, (4000, 12_000)

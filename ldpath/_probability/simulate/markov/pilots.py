@@ -42,7 +42,9 @@ class Pilot:
             pilot, fresh = pilot.flown(generator)
             tried.append(pilot)
             spreads = _faults(tried)
-            if len(tried) == rounds or _is_done(spreads):
+            # Runs that grow longer have found a place to linger, and there may be more beyond it.
+            is_steady = len(tried) > 1 and pilot.length < limits.STEADY_LENGTH * tried[-2].length
+            if len(tried) == rounds or (is_steady and _is_done(spreads)):
                 # A later fit has seen more, and a small spread may only mean that something was missed.
                 best = max(
                     k for k, spread in enumerate(spreads) if spread <= min(spreads) + limits.GOOD_SPREAD
@@ -102,16 +104,16 @@ class Pilot:
 
 
 def _faults(tried: list[Pilot]) -> list[float]:
-    """The spreads, raised where an estimate falls short of another's. Each is unbiased, so seldom far too high."""
+    """The spreads, raised where an estimate falls far short of another, and so must have missed something."""
     highest = max(max(one.chain.log_mean for one in tried), -np.finfo(float).max)
-    return [one.spread + 2 * max(highest - one.chain.log_mean - limits.START_SLACK, 0.0) for one in tried]
+    return [one.spread + 2 * max(highest - one.chain.log_mean - limits.SHORTFALL, 0.0) for one in tried]
 
 
 def _is_done(spreads: list[float]) -> bool:
     """Whether the last two rounds were good, or the last few gained nothing on those before."""
     recent, earlier = spreads[-limits.PILOT_PATIENCE :], spreads[: -limits.PILOT_PATIENCE]
     has_stalled = min(recent) > (1 - limits.LEAST_GAIN) * min(earlier, default=math.inf)
-    return has_stalled or (len(spreads) > 1 and max(spreads[-2:]) < limits.GOOD_SPREAD)
+    return has_stalled or max(spreads[-2:]) < limits.GOOD_SPREAD
 
 
 def _spread(before: Vector, after: Vector, log_gained: float) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...._base import clock
+from ...._base.compiling import compiled
 from ...._geometry.polyhedra import Vector
 from ...._system.system import MarkovSystem
 from ...compiled import move_rates
@@ -59,5 +60,12 @@ class LatticeChain:
 
     def leaving(self, states: Integers) -> Vector:
         """The total rate in each state."""
-        rates = self.table.rate_buffer()
-        return np.array([move_rates(self.table, state, rates) for state in states], float)
+        totals = np.empty(len(states))
+        _total_rates(self.table, np.ascontiguousarray(states), self.table.rate_buffer(), totals)
+        return totals
+
+
+@compiled(allocates=False)
+def _total_rates(table: MoveTable, states: Integers, rates: Vector, totals: Vector) -> None:
+    for i in range(len(states)):
+        totals[i] = move_rates(table, states[i], rates)

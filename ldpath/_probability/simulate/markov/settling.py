@@ -67,7 +67,8 @@ class TrialRuns:
         """If many busy periods are long, but all end, and the start is among their lower states."""
         runs, before = self._runs(self._start), self.events
         runs = runs.take(self._run(self._rules, runs, most_steps=limits.LONGEST_CYCLE) == RUNNING)
-        if len(runs.times) < limits.LONG_SHARE * limits.TRIAL_RUNS:
+        # Long stays among a few states, as with one very slow server, are better left to the tilted runs.
+        if len(np.unique(runs.states, axis=0)) < limits.LONG_SHARE * limits.TRIAL_RUNS:
             return None
         empty = self._rules.home
         home = Home(empty.centre, int(np.median(empty.distances(runs.states))))
