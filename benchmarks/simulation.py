@@ -13,6 +13,8 @@ from scipy.special import nbdtrc
 import ldpath as ld
 from ldpath._base.compiling import compiled
 from ldpath._probability.simulate.driver import average
+from ldpath._probability.simulate.markov.kernel import WeightedRuns
+from ldpath._probability.simulate.markov.rules import Home
 from ldpath._probability.simulate.registry import sampler_for
 from ldpath._probability.simulate.steering import likely_paths
 from tests.phases.references import priority, resequencing, strict_priority
@@ -84,7 +86,7 @@ COVERED = [
 
 
 @compiled
-def hand_made(rates, level, width, runs, generator):
+def hand_made(rates, level, width, budget, generator):
     """Dupuis, Sezer and Wang's sampler (2007) for the total of a tandem. Gives the weights and the jumps."""
     slope = math.log(min(rates[1], rates[2]) / rates[0])
     tilts = slope * np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 0.0]])
@@ -95,8 +97,8 @@ def hand_made(rates, level, width, runs, generator):
             tilted[k, move] = rates[move] * math.exp(
                 tilts[k, 0] * moves[move, 0] + tilts[k, 1] * moves[move, 1]
             )
-    weights, jumps, logs, chances = np.zeros(runs), 0, np.empty(3), np.empty(3)
-    for run in range(runs):
+    weights, jumps, logs, chances = [], 0, np.empty(3), np.empty(3)
+    while jumps < budget:
         first, second, log_weight = 1, 0, level * slope
         while 0 < first + second < level:
             can = np.array([1.0, 1.0 * (first > 0), 1.0 * (second > 0)])
@@ -111,12 +113,12 @@ def hand_made(rates, level, width, runs, generator):
             move = min(np.searchsorted(np.cumsum(chances), generator.random(), "right"), 2)
             log_weight += math.log(rates[move] / (rates * can).sum() / chances[move])
             first, second, jumps = first + moves[move, 0], second + moves[move, 1], jumps + 1
-        weights[run] = math.exp(log_weight) if first + second else 0.0
-    return weights, jumps
+        weights.append(math.exp(log_weight) if first + second else 0.0)
+    return np.array(weights), jumps
 
 
-def beside_the_hand_made(levels, runs):
-    """Its jumps for ±10% come from its second moment over many runs, at the better of two widths."""
+def beside_the_hand_made(levels, budget):
+    """Its jumps for ±10% come from its variance within the budget, at the best of three widths."""
     rows, generator = [], np.random.default_rng(1)
     for name, rates in TANDEMS.items():
         for level in levels:
@@ -124,14 +126,16 @@ def beside_the_hand_made(levels, runs):
             truth = ld.probability(problem, level, method="exact", tolerance=1e-4).log_probability
             mean = math.exp(truth + level * math.log(min(rates[1:]) / rates[0]))
             theirs = math.inf
-            for width in {0.02, 2 / level}:
-                weights, jumps = hand_made(np.array(rates), level, width, runs, generator)
-                theirs = min(theirs, np.mean((weights / mean - 1) ** 2) * (1.96 / 0.1) ** 2 * jumps / runs)
+            for width in {0.02, 2 / level, 4 / level}:
+                weights, jumps = hand_made(np.array(rates), level, width, budget, generator)
+                # A width with which too few runs hit would only seem cheap.
+                if abs(weights.mean() / mean - 1) < 0.5:
+                    theirs = min(theirs, weights.var() / mean**2 * (1.96 / 0.1) ** 2 * jumps / len(weights))
             ours = ld.probability(problem, level, method="simulate", seed=1, workers=1, time_limit=600)
             off = f"{math.expm1(ours.log_probability - truth):+.1%}"
             rows.append((name, level, f"{theirs:.1e}", f"{ours.events:.1e}", ours.events / theirs, off))
     harness.print_table(["servers", "n", "hand-made jumps", "ours, with pilots", "ratio", "our error"], rows)
-    worst = max(row[4] for row in rows)
+    worst = max(row[4] or math.inf for row in rows)
     harness.print_goal("at most 10 times the hand-made sampler's jumps", f"{worst:.2g} times", worst <= 10)
 
 
@@ -159,8 +163,15 @@ def ciw_events(model, time):
 
 def speed(time):
     sampler, generator = sampler_for(POOLED, 160, likely_paths(POOLED, 160).paths), np.random.default_rng(1)
+    chain, endless = (
+        sampler.pilot.chain.chain,
+        sampler.pilot.chain.rules._replace(home=Home.nowhere(), stops=False),
+    )
     runs = {
         "Ciw": lambda: ciw_events(POOLED.model, time),
+        "ldpath, plain": lambda: chain.run(endless, WeightedRuns.at([[0, 0]]), generator, until=200.0 * time)[
+            1
+        ],
         "ldpath, tilted": lambda: sum(sampler.draw(generator).events for _ in range(time // 500)),
     }
     timings = {name: harness.median_time(run, 3) for name, run in runs.items()}
@@ -219,7 +230,7 @@ def coverage(cases, seeds):
 if __name__ == "__main__":
     quick = harness.parser(__doc__).parse_args().quick
     harness.print_heading("Rare-event simulation")
-    beside_the_hand_made([50] if quick else [50, 100, 200], 1000 if quick else 5000)
+    beside_the_hand_made([50] if quick else [50, 100, 200], 10**5 if quick else 2 * 10**6)
     speed(2000 if quick else 20000)
     time_to_precision(TIMED[:2] if quick else TIMED)
     coverage(COVERED[:1] if quick else COVERED, 20 if quick else 200)

@@ -14,7 +14,7 @@ from ..._problem.problem import Problem
 from .limits import EVENTS_IF_UNREACHABLE, FIRST_ROUND, LARGEST_ROUND, LEAST_SAMPLES
 from .registry import sampler_for
 from .rounds import Rounds
-from .sampler import Sampler
+from .sampler import Certain, Sampler
 from .steering import likely_paths
 from .tally import Tally
 
@@ -53,8 +53,11 @@ def simulate(
     The budget is `time_limit` seconds and, if given, `max_events` simulated events. With no `seed` a fresh
     one is drawn, and reported.
     """
+    report = progress or (lambda share, words: None)
     with clock.limited(time_limit):
+        report(0.0, "finding the likeliest paths")
         found = likely_paths(problem, scale)
+        report(0.0, "tuning the sampler")
         sampler = sampler_for(problem, scale, found.paths)
         if found.unreachable and max_events is None:
             max_events = EVENTS_IF_UNREACHABLE
@@ -83,6 +86,8 @@ def average(
     progress: Progress | None = None,
 ) -> Estimate:
     """The mean of a sampler's samples. Only the time limit can make two runs with one seed differ."""
+    if isinstance(sampler, Certain):
+        return Estimate(sampler.log_value, (sampler.log_value,) * 2, 0.0, "precision", seed, 0, 0)
     run = _Averaging(sampler, relative_error, max_events or math.inf)
     shown = 0.0
     with clock.limited(time_limit), Rounds(seed, workers, executor) as rounds, suppress(clock.TimeUp):
@@ -127,7 +132,10 @@ class _Averaging:
         """The running tally after each batch, until it is precise enough or the events are spent."""
         batches = 0
         while self.growth > 1:
-            if larger := self.sampler.enlarged(self.tally.samples, self.tally.effective):
+            samples, effective = self.tally.samples, self.tally.effective
+            if samples and (
+                larger := self.sampler.enlarged(samples, effective, samples * self.tally.shortfall)
+            ):
                 self.sampler, self.trial, self.tally, batches = larger, self.tally, Tally(), 0
             ahead = batches * (min(self.growth, 100) - 1)
             count = math.ceil(min(max(min(ahead, batches), batches / 4, FIRST_ROUND), LARGEST_ROUND))

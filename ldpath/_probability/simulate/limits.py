@@ -35,6 +35,12 @@ WORTH_A_POOL = 6.0
 """Seconds of work ahead that repay starting processes, which must each import Numba."""
 TASK_SECONDS = 0.25
 """Long enough to hide the cost of sending a task, and short enough for a lively progress line."""
+SECONDS_PER_EVENT = 5e-8
+"""About what a job or a packet takes, in the samplers whose runs cannot be interrupted."""
+MAX_SAMPLE_EVENTS = 10**8
+"""In one such run. The least number of samples would then take minutes."""
+BATCH_EVENTS = 400_000
+"""Of those samplers: some 20 ms."""
 EVENTS_IF_UNREACHABLE = 10**7
 """A few seconds, where the solver says that the target is out of reach at large scales."""
 
@@ -44,5 +50,7 @@ MAX_PATHS = 1000
 """More sample paths would be a solid blot."""
 PICTURE_SECONDS = 60.0
 """The default time limit of a simulation."""
+TRACE_EVENTS = 2_000_000
+"""The jobs or packets that are held to draw one path: tens of megabytes."""
 TRIES_PER_PATH = 20
 """A sampler's attempt at a path may miss the target."""

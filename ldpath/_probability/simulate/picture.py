@@ -31,7 +31,7 @@ def draw_sample_paths(
         raise ProblemError(f"must be a whole number from 1 to {MAX_PATHS}", "count", count)
     paths = likely_paths(problem, scale).paths
     if not paths:
-        raise ComputationError("no path reaches the target, so there are no sample paths to draw")
+        raise ComputationError("the solver has no path to this target, over which to draw sample paths")
     samples = sample_paths(sampler_for(problem, scale, paths), count, seed)
     return _draw(new_axes(ax), paths[0], samples, scale)
 

@@ -4,7 +4,7 @@ The server makes a fresh start when it takes a job while no work is ahead of our
 our job's arrival splits the event in three, and a sample is the sum of one estimate for each part:
 
 - Early: it came before the earliest cut-off. All work at that time is ahead, and is the stationary work of an
-  M/G/1 queue. Draw what arrives later, and then the chance of enough work, by Siegmund's algorithm.
+  M/G/1 queue. Draw what arrives later, then the chance of enough work, by Siegmund's algorithm (1976).
 - Late: it came after that. Run the real queue up to time 0, and launch tilted runs from its fresh starts. The
   first job of such a run may be of any class, since service is never interrupted.
 - Alone: the job finds the system empty, and is itself longer than the wait.
@@ -31,15 +31,16 @@ from ..._sources.independent import shape_and_scale
 from ..._sources.roots import increasing_root
 from ..._system.rounding import meant
 from . import priority_runs as runs
+from .limits import BATCH_EVENTS, MAX_SAMPLE_EVENTS, TRACE_EVENTS
 from .priority_runs import EARLY, LATE, JobQueue
-from .sampler import Batch, SamplePath, Sampler
+from .sampler import Batch, SamplePath, Sampler, require_time_for
 
-MAX_JOBS = 10**8
-"""The most jobs in one sample."""
-_BATCH_JOBS = 300_000
 _INTERVALS = 96
+"""Of the late starts, each with its own tilt. Neighbours then differ too little to add variance."""
 _LARGEST_LOG_MGF = 200.0
-_TRACE_JOBS, _TRACE_RUNS, _TRACE_POINTS = 2_000_000, 400, 600
+"""Beyond it a tilt counts as infinite, well before its exponential overflows."""
+_TRACE_RUNS, _TRACE_POINTS = 400, 600
+"""The runs among which a sample path is chosen by weight, and the points at which it is drawn."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +53,15 @@ class _PrioritySampler(Sampler):
     """Chernoff's bound on the early part, and on the late part in each interval."""
 
     def draw(self, generator: np.random.Generator) -> Batch:
-        log_values = np.empty(math.ceil(_BATCH_JOBS / self.jobs))
+        require_time_for(self.jobs)
+        log_values = np.empty(math.ceil(BATCH_EVENTS / self.jobs))
         return Batch(log_values, runs.draw(generator, self.queue, log_values, np.empty((0, 2))))
 
     def trace(self, generator: np.random.Generator) -> SamplePath | None:
         """The work ahead, in one of several tilted runs, chosen by weight."""
         chances = np.exp(self.log_bounds - np.logaddexp.reduce(self.log_bounds))
-        room, best, chosen = np.empty((_TRACE_JOBS, 2)), -math.inf, None
-        count = min(_TRACE_RUNS, math.ceil(_TRACE_JOBS / self.jobs))
+        room, best, chosen = np.empty((TRACE_EVENTS, 2)), -math.inf, None
+        count = min(_TRACE_RUNS, math.ceil(TRACE_EVENTS / self.jobs))
         for part in generator.choice(len(chances), count, p=chances).tolist():
             log_weight, jobs = self._late(generator, part - 1, room) if part else self._early(generator, room)
             key = log_weight - self.log_bounds[part] + generator.gumbel()
@@ -124,8 +126,10 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
 
     climbing = (wait + window) * (model.arrival_rate + tail.decay_rate) / (tail.tilted_load - 1)
     jobs = 5 + climbing + 4 * (wait + window) / size.mean
-    if jobs > MAX_JOBS:
-        reason = f"needs about {jobs:.1g} jobs for each sample, and the limit is {MAX_JOBS:.0g}; lower it"
+    if jobs > MAX_SAMPLE_EVENTS:
+        reason = (
+            f"needs about {jobs:.1g} jobs for each sample, and the limit is {MAX_SAMPLE_EVENTS:.0g}; lower it"
+        )
         raise ProblemError(reason, "scale", scale)
     queue = JobQueue(
         model.arrival_rate * size.mean,

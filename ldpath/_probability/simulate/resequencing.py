@@ -24,15 +24,14 @@ from ..._solving.solve import candidates
 from ..._system.event import Timing
 from ..scaled import ScaledEvent, scaled_event
 from . import resequencing_runs as runs
+from .limits import BATCH_EVENTS, MAX_SAMPLE_EVENTS, TRACE_EVENTS
 from .resequencing_runs import HIT, LAUNCH, NO_HOLDER, PacketNetwork
-from .sampler import Batch, Certain, SamplePath, Sampler
+from .sampler import Batch, Certain, SamplePath, Sampler, require_time_for
 
-MAX_JUMPS = 10**8
-"""The most jumps in one sample."""
-_BATCH_JUMPS = 500_000
 _LAUNCHES = 4.0
 """The copies take about this many times as long as the run of the real system that launches them."""
-_TRACE_JUMPS, _TRACE_HITS, _TRACE_RUNS = 2_000_000, 10, 5000
+_TRACE_HITS, _TRACE_RUNS = 10, 5000
+"""A sample path is chosen by weight among so many hits, or those of so many runs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,8 @@ class _ResequencingSampler(Sampler):
     """Which of the model's paths carry traffic. The network has only those."""
 
     def draw(self, generator: np.random.Generator) -> Batch:
-        log_values = np.empty(math.ceil(_BATCH_JUMPS / self.jumps))
+        require_time_for(self.jumps)
+        log_values = np.empty(math.ceil(BATCH_EVENTS / self.jumps))
         if self.stationary:
             return Batch(log_values, runs.look_back(generator, self.network, log_values))
         return Batch(log_values, runs.look_ahead(generator, self.network, log_values, np.empty((0, 0))))
@@ -55,7 +55,7 @@ class _ResequencingSampler(Sampler):
         """One of several copies that hit, chosen by weight. They start when the solver's build-up does."""
         network, paths = self.network, len(self.network.shares)
         holder = int(generator.choice(paths, p=network.shares))
-        room = np.empty((_TRACE_JUMPS // paths, paths + 2))
+        room = np.empty((TRACE_EVENTS // paths, paths + 2))
         packets, counts = np.zeros((paths, 8), np.int64), np.zeros(2 * paths, np.int64)
         now, used, end = 0.0, 1, NO_HOLDER
         room[0] = 0.0
@@ -76,7 +76,7 @@ class _ResequencingSampler(Sampler):
             hits, jumps = hits + (end == HIT), jumps + steps
             if end == HIT and used + steps <= len(room) and (key := log_weight + generator.gumbel()) > best:
                 best, chosen = key, room[: used + steps] / self.scale
-            if hits >= _TRACE_HITS or jumps > 5 * _TRACE_JUMPS:
+            if hits >= _TRACE_HITS or jumps > 5 * TRACE_EVENTS:
                 break
         if chosen is None:
             return None
@@ -173,8 +173,9 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
     )
     stationary = event.timing == Timing.STATIONARY
     jumps = 2 * (level + (arrivals / (services - arrivals)).sum()) if stationary else real + copy
-    if jumps > MAX_JUMPS:
-        reason = f"needs about {jumps:.1g} jumps for each sample, and the limit is {MAX_JUMPS:.0g}; lower it"
+    if jumps > MAX_SAMPLE_EVENTS:
+        limit = MAX_SAMPLE_EVENTS
+        reason = f"needs about {jumps:.1g} jumps for each sample, and the limit is {limit:.0g}; lower it"
         raise ProblemError(reason, "scale", scale)
     in_use = tuple(map(bool, model.arrival_rates))
     return _ResequencingSampler(network, stationary, scale, jumps * len(used) / 2, in_use)

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._base import clock
 from ..._geometry.polyhedra import Vector
+from .limits import SECONDS_PER_EVENT
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ class Sampler(ABC):
     setup_events: int = 0
     """Simulated to build the sampler, in pilot runs. They count in the result's events."""
     is_complete: bool = True
-    """False if the samples are known to leave out part of the probability, which a note then explains."""
+    """False if the samples may leave out much of the probability. There is then no interval, but a note."""
 
     @abstractmethod
     def draw(self, generator: np.random.Generator) -> Batch:
@@ -54,11 +56,11 @@ class Sampler(ABC):
         seconds, call `clock.check` now and then.
         """
 
-    def enlarged(self, samples: int, effective: float) -> "Sampler | None":
+    def enlarged(self, samples: int, effective: float, needed: float) -> "Sampler | None":
         """A sampler whose samples cost more and vary less, if those drawn so far call for one.
 
         The driver then moves on to it, and discards what it has. `effective` is how many of the `samples`
-        carry the weight.
+        carry the weight, and `needed` how many it seems to take before their interval can be trusted.
         """
         return None
 
@@ -69,12 +71,18 @@ class Sampler(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Certain(Sampler):
-    """For an event that is settled from the start."""
+    """For an event that is decided from the start. The driver draws nothing from it."""
 
     log_value: float
 
     def draw(self, generator: np.random.Generator) -> Batch:
-        return Batch(np.full(10_000, self.log_value), 0)
+        return Batch(np.array([self.log_value]), 0)
 
     def trace(self, generator: np.random.Generator) -> SamplePath | None:
         return None
+
+
+def require_time_for(events: float) -> None:
+    """Raise `clock.TimeUp` now if so many events, in one compiled call, would run past the time limit."""
+    if events * SECONDS_PER_EVENT > clock.remaining():
+        raise clock.TimeUp("the time limit leaves no room for another sample; allow more time")

@@ -32,7 +32,7 @@ class Lognormal(Pathless):
     def draw(self, generator):
         return Batch(generator.normal(TINY - self.spread**2 / 2, self.spread, self.count), self.count)
 
-    def enlarged(self, samples, effective):
+    def enlarged(self, samples, effective, needed):
         is_uneven = samples >= 16 and 3 * effective < samples
         return Lognormal(self.spread / 2, self.count, True) if self.enlarges and is_uneven else None
 

@@ -54,9 +54,9 @@ def evidence(
         branches = going.take(generator.integers(len(going.times), size=count))
         weights = np.tile([0.0, limits.PROBE_WEIGHT * limits.WINDOWS_PER_RUN / count], (count, 1))
         along = _along(paths, branches.states, chain.rules.time, generator)
-        for prober, starts in ((chain.plain(), branches), (chain, along)):
+        for steered, starts in ((chain.plain(), branches), (chain, along)):
             # The system may never be in some of these states, so a faulty rate only ends the probe.
-            record = prober.advance(starts, chain.steps, generator, keeps_states=True)
+            record = steered.advance(starts, chain.steps, generator, keeps_states=True)
             parts.append(windows_of(record, weights))
             events += int(record.steps.sum())
     if has_gained:
@@ -110,5 +110,9 @@ def _along(
     queues = np.round(first + between * (second - first))
     runs = WeightedRuns.at(np.column_stack([queues, states[:, queues.shape[1] :]]))
     if math.isfinite(time):
-        runs.times[:] = np.minimum(shares * paths[0].durations.sum(), time)
+        duration = min(paths[0].durations.sum(), time)
+        delays = generator.uniform(0, time - duration, count) + generator.normal(
+            0, limits.PROBE_JITTER * time, count
+        )
+        runs.times[:] = np.clip(shares * duration + delays, 0.0, time)
     return runs

@@ -43,7 +43,7 @@ class Fit:
 
     def select(self, windows: Windows, generator: np.random.Generator) -> Windows:
         """As many windows as a fit can afford, and rather those that are heavy or fit badly."""
-        residuals = self._residuals(windows)[0]
+        residuals = self.residuals(windows)[0]
         misfits = np.abs(residuals) * _sided(windows.weights, residuals)
         sizes = (
             misfits / (misfits.sum() or 1.0) + windows.weights.max(axis=1) / windows.weights.max(axis=1).sum()
@@ -60,7 +60,7 @@ class Fit:
             return float(misfit + corrections @ prior @ corrections)
 
         for _ in range(limits.FITTING_STEPS):
-            residuals, gradients = fit._residuals(windows, with_gradients=True)
+            residuals, gradients = fit.residuals(windows, with_gradients=True)
             soft = np.where(residuals > 0, limits.SOFT_ABOVE, limits.SOFT_BELOW)
             roots = np.sqrt(_sided(windows.weights, residuals) * soft / np.hypot(soft, residuals))
             gradients *= roots[:, None]
@@ -70,7 +70,7 @@ class Fit:
             while damping < limits.MOST_DAMPING:
                 damped = curvature + damping * prior + np.diag(limits.RIDGE * np.diag(curvature))
                 trial = replace(fit, corrections=fit.corrections - cho_solve(cho_factor(damped), slope))
-                after = loss(trial._residuals(windows)[0], trial.corrections)
+                after = loss(trial.residuals(windows)[0], trial.corrections)
                 if after < before:
                     fit, damping = trial, damping / 5
                     break
@@ -79,7 +79,7 @@ class Fit:
                 break
         return fit
 
-    def _residuals(self, windows: Windows, *, with_gradients: bool = False) -> tuple[Vector, Vector]:
+    def residuals(self, windows: Windows, *, with_gradients: bool = False) -> tuple[Vector, Vector]:
         clock.check("preparing the simulation")
         count, subsolution = len(windows.weights), self.subsolution
         found = np.zeros(count), np.zeros((count if with_gradients else 0, len(self.corrections)))

@@ -80,6 +80,10 @@ JUMPS_PER_CALL = 10**6
 
 FIRST_PILOT, LARGEST_PILOT = 64, 256
 """Runs in a pilot. The first give some 2,000 windows; the larger is for samples that prove uneven."""
+TUNING_SHARE = 0.5
+"""Of the time that is left. The samples need the rest."""
+FRUITLESS_PILOTS = 5
+"""Rounds with no gain, after which the target seems out of reach. Three have been seen before a first hit."""
 FIRST_PILOTS, LATER_PILOTS = 10, 5
 """The most rounds at each size. Two to four do for most events, and a point at a fixed time takes all."""
 GOOD_SPREAD = 0.7
@@ -96,10 +100,13 @@ WINDOWS_PER_RUN = 32
 """Short windows hide a small residual that persists, and long ones are too few to fit to."""
 VISITS_PER_WINDOW = 24
 """Distinct states, so that `MOST_VISITS` still make over a thousand windows."""
-PROBES = 4
-"""Of each kind, for each run of the pilot: a quarter more jumps in all."""
-PROBE_WEIGHT = 0.1
+PROBES = 12
+"""Of each kind, for each run of the pilot: three quarters more jumps in all. With 4, weights are
+several times more skewed."""
+PROBE_WEIGHT = 1.0
 """Of each kind of probe beside the pilot's own windows. They matter only where V is too low."""
+PROBE_JITTER = 0.15
+"""Of the event's time, by which probes are early or late: about as far as real paths stray."""
 PATH_TEMPERATURE = 4.0
 """A path's share of the probes falls by e for each so much cost, slowly enough to allow for prefactors."""
 IDLE_WEIGHT = 0.05
@@ -117,7 +124,7 @@ SOFT_BELOW, SOFT_ABOVE = 1.0, 3.0
 """Beyond these a window's misfit counts linearly. A positive one does more harm."""
 SLOPE_PRIOR, PRIOR_GROWTH, MOST_PRIOR = 0.01, 3.0, 20.0
 """The loss for a change of 1 in a slope, with two queues; its factor for each further queue; and its most.
-Two queues are covered by the windows. Ten are not, and with a weak prior the fit invents shapes in between."""
+Two queues are covered by the windows. Ten are not, and a weak prior lets the fit invent shapes in between."""
 HEIGHT_PRIOR = 1e-4
 """Heights hold the prefactors, which may be tens."""
 FITTING_STEPS = 4
@@ -139,6 +146,10 @@ LEAST_POPULATION = 32
 """Smaller ones lose too many ancestors."""
 LONE_TRIAL, LONE_UNEVENNESS = 16, 15
 """Lone runs are given up after so many for each run of the pilot, if fewer than one in so many count."""
+SKEWED = 10
+"""They are also given up if their skewness calls for so many times that number, which repays more tuning."""
+CALM_GENERATIONS = 3
+"""Runs with a good spread need tending so much less often, which spares a third of the time."""
 POPULATION_TRIAL, POPULATION_UNEVENNESS = 16, 3
 """Likewise populations. Above a relative variance of 2, a larger one is cheaper than more of them."""
 MOST_GROWTH = 256

@@ -1,10 +1,14 @@
 """Pilot runs: try a subsolution, fit it to where they went, and try again. Their gains are not used."""
 
 import math
+import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
+from ...._base import clock
 from ...._geometry.polyhedra import Vector
 from . import limits
 from .beginnings import Beginning
@@ -32,24 +36,34 @@ class Pilot:
     """About log(1 + the relative variance) of a lone run; inf if the population gained nothing."""
     events: int = 0
     """Of all the pilots so far."""
+    is_cut_short: bool = False
+    """Whether the time limit ended the tuning."""
 
     def tuned(self, size: int, rounds: int) -> "Pilot":
         """After some rounds with populations of this size. The seed is fixed, so it is always the same."""
-        generator, pilot = np.random.default_rng(size), replace(self, size=size)
         tried: list[Pilot] = []
-        older: list[Windows] = []
+        is_cut_short = False
+        try:
+            with clock.limited(limits.TUNING_SHARE * clock.remaining()):
+                for pilot in islice(replace(self, size=size).rounds(np.random.default_rng(size)), rounds):
+                    tried.append(pilot)
+                    if _is_done(tried):
+                        break
+        except clock.TimeUp:
+            if not tried:
+                raise
+            is_cut_short = True
+        # A later fit has seen more, and a small spread may only mean that something was missed.
+        faults = _faults(tried)
+        best = max(k for k, fault in enumerate(faults) if fault <= min(faults) + limits.GOOD_SPREAD)
+        return replace(tried[best], events=tried[-1].events, is_cut_short=is_cut_short)
+
+    def rounds(self, generator: np.random.Generator) -> Iterator["Pilot"]:
+        """Try, fit and try again, without end."""
+        pilot, older = self, list[Windows]()
         while True:
             pilot, fresh = pilot.flown(generator)
-            tried.append(pilot)
-            spreads = _faults(tried)
-            # Runs that grow longer have found a place to linger, and there may be more beyond it.
-            is_steady = len(tried) > 1 and pilot.length < limits.STEADY_LENGTH * tried[-2].length
-            if len(tried) == rounds or (is_steady and _is_done(spreads)):
-                # A later fit has seen more, and a small spread may only mean that something was missed.
-                best = max(
-                    k for k, spread in enumerate(spreads) if spread <= min(spreads) + limits.GOOD_SPREAD
-                )
-                return replace(tried[best], events=pilot.events)
+            yield pilot
             windows = pilot.fit.select(Windows.joined([*older, fresh]), generator)
             pilot = replace(pilot, fit=pilot.fit.improved(windows))
             # Older windows fade, but keep the fit from returning to a fault that they showed.
@@ -105,12 +119,18 @@ class Pilot:
 
 def _faults(tried: list[Pilot]) -> list[float]:
     """The spreads, raised where an estimate falls far short of another, and so must have missed something."""
-    highest = max(max(one.chain.log_mean for one in tried), -np.finfo(float).max)
+    highest = max(-sys.float_info.max, *(one.chain.log_mean for one in tried))
     return [one.spread + 2 * max(highest - one.chain.log_mean - limits.SHORTFALL, 0.0) for one in tried]
 
 
-def _is_done(spreads: list[float]) -> bool:
+def _is_done(tried: list[Pilot]) -> bool:
     """Whether the last two rounds were good, or the last few gained nothing on those before."""
+    spreads = _faults(tried)
+    if min(spreads) == math.inf:
+        return len(tried) >= limits.FRUITLESS_PILOTS
+    # Runs that grow longer have found a place to linger, and there may be more beyond it.
+    if len(tried) < 2 or tried[-1].length > limits.STEADY_LENGTH * tried[-2].length:
+        return False
     recent, earlier = spreads[-limits.PILOT_PATIENCE :], spreads[: -limits.PILOT_PATIENCE]
     has_stalled = min(recent) > (1 - limits.LEAST_GAIN) * min(earlier, default=math.inf)
     return has_stalled or max(spreads[-2:]) < limits.GOOD_SPREAD

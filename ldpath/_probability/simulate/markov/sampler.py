@@ -23,6 +23,11 @@ from .plain import LatticeChain
 from .rules import RunRules
 from .settling import TrialRuns
 
+_CUT_SHORT = (
+    "Do not trust this estimate: the time limit passed before the sampler was tuned, and the truth may be "
+    "far larger; allow more time."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class MarkovSampler(Sampler):
@@ -48,16 +53,17 @@ class MarkovSampler(Sampler):
         count = max(count, limits.LEAST_POPULATION * self.growth) if self.is_population else count
         runs, lengths, events = self.pilot.beginning.outset(count, generator)
         log_gains = np.full(len(runs.times), -math.inf)
-        for generation in self.pilot.tuned_chain().generations(
-            runs, generator, size=count * self.is_population
-        ):
+        tilted = self.pilot.tuned_chain()
+        if not self.is_population and self.pilot.spread < limits.GOOD_SPREAD:
+            tilted = replace(tilted, steps=limits.CALM_GENERATIONS * tilted.steps)
+        for generation in tilted.generations(runs, generator, size=count * self.is_population):
             np.logaddexp.at(log_gains, generation.origins, generation.record.log_gains)
             events += int(generation.record.steps.sum())
         if self.is_population:
             log_gains, lengths = np.array([log_sum(log_gains)]), lengths.sum(keepdims=True)
         return Batch(log_gains, max(events, 1), lengths)
 
-    def enlarged(self, samples: int, effective: float) -> "MarkovSampler | None":
+    def enlarged(self, samples: int, effective: float, needed: float) -> "MarkovSampler | None":
         """First by tuning with larger pilots, and then by larger populations."""
         if self.is_population:
             is_uneven = (
@@ -66,6 +72,10 @@ class MarkovSampler(Sampler):
         else:
             trial = limits.LONE_TRIAL * self.pilot.size
             is_uneven = samples >= trial and limits.LONE_UNEVENNESS * effective < samples
+            # A few huge weights among many good ones show a place that the pilots missed.
+            is_uneven |= (
+                self.pilot.size < limits.LARGEST_PILOT and effective > 0 and needed > limits.SKEWED * trial
+            )
         if not is_uneven or self.growth >= limits.MOST_GROWTH:
             return None
         if self.pilot.size < limits.LARGEST_PILOT:
@@ -73,8 +83,8 @@ class MarkovSampler(Sampler):
         return replace(self, growth=4 * self.growth)
 
     def trace(self, generator: np.random.Generator) -> SamplePath | None:
-        """The ancestry of one run of a population, chosen by its gain."""
-        tilted = self.pilot.tuned_chain()
+        """The ancestry of one run of a population, chosen by its gain, up to the target."""
+        tilted = self.pilot.chain
         size = int(np.clip(limits.TRACE_STEPS / self.pilot.length, 2, limits.FIRST_PILOT))
         runs = self.pilot.beginning.outset(size, generator).runs
         generations = list(tilted.generations(runs, generator, size=size, keeps_states=True))
@@ -121,10 +131,11 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
         used,
         length,
     )
-    notes = beginning.notes if elsewhere is None else (_two_resting_places(start, elsewhere),)
-    return MarkovSampler(
-        pilot.tuned(limits.FIRST_PILOT, limits.FIRST_PILOTS), trials.events, notes, elsewhere is None
-    )
+    pilot = pilot.tuned(limits.FIRST_PILOT, limits.FIRST_PILOTS)
+    doubts = [_CUT_SHORT] if pilot.is_cut_short and pilot.spread > limits.GOOD_SPREAD else []
+    if elsewhere is not None:
+        doubts.append(_two_resting_places(start, elsewhere))
+    return MarkovSampler(pilot, trials.events, tuple(doubts) or beginning.notes, is_complete=not doubts)
 
 
 def _settled(event: ScaledEvent) -> float | None:
