@@ -97,7 +97,7 @@ def hand_made(rates, level, width, budget, generator):
             tilted[k, move] = rates[move] * math.exp(
                 tilts[k, 0] * moves[move, 0] + tilts[k, 1] * moves[move, 1]
             )
-    weights, jumps, logs, chances = [], 0, np.empty(3), np.empty(3)
+    weights, runs, jumps, logs, chances = np.zeros(budget), 0, 0, np.empty(3), np.empty(3)
     while jumps < budget:
         first, second, log_weight = 1, 0, level * slope
         while 0 < first + second < level:
@@ -113,8 +113,8 @@ def hand_made(rates, level, width, budget, generator):
             move = min(np.searchsorted(np.cumsum(chances), generator.random(), "right"), 2)
             log_weight += math.log(rates[move] / (rates * can).sum() / chances[move])
             first, second, jumps = first + moves[move, 0], second + moves[move, 1], jumps + 1
-        weights.append(math.exp(log_weight) if first + second else 0.0)
-    return np.array(weights), jumps
+        weights[runs], runs = math.exp(log_weight) if first + second else 0.0, runs + 1
+    return weights[:runs], jumps
 
 
 def beside_the_hand_made(levels, budget):

@@ -1,4 +1,4 @@
-"""Models with transitions, against closed forms and the Markov chain."""
+"""Markov systems, against closed forms and the Markov chain."""
 
 import math
 import pickle
@@ -9,6 +9,7 @@ import pytest
 import ldpath as ld
 from ldpath._probability.simulate.driver import average, simulate
 from ldpath._probability.simulate.markov import limits
+from ldpath._probability.simulate.markov.beginnings import LongPeriods
 from ldpath._probability.simulate.picture import sample_paths
 from ldpath._probability.simulate.registry import sampler_for
 from tests.probability.simulate.shared import assert_holds, assert_simulates, steered
@@ -29,8 +30,13 @@ def test_the_tandem_on_which_one_fixed_tilt_fails():
     assert_simulates(2.6342557e-18, TANDEM, 30, total=1)
 
 
-def test_theorem_4_at_scale_40():
-    assert_simulates(1.9189757e-68, UNEQUAL, 40, **DETOUR)
+def test_theorem_4_at_scale_40_and_its_detour():
+    sampler = steered(UNEQUAL, 40, **DETOUR)
+    assert_holds(average(sampler, seed=1, workers=1, relative_error=0.2), 1.9189757e-68)
+    for path in sample_paths(sampler, 2, seed=1):
+        assert path.states[[0, -1]].tolist() == [[1, 1], [1.2, 1.2]]
+        assert path.times[[0, -1]] == pytest.approx([0, 1.4])
+        assert path.states[:, 1].min() == 0 < path.states[:, 0].min()
 
 
 @pytest.mark.parametrize("load", [1e-6, 1, 2])
@@ -48,6 +54,16 @@ def test_the_product_form_by_a_warm_up(monkeypatch):
     estimate = average(steered(TANDEM, 10, total=1, stationary=True), seed=1, workers=1)
     assert_holds(estimate, TANDEM_FULL)
     assert "warm-up" in estimate.notes[0]
+
+
+def test_long_busy_periods_are_split_by_the_last_visit_home(monkeypatch):
+    monkeypatch.setattr(limits, "LONGEST_CYCLE", 20)
+    monkeypatch.setattr(limits, "LONG_SHARE", 0.05)
+    model = ld.Jackson(arrival_rates=[1, 0], service_rates=[1.6, 1.7], routing=[[0, 1], [0, 0]])
+    sampler = steered(model, 20, total=1)
+    assert isinstance(sampler.pilot.beginning, LongPeriods)
+    truth = ld.probability(ld.Problem(model, ld.Event(total=1)), 20, method="exact", tolerance=1e-4)
+    assert_holds(average(sampler, seed=1, workers=1), truth.probability)
 
 
 @pytest.mark.parametrize(
@@ -87,18 +103,15 @@ def test_a_sampler_gives_the_same_batch_after_a_journey_to_a_worker():
     assert (here.log_values.tolist(), here.events) == (there.log_values.tolist(), there.events)
 
 
-def test_a_target_out_of_reach_is_given_up_with_a_note():
+def test_a_target_out_of_reach_is_given_up_with_a_note(monkeypatch):
+    monkeypatch.setattr(limits, "FRUITLESS_PILOTS", 1)
     model = ld.Jackson(arrival_rates=[1, 0], service_rates=[2, 2], routing=[[0, 0], [0, 0]])
     estimate = simulate(ld.Problem(model, ld.Event(buffer=[math.inf, 1])), 5, seed=1, max_events=10**4)
     assert (estimate.log_probability, estimate.stopped) == (-math.inf, "budget")
     assert "No path reaches the target" in estimate.notes[-1]
 
 
-def test_sample_paths_are_real_and_take_the_detour():
-    for path in sample_paths(steered(UNEQUAL, 20, **DETOUR), 2, seed=1):
-        assert path.states[[0, -1]].tolist() == [[1, 1], [1.2, 1.2]]
-        assert path.times[[0, -1]] == pytest.approx([0, 1.4])
-        assert path.states[:, 1].min() == 0 < path.states[:, 0].min()
+def test_sample_paths_are_real():
     (path,) = sample_paths(steered(TANDEM, 10, total=1), 1, seed=1)
     assert {tuple(step) for step in np.diff(path.states * 10, axis=0).round()} <= {(1, 0), (-1, 1), (0, -1)}
     assert path.states[-1].sum() == pytest.approx(1)
