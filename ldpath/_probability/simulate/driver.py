@@ -111,7 +111,10 @@ def average(
         seed=seed,
         samples=tally.samples,
         events=run.sampler.setup_events + run.events,
-        notes=(*(() if precise or not sampler.is_complete else _warnings(tally, relative_error)), *sampler.notes),
+        notes=(
+            *(() if precise or not sampler.is_complete else _warnings(tally, relative_error)),
+            *sampler.notes,
+        ),
     )
 
 

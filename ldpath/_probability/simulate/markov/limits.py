@@ -94,8 +94,10 @@ SHORTFALL = 3.0
 """Between the logarithms of two pilots' estimates. At most 5% are that much too high (Markov)."""
 PILOT_PATIENCE, LEAST_GAIN = 3, 0.1
 """Tuning stops when so many rounds have not lowered the spread by this part, which is about its noise."""
-PILOT_OVERRUN, PILOT_GRACE, MOST_PILOT_STEPS = 4, 1000, 30_000
-"""A pilot stops after so many times the expected length plus the grace, and holds the states of the last."""
+PILOT_STEPS, LEAST_PILOT = 500_000, 4
+"""Where runs are long, a first pilot has fewer of them: so many steps in all, a quarter of a second."""
+PILOT_OVERRUN, PILOT_GRACE, MOST_PILOT_STEPS = 4, 1000, 3_000_000
+"""A pilot stops after so many times the expected length plus the grace, or when it holds so many states."""
 WINDOWS_PER_RUN = 32
 """Short windows hide a small residual that persists, and long ones are too few to fit to."""
 VISITS_PER_WINDOW = 24
@@ -138,8 +140,8 @@ RIDGE = 1e-10
 
 # Samples.
 
-BATCH_STEPS, BATCH_RUNS = 30_000, (16, 1024)
-"""Some 15 ms of work, in enough runs to hide the cost of a generation."""
+BATCH_STEPS, BATCH_RUNS = (30_000, 10**6), (16, 1024)
+"""At least 15 ms of work, in enough runs to hide the cost of a generation, unless that takes over 0.5 s."""
 LONE_SPREAD = 3.0
 """Above it, a relative variance of 20, populations take the place of lone runs."""
 LEAST_POPULATION = 32

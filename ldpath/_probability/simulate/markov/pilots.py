@@ -37,7 +37,7 @@ class Pilot:
     events: int = 0
     """Of all the pilots so far."""
     is_cut_short: bool = False
-    """Whether the time limit ended the tuning."""
+    """Whether the time limit ended the tuning before any round was good."""
 
     def tuned(self, size: int, rounds: int) -> "Pilot":
         """After some rounds with populations of this size. The seed is fixed, so it is always the same."""
@@ -52,7 +52,7 @@ class Pilot:
         except clock.TimeUp:
             if not tried:
                 raise
-            is_cut_short = True
+            is_cut_short = not _is_steady(tried) or min(_faults(tried)) > limits.GOOD_SPREAD
         # A later fit has seen more, and a small spread may only mean that something was missed.
         faults = _faults(tried)
         best = max(k for k, fault in enumerate(faults) if fault <= min(faults) + limits.GOOD_SPREAD)
@@ -71,6 +71,13 @@ class Pilot:
 
     def flown(self, generator: np.random.Generator) -> tuple["Pilot", Windows]:
         """What one population shows of the fit as it stands, and the windows for the next fit."""
+        size = int(
+            np.clip(
+                limits.PILOT_STEPS * self.size / limits.FIRST_PILOT / self.length,
+                limits.LEAST_PILOT,
+                self.size,
+            )
+        )
         steps = min(self.length / limits.WINDOWS_PER_RUN, limits.VISITS_PER_WINDOW * self.repeats)
         chain = TiltedChain(
             self.chain.chain,
@@ -78,11 +85,13 @@ class Pilot:
             self.fit.subsolution,
             int(np.clip(steps, *limits.GENERATION_STEPS)),
         )
-        runs, _, events = self.beginning.outset(self.size, generator)
-        most_steps = min(limits.PILOT_OVERRUN * self.length + limits.PILOT_GRACE, limits.MOST_PILOT_STEPS)
+        runs, _, events = self.beginning.outset(size, generator)
+        most_steps = min(
+            limits.PILOT_OVERRUN * self.length + limits.PILOT_GRACE, limits.MOST_PILOT_STEPS / size
+        )
         generations: list[Generation] = []
         spread, log_gained = 0.0, -math.inf
-        for generation in chain.generations(runs, generator, size=self.size, keeps_states=True):
+        for generation in chain.generations(runs, generator, size=size, keeps_states=True):
             before, after = generation.log_promises
             # With a shared outset, the first generation only sorts out those that end at once.
             if generations or not self.beginning.is_shared:
@@ -93,13 +102,13 @@ class Pilot:
                 break
         taken = sum(int(generation.record.steps.sum()) for generation in generations)
         has_gained = log_gained > -math.inf
-        length = max(taken / self.size, 1.0) if has_gained else max(self.length, taken / self.size / 2)
+        length = max(taken / size, 1.0) if has_gained else max(self.length, taken / size / 2)
         chain = replace(
             chain,
             patience=limits.PATIENCE * max(length, chain.steps),
             log_mean=log_gained - log_sum(runs.log_weights) if has_gained else -math.inf,
         )
-        windows, probed = evidence(chain, generations, self.paths, self.size, generator)
+        windows, probed = evidence(chain, generations, self.paths, size, generator)
         amounts = windows.visits.amounts
         return replace(
             self,
@@ -123,13 +132,17 @@ def _faults(tried: list[Pilot]) -> list[float]:
     return [one.spread + 2 * max(highest - one.chain.log_mean - limits.SHORTFALL, 0.0) for one in tried]
 
 
+def _is_steady(tried: list[Pilot]) -> bool:
+    """Runs that grow longer have found a place to linger, and there may be more beyond it."""
+    return len(tried) > 1 and tried[-1].length <= limits.STEADY_LENGTH * tried[-2].length
+
+
 def _is_done(tried: list[Pilot]) -> bool:
     """Whether the last two rounds were good, or the last few gained nothing on those before."""
     spreads = _faults(tried)
     if min(spreads) == math.inf:
         return len(tried) >= limits.FRUITLESS_PILOTS
-    # Runs that grow longer have found a place to linger, and there may be more beyond it.
-    if len(tried) < 2 or tried[-1].length > limits.STEADY_LENGTH * tried[-2].length:
+    if not _is_steady(tried):
         return False
     recent, earlier = spreads[-limits.PILOT_PATIENCE :], spreads[: -limits.PILOT_PATIENCE]
     has_stalled = min(recent) > (1 - limits.LEAST_GAIN) * min(earlier, default=math.inf)

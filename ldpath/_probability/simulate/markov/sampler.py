@@ -49,7 +49,8 @@ class MarkovSampler(Sampler):
         return self.pilot.beginning.is_shared or self.pilot.spread > limits.LONE_SPREAD or self.growth > 1
 
     def draw(self, generator: np.random.Generator) -> Batch:
-        count = int(np.clip(limits.BATCH_STEPS / self.pilot.length, *limits.BATCH_RUNS)) * self.growth
+        steps = np.clip(limits.BATCH_RUNS[0] * self.pilot.length, *limits.BATCH_STEPS)
+        count = int(np.clip(steps / self.pilot.length, 1, limits.BATCH_RUNS[1])) * self.growth
         count = max(count, limits.LEAST_POPULATION * self.growth) if self.is_population else count
         runs, lengths, events = self.pilot.beginning.outset(count, generator)
         log_gains = np.full(len(runs.times), -math.inf)
@@ -132,7 +133,7 @@ def sampler(problem: Problem, scale: float, paths: Sequence[Trajectory]) -> Samp
         length,
     )
     pilot = pilot.tuned(limits.FIRST_PILOT, limits.FIRST_PILOTS)
-    doubts = [_CUT_SHORT] if pilot.is_cut_short and pilot.spread > limits.GOOD_SPREAD else []
+    doubts = [_CUT_SHORT] if pilot.is_cut_short else []
     if elsewhere is not None:
         doubts.append(_two_resting_places(start, elsewhere))
     return MarkovSampler(pilot, trials.events, tuple(doubts) or beginning.notes, is_complete=not doubts)
