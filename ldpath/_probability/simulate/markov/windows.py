@@ -42,7 +42,7 @@ class Windows:
         if not is_timed:
             keys = np.column_stack([runs, states]) @ _hashes(states.shape[1] + 1)
             _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
-            runs, states, times, amounts = runs[firsts], states[firsts], times[firsts], 1.0 * counts
+            runs, states, times, amounts = runs[firsts], states[firsts], times[firsts], counts.astype(float)
         going = Visits(runs, states, times, amounts, np.full(len(runs), math.nan))
         ended = np.flatnonzero((record.outcomes == HIT) | ((record.outcomes == MISSED) & is_timed))
         last = ended, record.steps[ended]
