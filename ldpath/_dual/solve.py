@@ -49,7 +49,8 @@ def solve_dual(
                 stop_at = math.inf
                 continue
             if ending == Ending.CAPPED:
-                if not prove and program.structure.laws <= {POISSON, STEADY, STOPPED}:
+                # One that seemed short of time under the lower cap may well have a slower path.
+                if not prove and stop_at == cutoff and program.structure.laws <= {POISSON, STEADY, STOPPED}:
                     break
                 if (direction := witness(program)) is not None:
                     return replace(solution, bound=math.inf, variables=direction, capped=False)
@@ -57,7 +58,7 @@ def solve_dual(
             slowings, stalls = slowings + (time > 1), stalls + (ending == Ending.STALLED and tilt <= 1)
             if (tilt, time) == FIT or slowings > tol.MOST_SLOWINGS or stalls > tol.MOST_STALLS:
                 break
-            program = program.revised(tilt, time)
+            program, stop_at = program.revised(tilt, time), cutoff
     return _best_of(tried)
 
 

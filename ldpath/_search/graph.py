@@ -20,7 +20,7 @@ from .._geometry.tiling import tiling_of
 from .heights import Heights
 from .space import RaisedFloor, SearchSpace
 from .subsolution import Refinement
-from .tolerances import EASY_SEARCH, FEW_REGIONS, MOST_GUESSES, MOST_WALKS, USED
+from .tolerances import EASY_SEARCH, FEW_REGIONS, MANY_REGIONS, MOST_GUESSES, MOST_WALKS, USED
 from .visits import RelaxedWalk, blame, linear_walk, piecewise_walk
 from .walks import Walks, around
 
@@ -126,7 +126,8 @@ class RegionGraph(SearchSpace[GraphNode]):
 
     def guesses(self) -> Iterable[Topology]:
         """On a large graph the first bound takes a while, and a short time limit should still get a path."""
-        return islice(self.topologies(), min(len(self.regions) // (FEW_REGIONS + 1), MOST_GUESSES))
+        count = len(self.regions)
+        return islice(self.topologies(), MOST_GUESSES if count > MANY_REGIONS else count > FEW_REGIONS)
 
     def rounded(self, node: GraphNode, relaxed: Solution) -> Iterator[Topology]:
         path = self._read(node, relaxed)

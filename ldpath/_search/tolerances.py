@@ -96,8 +96,8 @@ ALONG_FACE = 1e-9
 
 FEW_REGIONS, EASY_SEARCH = 8, 12
 """With so few regions, most searches are over within so many small programs, and need no subsolution."""
-MOST_GUESSES = 12
-"""A larger graph first tries up to so many direct walks, since the very first often has no path."""
+MANY_REGIONS, MOST_GUESSES = 100, 12
+"""With so many, the first subsolution takes seconds. So several direct walks are tried first, and not one."""
 MOST_EXTRA_FLOWS = 20_000
 """What cutting regions into cells may add to a program. So many flows take about a second to build."""
 MOST_ROUNDS = 25

@@ -1,6 +1,7 @@
 """The regions of one Markov system and event, each at the depth to which its local chain has been taken."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -69,7 +70,9 @@ class MarkovRegions:
         avoided = tuple(one for clause in event.avoid.clauses for one in clause)
         patterns = patterns_of(system, avoided)
         if delicate := _delicate(event.target, patterns.arrangement):
-            patterns = patterns_of(system, avoided + delicate)
+            # The limit on regions is for the model's own planes, so the target's must not break it.
+            with suppress(ProblemError):
+                patterns = patterns_of(system, avoided + delicate)
         start = event.start
         cell = patterns.arrangement.cell_of(np.array(start.point.position))
         is_idle = event.timing == Timing.BUSY_PERIOD and not any([*start.point.position, *start.counts])
