@@ -59,7 +59,7 @@ def path_cost(model: Model, corners: ArrayLike, times: ArrayLike) -> float:
 
 def _space(model: Model, points: Vector) -> SearchSpace[Any]:
     """The model's regions, with deep local chains on the faces that a line of the path runs along."""
-    kind, event = kind_of(model), Event(start=points[0].clip(0), point=points[-1].clip(0))
+    kind, event = kind_of(model), Event(start=points[0].clip(0), point=points[-1].clip(0), time=1)
     if not isinstance(kind, MarkovKind) or kind.has_exact_costs(event):
         return search_space(model, event)
     regions, slack = kind.geometry(event), ALONG_FACE * float(np.abs(points).max())

@@ -87,9 +87,9 @@ def followed_trajectory(
 
 
 def fluid_trajectory(problem: Problem, time: float | None) -> Trajectory:
-    """The usual behaviour pays no heed to what the event is to avoid."""
-    unhindered = problem.replace({"event.avoid": None}) if problem.event.avoid else problem
-    regions = _geometry(unhindered)
+    """The usual behaviour needs only the event's start. With a fixed time and no `avoid`, nothing ends it."""
+    endless = {"event.avoid": None, "event.stationary": None, "event.deadline": None, "event.time": 1}
+    regions = _geometry(problem if problem.event.loss else problem.replace(endless))
 
     def follow(space: RegionGraph) -> list[list[PathSegment]]:
         space.aim(regions.goal())

@@ -90,6 +90,20 @@ def test_a_mode_that_is_left_for_good_must_be_held_at_its_rate():
     assert (down.exponent, up.exponent) == pytest.approx((log(1.1), log(9)), rel=1e-5)
 
 
+def test_a_busy_period_cannot_use_a_mode_that_only_emptying_leads_to():
+    """A slow set-up is the cheapest way to fill the queue, but the server goes off only when empty."""
+    transitions = [
+        move(1, q=1),
+        move(4, "s == on", q=-1),
+        switch(0.2, "s == off and q > 0", s="on"),
+        switch(9, "s == on and q == 0", s="off"),
+    ]
+    for start, exponent in (({"start_counts": {"q": 1}}, log(4)), ({}, log(1.2))):
+        result = solve(transitions, {"s": ["on", "off"]}, buffer=1, **start)
+        assert (result.status, result.exponent) == ("optimal", pytest.approx(exponent, rel=1e-5))
+        assert drawn.chain_exponent(result.problem, 40).is_within(result)
+
+
 def test_a_target_in_a_mode_that_cannot_be_reached_is_unreachable():
     transitions = [move(1, q=1), move(2, q=-1), switch(1, "s == down", s="up")]
     assert solve(transitions, {"s": ["up", "down"]}, reach="q >= 1 and s == down").status == "unreachable"

@@ -11,7 +11,7 @@ from ..._base import clock
 from ..._base.errors import ProblemError
 from ..._system.event import RareEvent, Timing
 from ..._system.rates import variables
-from ..._system.states import Comparison, Point, StateSet
+from ..._system.states import Comparison, Point, StateSet, compare
 from ..._system.system import MarkovSystem
 from ..goal import Goal, goal_of
 from ..regions import Region
@@ -76,7 +76,9 @@ class MarkovRegions:
         start = event.start
         cell = patterns.arrangement.cell_of(np.array(start.point.position))
         is_idle = event.timing == Timing.BUSY_PERIOD and not any([*start.point.position, *start.counts])
-        self.faces = _faces(patterns, cell, start.counts, start.modes, event.avoid, is_idle, finely)
+        self.faces = _faces(
+            patterns, cell, start.counts, start.modes, _ending(system, event), is_idle, finely
+        )
         self._hamiltonians = FaceHamiltonians(system, self.faces)
         self.factors = self._hamiltonians.factors
         self.depths = dict.fromkeys(self.faces.all, LINEAR)
@@ -146,6 +148,18 @@ class MarkovRegions:
             start_modes=frozenset(modes[faces.starts & faces.live].tolist()),
             target_modes=tuple(frozenset(modes[end].tolist()) for end in self.ends()),
         )
+
+
+def _ending(system: MarkovSystem, event: RareEvent) -> StateSet:
+    """The states that end the event in failure.
+
+    A path may skim the empty state at no cost, so it matters that a busy period ends there only if some
+    change of mode needs it, as when a server switches off with its last customer.
+    """
+    if event.timing != Timing.BUSY_PERIOD or not system.modes:
+        return event.avoid
+    empty = tuple(compare({i: 1}, "<=") for i in range(len(system.coordinates)))
+    return StateSet((*event.avoid.clauses, empty))
 
 
 def _delicate(target: StateSet, arrangement: Arrangement) -> tuple[Comparison, ...]:
