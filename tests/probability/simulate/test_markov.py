@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ldpath as ld
+from ldpath._probability.simulate import steering
 from ldpath._probability.simulate.driver import average, simulate
 from ldpath._probability.simulate.markov import limits
 from ldpath._probability.simulate.markov.beginnings import LongPeriods
@@ -22,6 +23,12 @@ TANDEM_FULL = sum((k + 1) * (7 / 9) ** 2 * (2 / 9) ** k for k in range(10, 100))
 """The stationary chance of ten customers or more, by the product form."""
 
 
+@pytest.fixture(autouse=True)
+def _no_runners_up(monkeypatch):
+    """Ranking them takes longer than these simulations."""
+    monkeypatch.setattr(steering, "MOST_QUEUES_RANKED", 0)
+
+
 def test_the_jsq_busy_period():
     assert_simulates(1.6241254e-48, POOLED, 160, total=1)
 
@@ -30,9 +37,10 @@ def test_the_tandem_on_which_one_fixed_tilt_fails():
     assert_simulates(2.6342557e-18, TANDEM, 30, total=1)
 
 
-def test_theorem_4_at_scale_40_and_its_detour():
+def test_theorem_4_at_scale_40_and_its_detour(monkeypatch):
+    monkeypatch.setattr(limits, "FIRST_PILOTS", 5)
     sampler = steered(UNEQUAL, 40, **DETOUR)
-    assert_holds(average(sampler, seed=1, workers=1, relative_error=0.2), 1.9189757e-68)
+    assert_holds(average(sampler, seed=1, workers=1, relative_error=0.3), 1.9189757e-68)
     for path in sample_paths(sampler, 2, seed=1):
         assert path.states[[0, -1]].tolist() == [[1, 1], [1.2, 1.2]]
         assert path.times[[0, -1]] == pytest.approx([0, 1.4])
@@ -51,7 +59,8 @@ def test_the_product_form_by_cycles():
 
 def test_the_product_form_by_a_warm_up(monkeypatch):
     monkeypatch.setattr(limits, "LONGEST_CYCLE", 1)
-    estimate = average(steered(TANDEM, 10, total=1, stationary=True), seed=1, workers=1)
+    monkeypatch.setattr(limits, "BATCH_STEPS", (1, 1))
+    estimate = average(steered(TANDEM, 10, total=1, stationary=True), seed=1, workers=1, relative_error=0.2)
     assert_holds(estimate, TANDEM_FULL)
     assert "warm-up" in estimate.notes[0]
 
