@@ -10,7 +10,8 @@ from tests.networks import drawn
 from tests.solving.cases import CASES
 
 TIME_LIMIT = 20.0
-NEAR = 0.05
+NEAR = 0.25
+"""Wide, because a queue that is critical along the path strays from it by the square root of the scale."""
 FIRST_SEED = 2000
 """Smaller seeds serve the tests, and were used while the method was tuned."""
 SETS = {
