@@ -14,7 +14,7 @@ from benchmarks.harness import median_time, parser, print_goal, print_heading, p
 from ldpath._problem.tables import from_table
 
 ROOT = Path(__file__).parents[1]
-CASE_FILES = [ROOT / "tests" / folder / "cases.toml" for folder in ("polling", "phases")]
+CASE_FILES = [ROOT / "tests" / "models" / folder / "cases.toml" for folder in ("queue", "phases")]
 THEOREM_4 = ROOT / "problems" / "jsq-theorem-4.toml"
 
 
