@@ -11,7 +11,7 @@ from ldpath._base import clock
 from ldpath._probability.simulate.driver import average
 from ldpath._probability.simulate.markov.pilots import Pilot
 from ldpath._probability.simulate.registry import sampler_for
-from tests.probability.simulate.shared import assert_holds, steered
+from tests.probability.simulate.shared import assert_holds, assert_simulates, steered
 
 PROBLEMS = Path(__file__).parents[3] / "problems"
 POOLS = ld.JSQ(arrival_rate=40, service_rates=[1, 1], servers=[20, 30])
@@ -43,6 +43,18 @@ def test_modes_that_cannot_all_reach_each_other():
     problem = bundled("exhaustive-polling")
     sampler = sampler_for(problem, 30, [ld.solve(problem)])
     assert_holds(average(sampler, seed=1, workers=1, relative_error=0.2), 2.295288e-15)
+
+
+def test_runs_that_leave_the_best_paths_modes_for_good():
+    """The cheapest path keeps the server off, but in three quarters of the overflows it has started."""
+    transitions = [
+        {"rate": 0.72, "jump": {"q": 1}},
+        {"rate": 2.83, "jump": {"q": -1}, "when": "power == on"},
+        {"rate": 1.61, "set": {"power": "on"}, "when": "power == off and count(q) >= 3"},
+        {"rate": 1.33, "set": {"power": "off"}, "when": "power == on and q == 0"},
+    ]
+    model = ld.Network(queues=["q"], modes={"power": ["off", "on"]}, transitions=transitions)
+    assert_simulates(None, model, 16, start=[0.25], buffer=1, deadline=0.78)
 
 
 @pytest.mark.parametrize(

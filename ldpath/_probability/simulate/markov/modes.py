@@ -5,12 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.optimize import brentq
 from scipy.sparse.linalg import splu
 
 from ...._geometry.polyhedra import Vector
 from ...compiled import move_rates
 from ...tables import Integers
-from .limits import GREATEST_TILT, MOST_DENSE_MODES, PERRON_STEPS, PERRON_TOLERANCE
+from .limits import (
+    GREATEST_SLOPE,
+    GREATEST_TILT,
+    MOST_DENSE_MODES,
+    PERRON_STEPS,
+    PERRON_TOLERANCE,
+    TILT_TOLERANCE,
+)
 from .plain import LatticeChain
 
 
@@ -57,9 +65,27 @@ class ModeChain:
         reaching = used.copy()
         while (more := (reaching[self.following] & (self.rates > 0)).any(axis=1) & ~reaching).any():
             reaching |= more
-        _, left, right = self._perron(self._tilted(tilt) * reaching[:, None], ~reaching)
+        return self._potential_within(tilt, reaching)
+
+    def steepened(self, tilt: Vector, energy: float, kept: NDArray[np.bool_]) -> tuple[Vector, Vector] | None:
+        """The multiple of `tilt` that has this energy in a closed set of modes, and its potential there.
+
+        None if there is none, as where the queues cannot move that way in these modes.
+        """
+
+        def excess(factor: float) -> float:
+            return self._perron(self._tilted(factor * tilt) * kept[:, None], ~kept)[0] - energy
+
+        most = GREATEST_SLOPE / np.abs(tilt).max()
+        if not excess(1.0) < 0 < excess(most):
+            return None
+        steeper = brentq(excess, 1.0, most, xtol=TILT_TOLERANCE) * tilt
+        return steeper, self._potential_within(steeper, kept)
+
+    def _potential_within(self, tilt: Vector, kept: NDArray[np.bool_]) -> Vector:
+        _, left, right = self._perron(self._tilted(tilt) * kept[:, None], ~kept)
         mean = (left * right) @ np.log(right) / (left @ right)
-        return np.where(reaching, np.log(right) - mean, -np.inf)
+        return np.where(kept, np.log(right) - mean, -np.inf)
 
     def _tilted(self, tilt: Vector) -> Vector:
         return np.asarray(self.rates * np.exp(np.clip(self.jumps @ tilt, -GREATEST_TILT, GREATEST_TILT)))

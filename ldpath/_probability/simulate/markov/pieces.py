@@ -138,9 +138,7 @@ def _pieces(
     is_hurried = is_timed and progress[-1] > 1 - 1e-6
     times = np.append(0, path.durations.cumsum())
     values = np.append(0, path.costs.cumsum()) - path.costs.sum()
-    for k, (tilt, middle) in enumerate(zip(path.tilts, _middles(path), strict=True)):
-        gain = tilt @ (path.corners[k + 1] - path.corners[k])
-        energy = (gain - path.costs[k]) / path.durations[k] if is_hurried else 0.0
+    for k, tilt, energy, potential in _tilts(chain, path, is_hurried=is_hurried):
         offset = values[k + 1] - tilt @ path.corners[k + 1] + energy * times[k + 1]
         offsets = offset - energy * layers * (event.time if is_timed else 0.0)
         excess = np.maximum(path.corners @ tilt - energy * times + offset - values, 0.0)
@@ -152,9 +150,26 @@ def _pieces(
             offsets -= np.where(lateness < 3, lateness**2 / 2, 3 * lateness - 4.5)
         if is_hurried and k < len(path.tilts) - 1:
             offsets[-1] -= SETBACK
-        used = _used_modes(chain.system, path.modes[k] if path.modes else {})
-        potential = ModeChain.at(chain, np.ceil(middle)).potential(tilt, used)
         yield _FirstPiece(tilt, offsets, np.maximum(potential, -2 * path.costs.sum() - WINDOW))
+
+
+def _tilts(
+    chain: LatticeChain, path: ScaledPath, *, is_hurried: bool
+) -> Iterator[tuple[int, Vector, float, Vector]]:
+    """The segment's number, the tilt, the energy and the potential of each piece.
+
+    A segment may keep to modes that a run can leave for good, such as those of a server that has not yet
+    started. A run that leaves them late still has a fair chance, so the other modes get a steeper piece.
+    """
+    for k, (tilt, middle) in enumerate(zip(path.tilts, _middles(path), strict=True)):
+        gain = tilt @ (path.corners[k + 1] - path.corners[k])
+        energy = (gain - path.costs[k]) / path.durations[k] if is_hurried else 0.0
+        modes = ModeChain.at(chain, np.ceil(middle))
+        potential = modes.potential(tilt, _used_modes(chain.system, path.modes[k] if path.modes else {}))
+        yield k, tilt, energy, potential
+        stranded = np.isinf(potential)
+        if stranded.any() and gain > 0 and (steeper := modes.steepened(tilt, energy, stranded)):
+            yield k, steeper[0], energy, steeper[1]
 
 
 def _used_modes(system: MarkovSystem, shares: Mapping[str, Mapping[str, float]]) -> NDArray[np.bool_]:

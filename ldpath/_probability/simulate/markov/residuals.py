@@ -113,7 +113,7 @@ def _add_gradient(
         return
     gradient, (layer, up), whole = gradients[window], layer_of(grid, rules, state, time), 0.0
     for k in range(view.terms.shape[1]):
-        if not view.terms[-1, k]:
+        if not view.terms[move, k]:
             continue
         part, place = weight * view.terms[move, k], unknowns.shared + k * unknowns.block
         whole += part

@@ -60,7 +60,8 @@ class View(NamedTuple):
     """exp(V(next) − V(state)) for each move; 0 if it cannot be made, or would end the run in vain."""
     terms: Vector
     """The part of each piece in each move's factor. The last row has its share in the state itself."""
-    active: Integers
+    order: Integers
+    """The pieces, beginning with those that have a say in the state itself."""
 
     @classmethod
     def of(cls, table: MoveTable, subsolution: LatticeSubsolution) -> "View":
@@ -75,7 +76,7 @@ class View(NamedTuple):
             rates=table.rate_buffer(),
             factors=np.zeros(moves),
             terms=np.zeros((moves + 1, pieces)),
-            active=np.zeros(pieces, np.int64),
+            order=np.zeros(pieces, np.int64),
         )
 
 
@@ -163,13 +164,9 @@ def look_around(
 ) -> tuple[float, float, float]:
     """Fill the view's rates, factors and terms. Returns V, the total rate, and the total tilted rate."""
     grid, values = subsolution
-    state, following, cells, fractions, sums, rates, factors, terms, active = view
+    state, following, cells, fractions, sums, rates, factors, terms, order = view
     usual, value = move_rates(table, state, rates), value_here(grid, rules, view, time)
-    waits, count, tilted = is_waiting(rules, state), 0, 0.0
-    for k in range(len(active)):
-        if terms[-1, k]:
-            active[count] = k
-            count += 1
+    waits, leading, tilted = is_waiting(rules, state), _put_in_order(view), 0.0
     for move in range(len(factors)):
         factors[move] = 0.0
         if not rates[move] > 0:
@@ -180,19 +177,23 @@ def look_around(
         if ends_in_vain(rules, following, waits):
             continue
         layer, up = layer_of(grid, rules, following, time)
+        # A piece that has no say in these modes may be the only one that has in the next.
+        count = len(order) if _switches_modes(grid, move) else leading
+        for u in range(count, len(order)):
+            terms[move, order[u]] = 0.0
         for u in range(count):
-            k = active[u]
+            k = order[u]
             terms[move, k] = (1 - up) * sums[layer, k] + up * sums[layer + 1, k] - value
         for j in grid.changed[move]:
             if j < 0:
                 break
             cell, fraction = cell_of(grid, j, following)
             for u in range(count):
-                k = active[u]
+                k = order[u]
                 terms[move, k] += _entry(values, cell, fraction, layer, up, k)
                 terms[move, k] -= _entry(values, cells[j], fractions[j], layer, up, k)
         for u in range(count):
-            k = active[u]
+            k = order[u]
             terms[move, k] = math.exp(min(max(terms[move, k], -GREATEST_TILT), GREATEST_TILT))
             factors[move] += terms[move, k]
         if rules.ceiling < math.inf:
@@ -200,6 +201,28 @@ def look_around(
             factors[move] = min(factors[move], math.exp(room)) * (math.exp(-room) if room < 0 else 1.0)
         tilted += rates[move] * factors[move]
     return value, usual, tilted
+
+
+@inlined
+def _put_in_order(view: View) -> int:
+    """Fill the view's `order`. Returns how many pieces have a say."""
+    leading, last = 0, len(view.order) - 1
+    for k in range(len(view.order)):
+        if view.terms[-1, k]:
+            view.order[leading] = k
+            leading += 1
+        else:
+            view.order[last] = k
+            last -= 1
+    return leading
+
+
+@inlined
+def _switches_modes(grid: KnotGrid, move: int) -> bool:
+    switches = False
+    for j in grid.changed[move]:
+        switches |= j >= grid.first_mode_form
+    return switches
 
 
 @inlined
