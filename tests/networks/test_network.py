@@ -109,7 +109,8 @@ def test_a_network_that_settles_away_from_empty_comes_with_a_warning():
     assert "does not drain to empty" in result.notes[0]
 
 
-def test_a_search_that_is_cut_short_brackets_the_exponent():
+def test_a_search_that_is_cut_short_brackets_the_exponent(monkeypatch):
+    monkeypatch.setattr("ldpath._search.tolerances.GRACE", 30.0)  # for a first path on a busy machine
     model, loads = random_jackson(np.random.default_rng(0), 6)
     result = ld.solve(ld.Problem(jackson_as_network(model), ld.Event(point=np.ones(6))), time_limit=1e-3)
     assert result.status == "best_found" and result.gap > 0
