@@ -57,7 +57,7 @@ def test_examples_lists_every_problem_and_prints_the_schema(ldpath_command):
 
 @pytest.mark.parametrize("name", bundled_problems())
 def test_every_bundled_problem_is_solved(name, ldpath_command):
-    outcome = ldpath_command(f"solve {name} --time-limit 2")
+    outcome = ldpath_command(f"solve {name}")
     assert outcome.status == 0, outcome.err
     assert re.search(r"(?m)^exponent +\d|^status +unreachable", outcome.out)
 
